@@ -1,0 +1,3 @@
+module github.com/pswb/pswb/examples
+
+go 1.26.0

@@ -1,0 +1,218 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// MaxSteps is the highest step bound that a test or a trace may ask for.
+const MaxSteps = 10_000_000
+
+// Parse reads the text of a trace file.
+func Parse(text string) (*Trace, error) {
+	var p parser
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if line = strings.TrimSpace(line); line == "" {
+			continue
+		}
+		if !p.begun {
+			if err := checkVersion(line); err != nil {
+				return nil, err
+			}
+			p.begun = true
+		} else if err := p.line(line); err != nil {
+			return nil, fmt.Errorf("the trace is damaged at line %d (%.60q): %w", number, line, err)
+		}
+	}
+	switch {
+	case !p.begun:
+		return nil, errors.New("not a pswb trace: the file is empty")
+	case !p.ended:
+		return nil, fmt.Errorf("the trace is cut short after step %d: its last line should begin with \"end\"", len(p.Marks))
+	case p.MaxSteps < 1 || p.MaxSteps > MaxSteps:
+		return nil, fmt.Errorf("the trace is damaged: it needs a max-steps between 1 and %d", MaxSteps)
+	}
+	return &p.Trace, nil
+}
+
+func checkVersion(line string) error {
+	rest, ok := strings.CutPrefix(line, magic+" ")
+	n, err := strconv.Atoi(strings.TrimSpace(rest))
+	if !ok || err != nil || n < 1 {
+		return fmt.Errorf("not a pswb trace: it should begin with %q", fmt.Sprint(magic, " ", version))
+	}
+	if n > version {
+		return fmt.Errorf("the trace has format %d, and this pswb reads up to format %d: upgrade pswb", n, version)
+	}
+	return nil
+}
+
+type parser struct {
+	Trace
+	begun, ended bool
+	step         Decision // the one that answers belong to
+}
+
+func (p *parser) line(line string) error {
+	first, rest := word(line)
+	switch {
+	case p.ended:
+		return errors.New("text after the end")
+	case first == "end":
+		return p.end(rest)
+	case first == "choice" || first == "fault":
+		return p.answer(first, rest)
+	case strings.HasSuffix(first, ":") && len(p.Marks) == 0:
+		return p.field(strings.TrimSuffix(first, ":"), rest)
+	case first != strconv.Itoa(len(p.Marks)+1):
+		return fmt.Errorf("expected step %d", len(p.Marks)+1)
+	}
+	return p.newStep(rest)
+}
+
+// field skips names that it does not know: a later pswb may add some.
+func (p *parser) field(name, text string) error {
+	value, err := unquote(text)
+	if err != nil {
+		return err
+	}
+	switch name {
+	case "package":
+		p.Package = value
+	case "test":
+		p.Test = value
+	case "strategy":
+		p.Strategy = value
+	case "verdict":
+		p.Kind = value
+	case "message":
+		p.Message = value
+	case "at":
+		p.At = value
+	case "seed":
+		if p.Seed, err = strconv.ParseUint(value, 10, 64); err != nil {
+			return errors.New("the seed is not a number")
+		}
+	case "iteration":
+		p.Iteration, err = natural(value, 0)
+	case "max-steps":
+		p.MaxSteps, err = natural(value, 0)
+	case "unshrunk":
+		p.Unshrunk, err = natural(value, 0)
+	}
+	return err
+}
+
+func (p *parser) newStep(rest string) error {
+	name, rest := word(rest)
+	op := slices.Index(opNames[:Choice], name)
+	if op < 0 {
+		return fmt.Errorf("%.20q is no kind of step", name)
+	}
+	d := Decision{Op: Op(op)}
+	who, rest := word(rest)
+	if d.Op == Task || d.Op == Timer {
+		var sub string
+		who, sub, _ = strings.Cut(who, ".")
+		n, err := natural(sub, 32)
+		if err != nil {
+			return err
+		}
+		d.Sub = int32(n)
+	}
+	n, err := natural(who, 32)
+	if err != nil {
+		return err
+	}
+	d.Machine = int32(n)
+	if d.Op.IsFailover() {
+		quoted, err := strconv.QuotedPrefix(rest)
+		if err != nil {
+			return errors.New("a failover needs its point in quotes")
+		}
+		if d.Label, err = unquote(quoted); err != nil {
+			return err
+		}
+		rest = strings.TrimSpace(rest[len(quoted):])
+	}
+	hex, rest := word(rest)
+	digest, err := strconv.ParseUint(hex, 16, 32)
+	if err != nil {
+		return errors.New("the digest is not a hexadecimal number")
+	}
+	text, err := unquote(rest)
+	p.step = d
+	p.Decisions = append(p.Decisions, d)
+	p.Marks = append(p.Marks, Mark{Text: text, Digest: uint32(digest)})
+	return err
+}
+
+func (p *parser) answer(kind, rest string) (err error) {
+	if len(p.Marks) == 0 {
+		return errors.New("an answer before the first step")
+	}
+	d := Decision{Op: Choice, Machine: p.step.Machine, Sub: p.step.Sub}
+	if kind == "choice" {
+		d.Value, err = natural(rest, 0)
+	} else {
+		answer, name := word(rest)
+		d.Op, d.Value = Fault, slices.Index([]string{"no", "yes"}, answer)
+		if d.Value < 0 {
+			return errors.New("a fault is answered yes or no")
+		}
+		d.Label, err = unquote(name)
+	}
+	p.Decisions = append(p.Decisions, d)
+	return err
+}
+
+func (p *parser) end(rest string) (err error) {
+	p.ended = true
+	count, rest := word(rest)
+	if count != strconv.Itoa(len(p.Marks)) {
+		return fmt.Errorf("the trace has %d steps", len(p.Marks))
+	}
+	switch how, from := word(rest); {
+	case rest == "tail":
+		p.Tail = true
+	case how == "cycle":
+		if p.Cycle, err = natural(from, 0); err != nil || p.Cycle < 1 || p.Cycle > len(p.Marks) {
+			return errors.New("the cycle begins at no step of the trace")
+		}
+	case rest != "":
+		return errors.New("a trace ends plainly, in a tail or in a cycle")
+	}
+	return nil
+}
+
+func word(s string) (first, rest string) {
+	i := strings.IndexAny(s, " \t")
+	if i < 0 {
+		return s, ""
+	}
+	return s[:i], strings.TrimSpace(s[i:])
+}
+
+func natural(s string, bits int) (int, error) {
+	n, err := strconv.ParseInt(s, 10, bits)
+	if err != nil || n < 0 {
+		return 0, fmt.Errorf("%.20q is not a whole number in range", s)
+	}
+	return int(n), nil
+}
+
+func unquote(s string) (string, error) {
+	if !strings.HasPrefix(s, `"`) {
+		return s, nil
+	}
+	plain, err := strconv.Unquote(s)
+	if err != nil {
+		return "", errors.New("the quotes do not match")
+	}
+	return plain, nil
+}

@@ -1,0 +1,45 @@
+// Package hook is where a debugger gets hold of a replay. The functions do
+// nothing: the debugger puts breakpoints on them, and reads and sets the variables.
+// Only a replay that was started for debugging touches them.
+package hook
+
+// Step is the step that is running, counted from 1.
+var Step int
+
+// StopAt is the step before which Reached is called. The debugger sets it,
+// which is far cheaper than a conditional breakpoint.
+var StopAt int
+
+// Before notes that step is about to run. For a step that goes on inside a
+// handler, the caller is that handler's goroutine, with the user's frames
+// beneath. For a step that begins a call of user code, it is the goroutine
+// that is about to make the call.
+func Before(step int) {
+	Step = step
+	if step == StopAt {
+		Reached()
+	}
+}
+
+// Begin is called once, when packages are initialised and no step has run.
+//
+//go:noinline
+func Begin() {}
+
+// Reached is called before step StopAt.
+//
+//go:noinline
+func Reached() {}
+
+// Violated is called once a violation is certain and before anything unwinds:
+// beneath it lie the frames of the failed assertion, misuse or panic, and every
+// waiting or pre-empted handler is still parked on its goroutine.
+//
+//go:noinline
+func Violated() {}
+
+// End is called when the replay is over, with or without a violation, before
+// parked handlers unwind.
+//
+//go:noinline
+func End() {}

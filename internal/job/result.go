@@ -1,0 +1,148 @@
+package job
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/story"
+)
+
+// A Batch is a piece of a search that stands alone: its iterations depend on
+// nothing but its fields, so it can be run anywhere, and run again.
+type Batch struct {
+	Index    int      `json:"index"`
+	First    int      `json:"first"` // the number of its first iteration; a search counts from 1
+	Count    int      `json:"count"`
+	Settings Settings `json:"settings"` // with defaults
+}
+
+// A Result is what some iterations gave.
+type Result struct {
+	Iterations int `json:"iterations"`
+	Steps      int `json:"steps"`
+	Bounded    int `json:"bounded,omitempty"`  // iterations cut by the step bound
+	Branched   int `json:"branched,omitempty"` // iterations that had anything to decide
+	// Exhausted says that dfs, run alone, has tried every execution.
+	Exhausted  bool           `json:"exhausted,omitempty"`
+	Strategies []Tally        `json:"strategies,omitempty"`
+	Coverage   []coverage.Row `json:"coverage,omitempty"`
+	Finds      []Find         `json:"finds,omitempty"` // distinct, by first iteration
+	// Armed lists the failover points that settings or services named, and
+	// Occurred those of them that some iteration reached.
+	Armed    []string `json:"armed,omitempty"`
+	Occurred []string `json:"occurred,omitempty"`
+	Warnings []string `json:"warnings,omitempty"` // met on the way; Review adds those that the totals give
+}
+
+// A Tally is one strategy's share of a Result. The members of the portfolio
+// each have their own.
+type Tally struct {
+	Name       string `json:"name"`
+	Iterations int    `json:"iterations"`
+	Violations int    `json:"violations,omitempty"`
+	// Reached lists the indexes in Result.Coverage of the counted rows and
+	// failover points that this strategy was the first to reach.
+	Reached []int `json:"reached,omitempty"`
+}
+
+// A Find is a violation as the search met it, before it is confirmed and shrunk.
+type Find struct {
+	Key       string     `json:"key"` // equal for equal violations
+	Kind      string     `json:"kind"`
+	Message   string     `json:"message"`
+	Site      story.Site `json:"site,omitzero"`
+	Iteration int        `json:"iteration"` // the first that met it
+	Count     int        `json:"count"`
+	Strategy  string     `json:"strategy,omitempty"`
+	// Wanted says that this is the violation that WantViolation asks for.
+	Wanted bool `json:"wanted,omitempty"`
+	// Fatal says that the last step cannot safely be run again: it hangs, ends
+	// the process or fails the testing.T. A batch ends at such a find, and so
+	// does the search; it is told without running that step, and not shrunk.
+	Fatal    bool           `json:"fatal,omitempty"`
+	Schedule trace.Schedule `json:"schedule"`
+}
+
+// MaxFinds is how many distinct violations a search keeps before it stops.
+const MaxFinds = 100
+
+// Sum adds up results, which are given in the order of their iterations.
+func Sum(results ...Result) Result {
+	var sum total
+	for i := range results {
+		sum.add(&results[i])
+	}
+	return sum.result()
+}
+
+// A total is a Result in the form that is cheap to add to.
+type total struct {
+	Result
+	rows  coverage.Set
+	first map[coverage.Key]string // the strategy that reached a row first
+}
+
+func (t *total) add(r *Result) {
+	t.Iterations += r.Iterations
+	t.Steps += r.Steps
+	t.Bounded += r.Bounded
+	t.Branched += r.Branched
+	t.Exhausted = t.Exhausted || r.Exhausted
+	t.Armed = union(t.Armed, r.Armed)
+	t.Occurred = union(t.Occurred, r.Occurred)
+	t.Warnings = union(t.Warnings, r.Warnings)
+	t.rows.Add(r.Coverage...)
+	if t.first == nil {
+		t.first = map[coverage.Key]string{}
+	}
+	for _, s := range r.Strategies {
+		i := slices.IndexFunc(t.Strategies, func(x Tally) bool { return x.Name == s.Name })
+		if i < 0 {
+			i = len(t.Strategies)
+			t.Strategies = append(t.Strategies, Tally{Name: s.Name})
+		}
+		t.Strategies[i].Iterations += s.Iterations
+		t.Strategies[i].Violations += s.Violations
+		for _, row := range s.Reached {
+			if row >= 0 && row < len(r.Coverage) && t.first[r.Coverage[row].Key] == "" {
+				t.first[r.Coverage[row].Key] = s.Name
+			}
+		}
+	}
+	for _, f := range r.Finds {
+		if i := slices.IndexFunc(t.Finds, func(x Find) bool { return x.Key == f.Key }); i >= 0 {
+			t.Finds[i].Count += f.Count
+		} else if len(t.Finds) < MaxFinds {
+			t.Finds = append(t.Finds, f)
+		}
+	}
+}
+
+func (t *total) result() Result {
+	r := t.Result
+	r.Coverage = t.rows.Rows()
+	r.Strategies = slices.Clone(r.Strategies)
+	r.Finds = slices.Clone(r.Finds)
+	slices.SortStableFunc(r.Finds, func(a, b Find) int { return cmp.Compare(a.Iteration, b.Iteration) })
+	reached := map[string][]int{}
+	for i := range r.Coverage {
+		if name := t.first[r.Coverage[i].Key]; name != "" {
+			reached[name] = append(reached[name], i)
+		}
+	}
+	for i := range r.Strategies {
+		r.Strategies[i].Reached = reached[r.Strategies[i].Name]
+	}
+	return r
+}
+
+func union(list, more []string) []string {
+	for _, s := range more {
+		if !slices.Contains(list, s) {
+			list = append(slices.Clip(list), s)
+		}
+	}
+	return list
+}

@@ -1,0 +1,168 @@
+package job
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pswb/pswb/internal/point"
+)
+
+// A Search hands out the batches of one exploration and adds up their results.
+// Unless it is stopped early, its total is that of running the batches one
+// after another, up to the first violation if it does not keep going.
+//
+// It is not safe for concurrent use.
+type Search struct {
+	settings Settings
+	index    int // of the next new batch
+	first    int // its first iteration
+	left     int // iterations not yet handed out
+	sweep    *sweep
+	again    []Batch // given back, lowest first
+	// spans covers the batches handed out, in order: one span for each that is
+	// unfinished, and one for each run of finished batches between those.
+	spans []*span
+	last  int // the index of the batch that ends the search
+}
+
+type span struct {
+	index    int // of its first batch
+	finished bool
+	progress Result // while unfinished
+	sum      total  // once finished
+}
+
+// A Position says how far a search has got, so that another can go on from
+// there with fresh seeds. The zero Position is the start.
+type Position struct {
+	Batches    int `json:"batches"`
+	Iterations int `json:"iterations"` // the highest iteration number handed out
+}
+
+// NewSearch begins a search at the given position. It runs s.Iterations more.
+func NewSearch(s Settings, from Position) *Search {
+	chosen := s.Iterations != 0 || s.Time > 0
+	s = s.WithDefaults()
+	search := &Search{settings: s, index: from.Batches, first: from.Iterations + 1, left: s.Iterations, last: math.MaxInt}
+	if s.Iterations == Endless {
+		search.left = math.MaxInt / 2
+	}
+	if s.Sweeps() {
+		search.settings.KeepGoing = new(true)
+		search.settings.Failover = []string{point.Any}
+		search.sweep, search.left = newSweep(s.Iterations, chosen)
+	}
+	return search
+}
+
+// Position returns the position after the batches handed out so far.
+func (s *Search) Position() Position { return Position{s.index, s.first - 1} }
+
+// batchSize starts small, so that short searches spread over the workers, and
+// grows, so that strategies have room to learn.
+func batchSize(index int) int { return 64 << min(index/4, 4) }
+
+// Next returns a batch to run. It returns false if there is none just now;
+// finishing or giving back another may change that, unless the search is Done.
+func (s *Search) Next() (Batch, bool) {
+	if len(s.again) > 0 && s.again[0].Index <= s.last {
+		b := s.again[0]
+		s.again = s.again[1:]
+		return b, true
+	}
+	if s.index > s.last {
+		return Batch{}, false
+	}
+	b := Batch{Index: s.index, First: s.first, Settings: s.settings}
+	switch {
+	case s.left > 0 && slices.Equal(s.settings.Strategies, []string{"dfs"}):
+		b.Count, s.left = s.left, 0 // one tree, so one walker
+	case s.left > 0:
+		b.Count = min(s.left, batchSize(s.index))
+		s.left -= b.Count
+	case s.sweep == nil || !s.sweep.next(&b):
+		return Batch{}, false
+	}
+	s.index++
+	s.first += b.Count
+	s.spans = append(s.spans, &span{index: b.Index})
+	return b, true
+}
+
+// Needs reports whether b's result still counts. It stops counting once an
+// earlier batch has ended the search.
+func (s *Search) Needs(b Batch) bool { return b.Index <= s.last }
+
+func (s *Search) find(b Batch) (int, bool) {
+	i, ok := slices.BinarySearchFunc(s.spans, b.Index, func(sp *span, index int) int { return sp.index - index })
+	return i, ok && !s.spans[i].finished
+}
+
+// Progress records all that the unfinished batch b has given so far.
+func (s *Search) Progress(b Batch, r Result) {
+	if i, ok := s.find(b); ok {
+		s.spans[i].progress = r
+	}
+}
+
+// GiveBack forgets b's progress, and has Next hand it out again.
+func (s *Search) GiveBack(b Batch) {
+	if i, ok := s.find(b); ok {
+		s.spans[i].progress = Result{}
+		s.again = append(s.again, b)
+		slices.SortFunc(s.again, func(a, b Batch) int { return a.Index - b.Index })
+	}
+}
+
+// Finish records b's result. A second result for the same batch is ignored.
+func (s *Search) Finish(b Batch, r Result) {
+	i, ok := s.find(b)
+	if !ok {
+		return
+	}
+	s.again = slices.DeleteFunc(s.again, func(x Batch) bool { return x.Index == b.Index })
+	if i > 0 && s.spans[i-1].finished {
+		s.spans = slices.Delete(s.spans, i, i+1)
+		i--
+	}
+	sp := s.spans[i]
+	sp.finished, sp.progress = true, Result{}
+	sp.sum.add(&r)
+	fatal := slices.ContainsFunc(r.Finds, func(f Find) bool { return f.Fatal })
+	if fatal || len(r.Finds) > 0 && !*s.settings.KeepGoing || len(sp.sum.Finds) == MaxFinds {
+		s.last, s.spans = b.Index, s.spans[:i+1]
+	}
+	if i+1 < len(s.spans) && s.spans[i+1].finished {
+		following := s.spans[i+1].sum.result()
+		sp.sum.add(&following)
+		s.spans = slices.Delete(s.spans, i+1, i+2)
+	}
+	if s.sweep != nil && s.left == 0 && s.settled() {
+		s.sweep.plan(sp.sum.rows.Rows())
+	}
+}
+
+func (s *Search) settled() bool {
+	return len(s.spans) == 0 || len(s.spans) == 1 && s.spans[0].finished
+}
+
+// Done reports whether the total is final.
+func (s *Search) Done() bool {
+	return s.settled() && (s.index > s.last || s.left == 0 && (s.sweep == nil || len(s.sweep.todo) == 0))
+}
+
+// Total returns the sum of the finished batches and the progress of the others.
+func (s *Search) Total() Result {
+	if len(s.spans) == 1 && s.spans[0].finished {
+		return s.spans[0].sum.result()
+	}
+	var sum total
+	for _, sp := range s.spans {
+		r := sp.progress
+		if sp.finished {
+			r = sp.sum.result()
+		}
+		sum.add(&r)
+	}
+	return sum.result()
+}

@@ -1,0 +1,124 @@
+package story
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Line returns step n as one sentence, with its payload.
+func (s *Story) Line(n int) string {
+	step := &s.Steps[n-1]
+	text := step.Text
+	if step.Payload != "" && step.Event != "" {
+		text = strings.Replace(text, " "+step.Event, " "+step.Payload, 1)
+	}
+	return s.Name(step.Actor) + " " + text
+}
+
+// Report tells the story as plain text: the violation, the faults and failovers
+// that led there, and the steps. If limit is positive, only that many of the
+// last steps are shown.
+func (s *Story) Report(limit int) string {
+	var b strings.Builder
+	if v := s.Violation; v != nil {
+		fmt.Fprintf(&b, "%s: %s\n", v.Kind, indent(v.Message, "    "))
+		if v.Site.File != "" {
+			fmt.Fprintf(&b, "    at %s:%d, step %d\n", Printable(v.Site.File), v.Site.Line, v.Step)
+		}
+		for _, caller := range v.Stack[min(1, len(v.Stack)):] {
+			fmt.Fprintf(&b, "    from %s:%d\n", Printable(caller.File), caller.Line)
+		}
+		b.WriteByte('\n')
+	}
+	if causes := s.mishaps(); len(causes) > 0 {
+		fmt.Fprintf(&b, "faults and failovers:\n%s\n\n", strings.Join(causes, "\n"))
+	}
+	b.WriteString("steps:\n")
+	first := 1
+	if limit > 0 && len(s.Steps) > limit {
+		first = len(s.Steps) - limit + 1
+		fmt.Fprintf(&b, "      (%d earlier steps; pswb replay shows them all)\n", first-1)
+	}
+	for n := first; n <= len(s.Steps); n++ {
+		s.writeStep(&b, n)
+	}
+	switch {
+	case s.Cycle > 0:
+		fmt.Fprintf(&b, "      --- and again from step %d, for ever ---\n", s.Cycle)
+	case s.Omitted > 0:
+		fmt.Fprintf(&b, "      --- and %d more fair steps ---\n", s.Omitted)
+	}
+	return b.String()
+}
+
+func (s *Story) mishaps() []string {
+	const most = 30
+	var lines []string
+	for i := range s.Steps {
+		step := &s.Steps[i]
+		if step.Action == Terminate || step.Action == Crash {
+			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
+		}
+		for _, note := range step.Notes {
+			if note.Kind == Fault {
+				lines = append(lines, fmt.Sprintf("%5d %s in %s", i+1, Printable(note.Text), Printable(s.Name(step.Actor))))
+			}
+		}
+	}
+	if len(lines) > most {
+		lines = append(lines[:most], fmt.Sprintf("      and %d more", len(lines)-most))
+	}
+	return lines
+}
+
+func (s *Story) writeStep(b *strings.Builder, n int) {
+	switch n {
+	case s.Cycle:
+		b.WriteString("      --- the cycle begins ---\n")
+	case s.Tail:
+		b.WriteString("      --- from here on: fair scheduling, no faults, no failovers ---\n")
+	}
+	step := &s.Steps[n-1]
+	fmt.Fprintf(b, "%5d %s", n, Printable(s.Line(n)))
+	if at := step.Site.String(); at != "" {
+		fmt.Fprintf(b, "  (%s)", Printable(at))
+	}
+	b.WriteByte('\n')
+	for _, note := range step.Notes {
+		label := ""
+		if note.Kind == Log {
+			label = "log: "
+		}
+		fmt.Fprintf(b, "        %s%s\n", label, indent(note.Text, "        "))
+	}
+}
+
+func indent(text, margin string) string {
+	lines := strings.Split(strings.ReplaceAll(text, "\t", "  "), "\n")
+	for i, line := range lines {
+		lines[i] = Printable(line)
+	}
+	return strings.Join(lines, "\n"+margin)
+}
+
+// Printable escapes whatever in text could act on a terminal, line breaks included.
+func Printable(text string) string {
+	acts := func(r rune) bool {
+		return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+	}
+	text = strings.ToValidUTF8(text, "\uFFFD")
+	if !strings.ContainsFunc(text, acts) {
+		return text
+	}
+	var b strings.Builder
+	for _, r := range text {
+		if acts(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
