@@ -1,0 +1,110 @@
+package sim
+
+import (
+	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/story"
+)
+
+func (a *actor) Choose(n int) int { return a.caller().Choose(n) }
+
+func (a *actor) Fault(name string) bool { return a.caller().Fault(name) }
+
+func (a *actor) Announce(event any) { a.caller().Announce(event) }
+
+func (a *actor) Log(format string, args ...any) { a.caller().Log(format, args...) }
+
+func (a *actor) Fail(f *core.Failure) { a.caller().Fail(f) }
+
+// step waits until the scheduler lets the running handler do p, which touches
+// the inbox of the thread with the given id.
+func (a *actor) step(p pending, target int) {
+	e := a.engine
+	if a.pending = p; a.slot >= 0 {
+		e.view.Ready[a.slot].Target = target
+	}
+	e.touch(a)
+	if e.rec != nil {
+		e.rec.paused(a)
+	}
+	e.pause(&a.thread)
+	e.touch(a)
+	if e.rec != nil {
+		e.rec.action(a)
+	}
+	if e.dry() {
+		e.halt()
+	}
+}
+
+// carryOn is the step that a handler needs after a failover has come in between.
+func (a *actor) carryOn() { a.step(pending{action: story.Continue}, a.id) }
+
+func (a *actor) Pause(p core.Pause, name string) {
+	e := a.engine
+	switch {
+	case e.inert():
+	case p == core.BeforeCreate:
+		a.step(pending{action: story.Create, name: name}, a.id)
+	case p == core.BeforeShared:
+		a.step(pending{action: story.Shared, name: name}, -1)
+	default:
+		a.step(pending{action: story.Point, name: name}, a.id)
+		row := e.ledger.point(name, a.Within() != nil)
+		if e.ledger.hit(row); e.offering && e.offer(a, row) {
+			a.carryOn()
+		}
+	}
+}
+
+func (a *actor) Send(to *core.Actor, env core.Envelope) {
+	e := a.engine
+	if e.inert() {
+		return
+	}
+	receiver, ok := to.Host.(*actor)
+	if !ok || receiver.engine != e || receiver.serial != e.serial {
+		a.Fail(core.Failf(core.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
+			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", a, to))
+	}
+	a.step(pending{action: story.Send, to: to, event: env.Event}, receiver.id)
+	if env.Tag != nil {
+		e.mustHandle = e.mustHandle || env.Tag.MustHandle
+	}
+	if e.rec != nil {
+		env.Tag = e.rec.stamp(env)
+	}
+	row := e.ledger.send(a.rows, env.Event, receiver.rows)
+	e.observe(env.Event, &a.Actor, to)
+	e.touch(receiver)
+	core.Deliver(to, env, &a.Actor)
+	e.halt()
+	if e.offering && e.offer(a, row) {
+		a.carryOn()
+	}
+}
+
+func (a *actor) Await(m core.Matcher, blocked bool) {
+	e := a.engine
+	if e.inert() {
+		e.park()
+	}
+	if e.rec != nil && blocked {
+		e.rec.missed()
+	}
+	row := e.ledger.receive(a.rows, a.Top(), m.Type())
+	a.awaits = m
+	e.setReady(&a.thread, a.Terminating() || !blocked && a.Inbox.Holds(m))
+	a.step(pending{action: story.Receive, name: e.ledger.rows[row].Event}, a.id)
+	a.awaits = nil
+	if e.offering && a.Inbox.Holds(m) && e.offer(a, row) {
+		a.step(a.pending, a.id)
+	}
+}
+
+func (a *actor) Received(m core.Matcher, env core.Envelope) {
+	e := a.engine
+	e.ledger.hit(e.ledger.receive(a.rows, a.Top(), m.Type()))
+	if e.rec != nil {
+		e.rec.took(env)
+	}
+}

@@ -1,0 +1,118 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+// A tail is the fair stretch after the step bound. It decides whether an open
+// obligation was only starved, or will never be met.
+type tail struct {
+	watch
+	// The clock jumps after some fair rounds, and waits longer each time: replies
+	// get to beat timeouts, and yet a busy machine cannot stop time.
+	rounds, jumps int
+	stepsInRound  int
+}
+
+// A watch holds the obligations that have been open ever since some step.
+type watch struct {
+	open      []*core.Obligation
+	start     int // the last step before it
+	decisions int // how many there were by then
+	end       int // the step at which an obligation that is still open is reported
+}
+
+const (
+	tailFactor    = 10 // times the step bound
+	firstPatience = 8  // rounds before the clock's first jump
+	morePatience  = 4  // more for each further one
+	tailShown     = 100
+)
+
+func (e *Engine) newWatch() watch {
+	size := e.plan.TailSize
+	if size == 0 {
+		size = tailFactor * e.settings.MaxSteps
+	}
+	return watch{open: e.obligations(), start: e.step, decisions: len(e.Decisions), end: e.step + size}
+}
+
+// holds reports whether any of the obligations is still open.
+func (w *watch) holds() bool {
+	for len(w.open) > 0 && !w.open[0].Open {
+		w.open = w.open[1:]
+	}
+	return len(w.open) > 0
+}
+
+func (w *watch) stillOpen() []*core.Obligation {
+	return slices.DeleteFunc(w.open, func(o *core.Obligation) bool { return !o.Open })
+}
+
+// bound is reached at the step bound, or where a schedule says that its tail begins.
+func (e *Engine) bound() {
+	if e.owed == 0 {
+		e.Bounded, e.over = true, true
+		return
+	}
+	e.policy, e.tail = Fair, tail{watch: e.newWatch()}
+	e.lasso.on = false
+	e.pcg.Seed(0, 0x7461696c) // a tail depends on nothing but what came before it
+	if e.rec != nil {
+		e.rec.tail = e.step + 1
+	}
+}
+
+// beFair takes one decision of the Fair policy.
+func (e *Engine) beFair() *thread {
+	t := &e.tail
+	switch {
+	case t.end == 0 && e.step >= e.settings.MaxSteps:
+		e.bound()
+		return nil
+	case t.end > 0 && (!t.holds() || e.step >= t.end):
+		e.endTail()
+		return nil
+	case t.end > 0 && e.step >= t.start+tailShown:
+		e.stopRecording()
+	}
+	n := len(e.ready)
+	if len(e.timers.heap) > 0 {
+		switch earliest := e.timers.heap[0]; {
+		case n == 0, earliest.deadline <= e.timers.now && e.rand.IntN(n+1) == n:
+		case t.rounds >= firstPatience+morePatience*t.jumps:
+			t.jumps++
+		default:
+			return e.fairThread()
+		}
+		t.rounds = 0
+		e.fire(e.timers.heap[0])
+		return nil
+	}
+	return e.fairThread()
+}
+
+func (e *Engine) fairThread() *thread {
+	t := &e.tail
+	if t.stepsInRound++; t.stepsInRound >= len(e.ready) {
+		t.stepsInRound = 0
+		t.rounds++
+	}
+	return e.ready[e.rand.IntN(len(e.ready))]
+}
+
+func (e *Engine) endTail() {
+	t := &e.tail
+	e.Decisions, e.Tail = e.Decisions[:t.decisions], true
+	// A timer that has waited through the later half of the tail may be the very
+	// thing that meets the obligation, so then the tail was too short to tell.
+	halfway := (t.start + t.end) / 2
+	if !t.holds() || slices.ContainsFunc(e.timers.heap, func(timer *timer) bool { return timer.armedAt <= halfway }) {
+		e.Bounded, e.over = true, true
+		return
+	}
+	e.failLiveness(fmt.Sprintf("that did not change in %d steps of fair scheduling without faults", t.end-t.start), t.stillOpen())
+}

@@ -1,0 +1,82 @@
+package sim
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/goid"
+)
+
+// A task is a function given to Go. It takes two steps: one runs it, even if its
+// owner has crashed since, and one delivers its result.
+type task struct {
+	thread
+	handle core.Task
+	tag    core.Tag
+	number int32
+	call   func(*core.Task) any
+	fn     any
+	runner uintptr // the goroutine that runs it, or 0
+	result any
+}
+
+func (a *actor) Go(call func(*core.Task) any, fn any) {
+	e := a.engine
+	if e.inert() {
+		return
+	}
+	if a.ctx == nil {
+		a.ctx, a.cancel = context.WithCancel(context.Background())
+	}
+	a.lastTask++
+	t := &task{number: a.lastTask, call: call, fn: fn, tag: core.Tag{Own: true}}
+	t.handle = core.NewTask(a.ctx, t)
+	e.initThread(&t.thread, a, t)
+	a.tasks = append(a.tasks, t)
+	e.setReady(&t.thread, true)
+	if e.rec != nil {
+		e.rec.started(&t.tag, nil)
+	}
+}
+
+func (t *task) turn() {
+	a, e := t.actor, t.actor.engine
+	if e.rec != nil {
+		e.rec.task(t)
+	}
+	if e.dry() {
+		return
+	}
+	e.touch(a)
+	if t.result != nil {
+		core.Deliver(&a.Actor, core.Envelope{Event: t.result, Tag: &t.tag}, nil)
+	} else {
+		t.runner = goid.Current()
+		t.result = t.call(&t.handle)
+		if t.runner = 0; t.result != nil && !a.Halted() {
+			return
+		}
+	}
+	e.setReady(&t.thread, false)
+	a.tasks = slices.DeleteFunc(a.tasks, func(other *task) bool { return other == t })
+}
+
+// caller returns the task's services, after checking that it is what is running.
+func (t *task) caller() caller {
+	if t.runner != goid.Current() {
+		t.actor.Stray(core.Misusef("a Task of %v is used outside the function that it was passed to; "+
+			"do not keep it, or hand it to a goroutine", t.actor))
+	}
+	return caller{t.actor.engine, &t.thread}
+}
+
+func (t *task) Choose(n int) int { return t.caller().Choose(n) }
+
+func (t *task) Fault(name string) bool { return t.caller().Fault(name) }
+
+func (t *task) Announce(event any) { t.caller().Announce(event) }
+
+func (t *task) Log(format string, args ...any) { t.caller().Log(format, args...) }
+
+func (t *task) Fail(f *core.Failure) { t.caller().Fail(f) }

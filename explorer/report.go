@@ -1,0 +1,75 @@
+package explorer
+
+import (
+	"slices"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/job"
+)
+
+// A Report is the result of [Explore]. It counts searches only, not the re-runs
+// that check, confirm and shrink.
+type Report struct {
+	Iterations int
+	Steps      int
+	Bounded    int         // iterations that were cut by MaxSteps
+	Violations []Violation // distinct ones, in the order found
+	Exhausted  bool        // dfs, run alone, has tried every execution
+	Seed       uint64
+	Coverage   []coverage.Row
+	// Warnings say how the search may have shown less than it seems to.
+	Warnings []string
+}
+
+func (r *Report) warn(warnings []string) {
+	for _, w := range warnings {
+		if !slices.Contains(r.Warnings, w) {
+			r.Warnings = append(r.Warnings, w)
+		}
+	}
+}
+
+// A Kind classifies a Violation.
+type Kind string
+
+// The kinds of violation.
+const (
+	Assertion      Kind = core.Assertion      // Assert failed, or MustHandle or AtMost
+	Panic          Kind = core.Panic          // a handler, monitor or task panicked
+	Unhandled      Kind = core.Unhandled      // a machine had no rule for an event
+	Deadlock       Kind = core.Deadlock       // nothing could run while a machine waited in Receive
+	Liveness       Kind = core.Liveness       // a monitor's obligation was never met
+	Misuse         Kind = core.Misuse         // the programming model's rules were broken
+	Nondeterminism Kind = core.Nondeterminism // the same decisions led to different executions
+	Hang           Kind = core.Hang           // a handler spun or blocked
+	Crash          Kind = core.Crash          // a handler ended the process; only the pswb command survives that
+)
+
+// A Violation is a bug, with the execution that shows it.
+type Violation struct {
+	Kind      Kind
+	Message   string
+	Iteration int // the first that met it, counted from 1
+	Count     int // how many iterations met it, or one that differs only in its values
+	Steps     int // once shrunk; a fair tail is not counted
+	Strategy  string
+	File      string // where to look in the user's code, if known
+	Line      int
+	Trace     *trace.Trace
+	// Story tells the execution: the faults and failovers that led there, and the
+	// steps with their payloads and logs.
+	Story string
+}
+
+// storySteps is how many of its last steps a Violation's Story shows.
+const storySteps = 300
+
+func violationOf(out job.Outcome, count int) Violation {
+	t, at := out.Trace, out.Story.Violation.Site
+	return Violation{
+		Kind: Kind(t.Kind), Message: t.Message, Iteration: t.Iteration, Count: count, Steps: t.Steps(),
+		Strategy: t.Strategy, File: at.File, Line: at.Line, Trace: t, Story: out.Story.Report(storySteps),
+	}
+}

@@ -1,0 +1,120 @@
+package explorer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/pswb/pswb/explorer/internal/search"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/machine"
+)
+
+// Run explores body as [Explore] does, and fails the test if it finds a
+// violation. Call it once in a test or subtest, as its last act.
+//
+// Under go test, Run saves the trace of a violation in testdata/pswb, and
+// replays the traces that it finds there first, as subtests. It runs a tenth of
+// the iterations under -short, and stops in time for the test deadline. These
+// variables beat the options:
+//
+//	PSWB_ITERATIONS  PSWB_TIME       PSWB_SEED           PSWB_STRATEGY
+//	PSWB_MAX_STEPS   PSWB_KEEP_GOING PSWB_HANG_TIMEOUT   PSWB_REPLAY
+//	PSWB_FAILOVER    PSWB_FAILOVER_KIND                  PSWB_FAILOVER_TIMES
+//
+// Under the pswb command, Run hands the test over to that command, and the code
+// after it does not run.
+func Run(t *testing.T, body func(*machine.Context), opts ...Option) {
+	t.Helper()
+	own, err := settingsOf(body, opts)
+	if testing.Short() && own.Want == nil {
+		own.Iterations = shortened(own.WithDefaults().Iterations)
+	}
+	env, envErr := job.FromEnv(os.Getenv)
+	err = errors.Join(err, envErr, check(env), claim(t))
+	runner := newRunner(body, t.Failed)
+	defer runner.Close()
+	test := &test{T: t, runner: runner, settings: env.Over(own)}
+	switch replay := os.Getenv("PSWB_REPLAY"); {
+	case worker != nil:
+		worker.take(test, err)
+	case err != nil:
+		t.Fatalf("explorer.Run: %v", err)
+	case replay != "":
+		test.replayOnly(replay)
+	case test.replaySaved():
+		test.explore()
+	default:
+		t.FailNow()
+	}
+}
+
+func shortened(iterations int) int { return min(iterations, max(100, iterations/10)) }
+
+var running sync.Map // of the *testing.T that have called Run
+
+func claim(t *testing.T) error {
+	if _, twice := running.LoadOrStore(t, true); twice {
+		return errors.New("it was called twice in one test, but traces are known by the test's name; put each call in a subtest")
+	}
+	t.Cleanup(func() { running.Delete(t) })
+	return nil
+}
+
+// A test is one call of Run.
+type test struct {
+	*testing.T
+	runner   *search.Runner
+	settings job.Settings
+}
+
+func (t *test) explore() {
+	t.Helper()
+	ctx := context.Background()
+	if deadline, ok := t.Deadline(); ok {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-min(time.Until(deadline)/5, 30*time.Second)))
+		defer cancel()
+	}
+	report, err := explore(ctx, t.runner, t.settings)
+	if errors.Is(err, context.DeadlineExceeded) {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("stopped after %d iterations, in time for the test deadline", report.Iterations))
+	} else if err != nil {
+		t.Fatalf("explorer.Run: %v", err)
+	}
+	t.warn(report.Warnings)
+
+	wanted := false
+	for _, v := range report.Violations {
+		if t.settings.Wants(string(v.Kind), v.Message) {
+			wanted = true
+			t.Logf("found the wanted violation in iteration %d, %d steps: %s: %s", v.Iteration, v.Steps, v.Kind, story.Printable(v.Message))
+		} else {
+			t.Error(t.describe(v))
+		}
+	}
+	switch {
+	case t.settings.Want != nil && !wanted:
+		t.Fatalf("the wanted violation %q was not found in %d iterations (seed %d)", *t.settings.Want, report.Iterations, report.Seed)
+	case t.Failed() && len(report.Violations) > 0:
+		t.FailNow()
+	case report.Iterations == 0:
+		t.Fatal("explorer.Run: there was no time for even one iteration")
+	case report.Exhausted:
+		t.Logf("explored all %d executions, %d of them cut by the step bound", report.Iterations, report.Bounded)
+	case !wanted:
+		t.Logf("no violation in %d iterations, %d steps (seed %d)", report.Iterations, report.Steps, report.Seed)
+	}
+}
+
+func (t *test) warn(warnings []string) {
+	t.Helper()
+	for _, w := range warnings {
+		t.Log("warning: " + story.Printable(w))
+	}
+}

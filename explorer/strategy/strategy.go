@@ -1,0 +1,132 @@
+// Package strategy decides which machine runs next.
+//
+// The built-in strategies have a file each. To add one, implement [Strategy]
+// and [Register] it in an init function of the test package; it can then be
+// named in options, in flags and in the workbench.
+package strategy
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+// A Strategy makes the scheduling decisions and the data choices of a batch of
+// iterations. It may learn from one iteration to the next, and each batch gets
+// a new one. Timers, faults and failovers are the explorer's own to decide,
+// unless the strategy is [Exhaustive].
+//
+// For a seed to give the same results again, a strategy takes its randomness
+// from [Iteration.Rand] alone.
+type Strategy interface {
+	// Start begins an iteration.
+	Start(Iteration)
+	// Next returns the index in step.Ready of the task that runs. It must not
+	// keep or change the step.
+	Next(step *Step) int
+	// Choose answers Bool or Intn with a number in [0, n).
+	Choose(n int) int
+}
+
+// An Exhaustive strategy enumerates executions. It is asked through Choose
+// about timers, faults and failovers as well, where 0 always means "not now".
+type Exhaustive interface {
+	Strategy
+	// Exhausted reports whether the iteration that has just ended was the last there is.
+	Exhausted() bool
+}
+
+// An Iteration is what a strategy knows at the start of one.
+type Iteration struct {
+	Rand *rand.Rand
+	// Branches estimates, from earlier iterations, how many steps will have more
+	// than one task ready. It is at least 1.
+	Branches int
+}
+
+// A Step is one scheduling decision.
+type Step struct {
+	// Ready holds the tasks that can run, at least one, in a repeatable order.
+	Ready []Task
+	// Last is the index in Ready of the task that ran last, or -1 if that one cannot go on.
+	Last int
+	// State returns a hash of the machines' states, of the types of their queued
+	// events, and of the monitors' states. It leaves out fields and payloads.
+	State func() uint64
+}
+
+// A Task is a machine, or a function given to Go, that can take a step.
+type Task struct {
+	// ID numbers the tasks of an iteration from 0, in order of creation.
+	ID int
+	// Target is the ID of the machine whose inbox the step touches: the receiver
+	// of a send, and otherwise the task's own machine. It is -1 for an operation
+	// on a shared object.
+	Target int
+}
+
+// A maker makes a strategy from the number after the colon in its name, or from 0.
+type maker struct {
+	make  func(n int) Strategy
+	usage string
+}
+
+var (
+	mu     sync.Mutex
+	makers = map[string]maker{
+		"random": {func(int) Strategy { return &random{} }, "random"},
+		"prob":   {newProb, "prob:N"},
+		"pct":    {newPCT, "pct:D"},
+		"delay":  {newDelay, "delay:D"},
+		"pos":    {func(int) Strategy { return &pos{} }, "pos"},
+		"ql":     {func(int) Strategy { return &ql{} }, "ql"},
+		"dfs":    {func(int) Strategy { return &dfs{} }, "dfs"},
+	}
+	registered = map[string]bool{}
+	validName  = regexp.MustCompile(`^\pL[\pL\pN_-]*$`)
+)
+
+// Register adds a strategy. Its users write "name" or "name:N", and make is
+// given that N, or 0. Register panics if the name is taken or is not a word.
+func Register(name string, make func(n int) Strategy) {
+	mu.Lock()
+	defer mu.Unlock()
+	if _, taken := makers[name]; taken || name == portfolioName || !validName.MatchString(name) || make == nil {
+		panic(fmt.Sprintf("strategy.Register(%q): want a function, and a new name of letters, digits, - and _", name))
+	}
+	makers[name], registered[name] = maker{make, name}, true
+}
+
+// Registered returns the names that Register has added, sorted.
+func Registered() []string {
+	mu.Lock()
+	defer mu.Unlock()
+	return slices.Sorted(maps.Keys(registered))
+}
+
+// maxNumber bounds the number in a strategy's name.
+const maxNumber = 100_000
+
+// New makes the strategy with a name such as "random" or "pct:3". If there is
+// none, the error lists the valid names.
+func New(name string) (Strategy, error) {
+	word, number, hasNumber := strings.Cut(name, ":")
+	mu.Lock()
+	m, known := makers[word]
+	takesNumber := registered[word] || strings.Contains(m.usage, ":")
+	mu.Unlock()
+	n, err := strconv.Atoi(number)
+	switch {
+	case !known || hasNumber && !takesNumber:
+		valid := append([]string{"random", "prob:N", "pct:D", "delay:D", "pos", "ql", "dfs", portfolioName}, Registered()...)
+		return nil, fmt.Errorf("unknown strategy %q: the valid ones are %s", name, strings.Join(valid, ", "))
+	case hasNumber && (err != nil || n < 1 || n > maxNumber):
+		return nil, fmt.Errorf("strategy %q: %s takes a number from 1 to %d after the colon", name, m.usage, maxNumber)
+	}
+	return m.make(n), nil
+}

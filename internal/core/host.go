@@ -1,0 +1,142 @@
+package core
+
+import (
+	"context"
+	"time"
+)
+
+// A Host runs one Actor. Only the methods marked "anywhere" are called from
+// outside the actor's own turn.
+type Host interface {
+	Services
+
+	// Spawn returns a new actor, with its Num and Host set. It does not run until Launch.
+	Spawn(Spec) *Actor
+	// Launch lets the actor run, now that it has its place in the tree.
+	Launch()
+	// Post puts an event in the actor's inbox, and says why if it cannot. If
+	// from is not nil, the caller is from's running handler. Anywhere.
+	Post(env Envelope, from *Actor) DropReason
+	// Wake says that Ready, or a blocked Receive, needs another look. Anywhere.
+	Wake()
+	// Kill says that the actor has crashed. The host calls Finish once no
+	// handler of it can run any more. Anywhere.
+	Kill()
+	// Stopped says that the actor has halted. The host stops its timers and
+	// tasks, and refuses further events.
+	Stopped()
+	// Dropped reports an event for this actor that it will never handle. Anywhere.
+	Dropped(Envelope, DropReason)
+	// Stray reports a Context used outside its handler. It does not return. Anywhere.
+	Stray(*Failure)
+
+	// Begin says what a turn is about to do. If it returns false, the turn ends
+	// with nothing done. Only Handling has an envelope, and the rule may be nil.
+	Begin(Deed, *Rule, Envelope) bool
+	// Moved says that the top of the state stack has changed. If it returns
+	// false, the turn ends.
+	Moved(entered bool) bool
+	// Deferred says that a rule has set an event aside.
+	Deferred(*Rule)
+
+	// Pause is the step before a Create, a shared-object operation or a Point.
+	Pause(p Pause, name string)
+	// Send is the step before a send, and the send.
+	Send(to *Actor, env Envelope)
+	// Await is the step before a Receive. If blocked, it returns only once an
+	// event has arrived or Terminate is pending.
+	Await(m Matcher, blocked bool)
+	// Received says that Receive has taken an event.
+	Received(Matcher, Envelope)
+	StartTimer(d time.Duration, periodic bool, event any) *Timer
+	Now() time.Time
+	// Go starts a task that makes the call; fn is the user's function, for its name and place.
+	Go(call func(*Task) any, fn any)
+	AddMonitor(*Type, any)
+}
+
+// Services are what machines and tasks both ask of their host.
+type Services interface {
+	Choose(n int) int
+	Fault(name string) bool
+	Announce(event any)
+	Reporter
+}
+
+// A Reporter takes the logs and failures of user code.
+type Reporter interface {
+	Log(format string, args ...any)
+	// Fail ends the running handler. It does not return.
+	Fail(*Failure)
+}
+
+// A Deed is what a turn does.
+type Deed uint8
+
+// The deeds.
+const (
+	Starting Deed = iota
+	Entering
+	Exiting
+	Handling
+	Halting
+	PassingOn
+	Restarting
+)
+
+// A Pause is a step inside a handler that needs nothing else from the host.
+type Pause uint8
+
+// The pauses.
+const (
+	BeforeCreate Pause = iota
+	BeforeShared
+	AtPoint
+)
+
+// A DropReason says why an event is never handled. The zero value means that it was not dropped.
+type DropReason string
+
+// The reasons.
+const (
+	ToHalted DropReason = "the machine has halted"
+	Lost     DropReason = "the machine was stopped with the event in its inbox"
+	Ignored  DropReason = "the machine ignores it"
+	Full     DropReason = "the inbox is full"
+)
+
+// A Task is the handle of a function given to Go.
+type Task struct {
+	ctx  context.Context
+	host Services
+}
+
+// NewTask returns a handle that is cancelled with ctx.
+func NewTask(ctx context.Context, host Services) Task { return Task{ctx, host} }
+
+// Context returns the context of the task's owner.
+func (t *Task) Context() context.Context { return t.ctx }
+
+// Host returns the task's host.
+func (t *Task) Host() Services { return t.host }
+
+// Intn asks s for a number in [0, n).
+func Intn(s Services, n int) int {
+	if n < 1 {
+		s.Fail(Misusef("Intn(%d) has nothing to choose from; pass 1 or more", n))
+	}
+	return s.Choose(n)
+}
+
+// Announce has s show event to the monitors.
+func Announce(s Services, event any) {
+	CheckEvent(s, "Announce", event)
+	s.Announce(event)
+}
+
+// CheckEvent fails if event is nil.
+func CheckEvent(r Reporter, op string, event any) {
+	if event == nil {
+		r.Fail(Misusef("%s with a nil event; an event is a value of some type, such as an empty struct", op))
+	}
+}

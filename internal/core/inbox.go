@@ -1,0 +1,309 @@
+package core
+
+import (
+	"iter"
+	"reflect"
+	"slices"
+	"sync/atomic"
+
+	"github.com/pswb/pswb/internal/story"
+)
+
+// An Envelope is an event on its way.
+type Envelope struct {
+	Event any
+	Tag   *Tag // nil for a plain send
+}
+
+// A Tag is whatever else there is to know about an event.
+type Tag struct {
+	MustHandle bool
+	AtMost     int    // unless zero, the most events of this type that the inbox may hold
+	Timer      *Timer // that fired it
+	Own        bool   // the runtime made it: a tick, a task's result or a restart notice
+	// OnDrop, if set, is told when the event is dropped.
+	OnDrop func(DropReason)
+
+	// Where it came from, as far as the host has recorded that.
+	Origin interface{ Site() story.Site }
+	Step   int
+	Hash   uint64
+}
+
+// Blame returns a failure at the place where the event was sent, if that is known.
+func (env Envelope) Blame(kind, format string, args ...any) *Failure {
+	f := FailAt(nil, kind, format, args...)
+	if env.Tag != nil && env.Tag.Origin != nil {
+		f.Stack, f.Step = []story.Site{env.Tag.Origin.Site()}, env.Tag.Step
+	}
+	return f
+}
+
+// Unhandled returns the failure for an event that to will never handle, or nil
+// if the event was not sent with MustHandle.
+func (env Envelope) Unhandled(to *Actor, why DropReason) *Failure {
+	if env.Tag == nil || !env.Tag.MustHandle {
+		return nil
+	}
+	name := EventName(env.Event)
+	f := env.Blame(Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
+	f.Key = Assertion + " MustHandle " + name
+	return f
+}
+
+// void reports whether env is the event of a timer that has been stopped since.
+func (env Envelope) void() bool {
+	return env.Tag != nil && env.Tag.Timer != nil && env.Tag.Timer.IsStopped()
+}
+
+// A Timer is the part of a timer that both hosts share.
+type Timer struct {
+	Driver  TimerDriver
+	stopped atomic.Bool
+}
+
+// A TimerDriver is a host's side of a Timer.
+type TimerDriver interface {
+	// Stopped is called once, by the first Stop.
+	Stopped()
+	// Taken says that the timer's event has left the inbox, so the next tick may come.
+	Taken()
+}
+
+// Stop voids the timer and any event of it in the inbox.
+func (t *Timer) Stop() {
+	if t != nil && !t.stopped.Swap(true) {
+		t.Driver.Stopped()
+	}
+}
+
+// IsStopped reports whether Stop has been called.
+func (t *Timer) IsStopped() bool { return t.stopped.Load() }
+
+// A queue is a FIFO that reuses its array.
+type queue[T any] struct {
+	items []T
+	head  int
+}
+
+func (q *queue[T]) all() []T { return q.items[q.head:] }
+
+func (q *queue[T]) empty() bool { return q.head == len(q.items) }
+
+func (q *queue[T]) push(item T) {
+	if len(q.items) == cap(q.items) && q.head > len(q.items)/2 {
+		n := copy(q.items, q.all())
+		clear(q.items[n:])
+		q.items, q.head = q.items[:n], 0
+	}
+	q.items = append(q.items, item)
+}
+
+// remove takes out the item at index i of all, at a cost in proportion to i.
+func (q *queue[T]) remove(i int) {
+	if i > 0 {
+		copy(q.items[q.head+1:], q.items[q.head:q.head+i])
+	}
+	var zero T
+	q.items[q.head] = zero
+	if q.head++; q.empty() {
+		q.items, q.head = q.items[:0], 0
+	}
+}
+
+// An Inbox is one FIFO of events, kept so that passing over events costs
+// nothing the second time. An event that was passed over moves to the lane of
+// its type; all in the lanes are older than all that are fresh.
+type Inbox struct {
+	fresh queue[Envelope]
+	aside *lanes
+}
+
+type lanes struct {
+	list        []*lane
+	first, last int // the lowest and highest places given out
+}
+
+type lane struct {
+	typ reflect.Type
+	queue[placed]
+}
+
+type placed struct {
+	Envelope
+	place int
+}
+
+func (in *Inbox) lanes() []*lane {
+	if in.aside == nil {
+		return nil
+	}
+	return in.aside.list
+}
+
+func (in *Inbox) laneFor(event any) *lane {
+	t := reflect.TypeOf(event)
+	for _, l := range in.lanes() {
+		if l.typ == t {
+			return l
+		}
+	}
+	if in.aside == nil {
+		in.aside = &lanes{}
+	}
+	l := &lane{typ: t}
+	in.aside.list = append(in.aside.list, l)
+	return l
+}
+
+// setAside moves the first fresh event to its lane.
+func (in *Inbox) setAside() {
+	env := in.fresh.all()[0]
+	in.fresh.remove(0)
+	l := in.laneFor(env.Event)
+	in.aside.last++
+	l.push(placed{env, in.aside.last})
+}
+
+// putFirst puts env in front of all other events.
+func (in *Inbox) putFirst(env Envelope) {
+	l := in.laneFor(env.Event)
+	in.aside.first--
+	l.items = slices.Insert(l.items, l.head, placed{env, in.aside.first})
+}
+
+// front returns the lane's first event that is not void.
+func (l *lane) front() (placed, bool) {
+	for !l.empty() {
+		if p := l.all()[0]; !p.void() {
+			return p, true
+		}
+		l.remove(0)
+	}
+	return placed{}, false
+}
+
+// front returns the first fresh event that is not void.
+func (in *Inbox) front() (Envelope, bool) {
+	for !in.fresh.empty() {
+		if env := in.fresh.items[in.fresh.head]; !env.void() {
+			return env, true
+		}
+		in.fresh.remove(0)
+	}
+	return Envelope{}, false
+}
+
+// Holds reports whether an event that m matches is queued.
+func (in *Inbox) Holds(m Matcher) bool {
+	for _, l := range in.lanes() {
+		if p, ok := l.front(); ok && m.Matches(p.Event) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(in.fresh.all(), func(env Envelope) bool { return !env.void() && m.Matches(env.Event) })
+}
+
+// take removes the earliest event that m matches and accept, if not nil, accepts.
+func (in *Inbox) take(m Matcher, accept func(any) bool) (Envelope, bool) {
+	var best *lane
+	var found placed
+	var at int
+	for _, l := range in.lanes() {
+		if p, ok := l.front(); !ok || !m.Matches(p.Event) {
+			continue
+		}
+		i := slices.IndexFunc(l.all(), func(p placed) bool { return !p.void() && (accept == nil || accept(p.Event)) })
+		if i >= 0 && (best == nil || l.all()[i].place < found.place) {
+			best, found, at = l, l.all()[i], i
+		}
+	}
+	if best != nil {
+		best.remove(at)
+		return found.Envelope, true
+	}
+	for {
+		env, ok := in.front()
+		if !ok {
+			return env, false
+		}
+		if m.Matches(env.Event) && (accept == nil || accept(env.Event)) {
+			in.fresh.remove(0)
+			return env, true
+		}
+		in.setAside()
+	}
+}
+
+// Len returns the number of queued events, those of stopped timers included.
+func (in *Inbox) Len() int {
+	n := len(in.fresh.all())
+	for _, l := range in.lanes() {
+		n += len(l.all())
+	}
+	return n
+}
+
+// All yields the queued events in order.
+func (in *Inbox) All() iter.Seq[Envelope] {
+	return func(yield func(Envelope) bool) {
+		rest := make([][]placed, 0, 8)
+		for _, l := range in.lanes() {
+			rest = append(rest, l.all())
+		}
+		for {
+			next := -1
+			for i, r := range rest {
+				if len(r) > 0 && (next < 0 || r[0].place < rest[next][0].place) {
+					next = i
+				}
+			}
+			if next < 0 {
+				break
+			}
+			if p := rest[next][0]; !p.void() && !yield(p.Envelope) {
+				return
+			}
+			rest[next] = rest[next][1:]
+		}
+		for _, env := range in.fresh.all() {
+			if !env.void() && !yield(env) {
+				return
+			}
+		}
+	}
+}
+
+// Swap makes events the fresh events, and returns the emptied array of those
+// before. A host uses it to hand over many events at once, and to reuse arrays.
+func (in *Inbox) Swap(events []Envelope) []Envelope {
+	old := in.fresh.items
+	clear(in.fresh.all())
+	in.fresh = queue[Envelope]{items: events}
+	return old[:0]
+}
+
+// HasFresh reports whether any queued event has not been passed over yet.
+func (in *Inbox) HasFresh() bool { return !in.fresh.empty() }
+
+// Accept appends env to the inbox. It returns a failure if that breaks the
+// event's AtMost.
+func (a *Actor) Accept(env Envelope) *Failure {
+	a.Inbox.fresh.push(env)
+	if env.Tag == nil || env.Tag.AtMost == 0 {
+		return nil
+	}
+	t, n := reflect.TypeOf(env.Event), 0
+	for queued := range a.Inbox.All() {
+		if reflect.TypeOf(queued.Event) == t {
+			n++
+		}
+	}
+	if n <= env.Tag.AtMost {
+		return nil
+	}
+	f := env.Blame(Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
+		a, n, TypeName(t), env.Tag.AtMost)
+	f.Key = Assertion + " AtMost " + a.Type.Name + "." + TypeName(t)
+	return f
+}

@@ -1,0 +1,197 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/pswb/pswb/internal/story"
+)
+
+// A MonitorHost runs a Monitor, and is told what it does.
+type MonitorHost interface {
+	Reporter
+	Saw(*Rule)
+	Entered(*State)
+	Opened(*Obligation) // also when an open one is stated again
+	Closed(*Obligation)
+}
+
+// An Obligation is a stay in hot states, or an Expect that is not yet Met.
+type Obligation struct {
+	Monitor *Monitor
+	State   *State // the hot state that opened it; nil for an Expect
+	Key     any
+	Format  string
+	Args    []any
+	Open    bool
+	order   int
+
+	// The step that opened it, and where it was last stated, as far as the host records those.
+	Since int
+	Site  story.Site
+	Step  int
+}
+
+// String says what is owed.
+func (o *Obligation) String() string {
+	if o.State != nil {
+		return fmt.Sprintf("monitor %s is in the hot state %s", o.Monitor.t.Name, o.Monitor.state.Name)
+	}
+	return fmt.Sprintf("monitor %s expects: %s", o.Monitor.t.Name, o.Text())
+}
+
+// Text returns what was given to Expect.
+func (o *Obligation) Text() string { return fmt.Sprintf(o.Format, o.Args...) }
+
+// A Monitor is one instance of a monitor type, and its handlers' context.
+type Monitor struct {
+	t        *Type
+	value    any
+	host     MonitorHost
+	state    *State
+	next     *State
+	from, to *Actor
+	busy     bool // a handler is running
+	hot      *Obligation
+	expected map[any]*Obligation
+	opened   int
+}
+
+// Start makes m an instance of t, and enters its start state.
+func (m *Monitor) Start(t *Type, value any, host MonitorHost) {
+	m.t, m.value, m.host, m.next = t, value, host, t.States[0]
+	m.settle()
+}
+
+// Type returns the monitor's type.
+func (m *Monitor) Type() *Type { return m.t }
+
+// Value returns the user's monitor.
+func (m *Monitor) Value() any { return m.value }
+
+// State returns the current state.
+func (m *Monitor) State() *State { return m.state }
+
+// Observe shows the monitor an event; to is nil for an announcement.
+func (m *Monitor) Observe(event any, from, to *Actor) {
+	t := reflect.TypeOf(event)
+	r := m.state.match(t, event)
+	if r == nil {
+		if r = m.t.Always.match(t, event); r == nil {
+			return
+		}
+	}
+	m.host.Saw(r)
+	m.from, m.to, m.next = from, to, r.Target
+	if r.Kind == On {
+		m.call(r, event)
+	}
+	m.settle()
+}
+
+func (m *Monitor) call(r *Rule, event any) {
+	m.busy = true
+	r.CallMonitor(m.value, m, event)
+	m.busy = false
+}
+
+// settle makes the transition that was asked for, and those of the entries after it.
+func (m *Monitor) settle() {
+	const endless = 10_000
+	for n := 0; m.next != nil; n++ {
+		m.state, m.next = m.next, nil
+		if n == endless {
+			m.host.Fail(misuseAt([]story.Site{m.state.Site}, "the entries of monitor %s go from state to state without end; "+
+				"let one of them wait for an event", m.t.Name))
+		}
+		m.host.Entered(m.state)
+		if hot := m.state.Heat == Hot; hot && m.hot == nil {
+			m.hot = m.open()
+			m.hot.State = m.state
+			m.host.Opened(m.hot)
+		} else if !hot && m.hot != nil {
+			m.close(m.hot)
+			m.hot = nil
+		}
+		if m.state.entry != nil {
+			m.call(m.state.entry, nil)
+		}
+	}
+}
+
+func (m *Monitor) open() *Obligation {
+	m.opened++
+	return &Obligation{Monitor: m, Open: true, order: m.opened}
+}
+
+func (m *Monitor) close(o *Obligation) {
+	o.Open = false
+	m.host.Closed(o)
+}
+
+// Obligations returns those that are open, oldest first.
+func (m *Monitor) Obligations() []*Obligation {
+	open := slices.Collect(maps.Values(m.expected))
+	if m.hot != nil {
+		open = append(open, m.hot)
+	}
+	slices.SortFunc(open, func(a, b *Obligation) int { return cmp.Compare(a.order, b.order) })
+	return open
+}
+
+// Use returns the monitor's host, after checking that one of its handlers is running.
+func (m *Monitor) Use() Reporter {
+	if !m.busy {
+		m.host.Fail(Misusef("the Context of monitor %s is used outside its running handler; do not keep it", m.t.Name))
+	}
+	return m.host
+}
+
+// Ends returns the sender and the receiver of the event being observed.
+func (m *Monitor) Ends() (from, to ID) {
+	m.Use()
+	return ID{m.from}, ID{m.to}
+}
+
+// Goto asks for a transition.
+func (m *Monitor) Goto(state string) {
+	r := m.Use()
+	if m.next != nil {
+		r.Fail(Misusef("monitor %s calls Goto twice in one handler; return after the first", m.t.Name))
+	}
+	if m.next = m.t.byName[state]; m.next == nil {
+		r.Fail(Misusef("monitor %s calls Goto with the unknown state %q; its states are %s", m.t.Name, state, m.t.stateNames()))
+	}
+}
+
+func (m *Monitor) lookup(op string, key any) *Obligation {
+	if r := m.Use(); key != nil && !reflect.ValueOf(key).Comparable() {
+		r.Fail(Misusef("%s got a key of type %T, which cannot be compared; use a string, a number, an ID or a struct of those", op, key))
+	}
+	return m.expected[key]
+}
+
+// Expect opens the obligation with the given key, or states it anew if it is open.
+func (m *Monitor) Expect(key any, format string, args ...any) {
+	o := m.lookup("Expect", key)
+	if o == nil {
+		if m.expected == nil {
+			m.expected = map[any]*Obligation{}
+		}
+		o = m.open()
+		m.expected[key] = o
+	}
+	o.Key, o.Format, o.Args = key, format, args
+	m.host.Opened(o)
+}
+
+// Met closes the obligation with the given key, if it is open.
+func (m *Monitor) Met(key any) {
+	if o := m.lookup("Met", key); o != nil {
+		delete(m.expected, key)
+		m.close(o)
+	}
+}

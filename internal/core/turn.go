@@ -1,0 +1,250 @@
+package core
+
+import (
+	"reflect"
+
+	"github.com/pswb/pswb/internal/goid"
+)
+
+// Ready reports whether Turn has something to do. It is for an actor that is
+// not inside a handler.
+func (a *Actor) Ready() bool {
+	flags := a.flags.Load()
+	switch {
+	case flags&(halted|killed) != 0:
+		return flags&halted == 0
+	case a.Service != nil:
+		return a.Service.ready()
+	case a.phase == unborn || a.due != nil:
+		return true
+	case flags&terminating != 0:
+		return a.phase != draining || a.Childless()
+	}
+	_, ok := a.peek()
+	return ok
+}
+
+// Turn does the next thing that the actor has to do, which runs at most one
+// handler. If the handler does not return, the host calls Unwound or Finish.
+func (a *Actor) Turn() {
+	switch {
+	case a.Killed():
+		a.Finish()
+	case a.Service != nil:
+		a.Service.turn()
+	case a.phase == unborn:
+		if a.Host.Begin(Starting, a.Type.States[0].entry, Envelope{}) && a.start() && a.due != nil {
+			a.callDue()
+		}
+	case a.due != nil:
+		deed := [...]Deed{Entry: Entering, Exit: Exiting, OnHalt: Halting}[a.due.Kind]
+		if a.Host.Begin(deed, a.due, Envelope{}) {
+			a.callDue()
+		}
+	case a.Terminating():
+		a.terminate()
+	default:
+		a.handleNext()
+	}
+}
+
+func (a *Actor) start() bool {
+	a.phase, a.stack = working, a.bottom[:0]
+	return a.enter(a.Type.States[0])
+}
+
+func (a *Actor) enter(s *State) bool {
+	a.stack, a.due = append(a.stack, s), s.entry
+	return a.Host.Moved(true)
+}
+
+// A pick is the next event, and where it lies.
+type pick struct {
+	Envelope
+	rule  *Rule // nil if there is none
+	depth int   // of the stack, down to the rule's state; 0 for Always
+	lane  *lane // nil if it is fresh or raised
+}
+
+// lookup returns the rule for event, and the depth of its state.
+func (a *Actor) lookup(event any) (*Rule, int) {
+	t := reflect.TypeOf(event)
+	for depth := len(a.stack); depth > 0; depth-- {
+		if r := a.stack[depth-1].match(t, event); r != nil {
+			return r, depth
+		}
+	}
+	return a.Type.Always.match(t, event), 0
+}
+
+func defers(r *Rule) bool { return r != nil && r.Kind == Defer }
+
+// peek finds the next event, and sets aside the deferred ones before it.
+func (a *Actor) peek() (p pick, ok bool) {
+	if a.raised != nil {
+		p.Event = a.raised
+		if p.rule, p.depth = a.lookup(p.Event); !defers(p.rule) {
+			return p, true
+		}
+		a.raised = nil
+		a.Inbox.putFirst(p.Envelope)
+		a.Host.Deferred(p.rule)
+	}
+	earliest := 0
+	for _, l := range a.Inbox.lanes() {
+		if first, some := l.front(); some && (!ok || first.place < earliest) {
+			if r, depth := a.lookup(first.Event); !defers(r) {
+				p, ok, earliest = pick{first.Envelope, r, depth, l}, true, first.place
+			}
+		}
+	}
+	for !ok {
+		if p.Envelope, ok = a.Inbox.front(); !ok {
+			break
+		}
+		if p.rule, p.depth = a.lookup(p.Event); defers(p.rule) {
+			a.Inbox.setAside()
+			a.Host.Deferred(p.rule)
+			ok = false
+		}
+	}
+	return p, ok
+}
+
+// Next returns the event that the actor would take next, or nil.
+func (a *Actor) Next() any {
+	if a.phase != working {
+		return nil
+	}
+	if p, ok := a.peek(); ok {
+		return p.Event
+	}
+	return nil
+}
+
+func (a *Actor) handleNext() {
+	p, ok := a.peek()
+	if !ok || !a.Host.Begin(Handling, p.rule, p.Envelope) {
+		return
+	}
+	switch {
+	case a.raised != nil:
+		a.raised = nil
+	case p.lane != nil:
+		p.lane.remove(0)
+	default:
+		a.Inbox.fresh.remove(0)
+	}
+	p.taken()
+	switch r := p.rule; {
+	case r == nil:
+		name, state := EventName(p.Event), a.Top().Name
+		f := p.Blame(Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
+		f.Key = Unhandled + " " + a.Type.Name + "." + state + "." + name
+		if f.Stack == nil {
+			f.Stack = append(f.Stack, a.Top().Site)
+		}
+		a.Host.Fail(f)
+	case r.Kind == On:
+		a.call(r, p.Event)
+	case r.Kind == Ignore:
+		a.Host.Dropped(p.Envelope, Ignored)
+	case r.Kind == Goto:
+		a.target, a.depth = r.Target, int32(max(p.depth-1, 0))
+		a.advance()
+	case r.Kind == Push:
+		if a.target, a.depth = r.Target, int32(p.depth); p.depth == 0 {
+			a.depth = int32(len(a.stack))
+		}
+		a.advance()
+	}
+}
+
+func (env Envelope) taken() {
+	if env.Tag != nil && env.Tag.Timer != nil {
+		env.Tag.Timer.Driver.Taken()
+	}
+}
+
+func (a *Actor) callDue() {
+	r := a.due
+	a.due = nil
+	if r.Kind == Entry && a.Terminating() {
+		a.phase = overtaken // or a chain of entries could hold Terminate off for ever
+	}
+	a.call(r, nil)
+}
+
+// call runs a handler, and then whatever follows from it up to the next one.
+func (a *Actor) call(r *Rule, event any) {
+	a.runner, a.running = goid.Current(), r
+	r.Call(a.Value, &a.ctx, event)
+	asked := a.asked
+	a.runner, a.running, a.asked = 0, nil, noRequest
+	switch {
+	case r.Kind == OnHalt || a.Killed():
+		a.Finish()
+	case r.Kind == Exit:
+		a.stack = a.stack[:len(a.stack)-1]
+		a.advance()
+	case asked == haltRequest || a.phase == lastWords || a.Type == BodyType:
+		a.halt()
+	case asked == moveRequest && a.phase == working:
+		a.advance()
+	}
+}
+
+// advance carries a transition on, up to the next exit or entry handler.
+func (a *Actor) advance() {
+	for len(a.stack) > int(a.depth) {
+		if a.due = a.Top().exit; a.due != nil {
+			return
+		}
+		a.stack = a.stack[:len(a.stack)-1]
+	}
+	if a.target == nil {
+		a.Host.Moved(false)
+	} else {
+		a.enter(a.target)
+	}
+}
+
+// Unwound tells the actor that its handler has ended without returning. It
+// reports whether that was a Receive giving way to Terminate; if not, the
+// handler has failed.
+func (a *Actor) Unwound() bool {
+	gaveWay := a.givingWay
+	a.runner, a.running, a.asked, a.givingWay = 0, nil, noRequest, false
+	return gaveWay
+}
+
+func (a *Actor) terminate() {
+	if a.phase != draining && !a.Childless() {
+		if a.Host.Begin(PassingOn, nil, Envelope{}) {
+			a.phase = draining
+			a.Drain()
+		}
+		return
+	}
+	if r, _ := a.lookup(terminateEvent); r != nil && r.Kind == On {
+		if a.Host.Begin(Handling, r, Envelope{Event: terminateEvent}) {
+			a.phase = lastWords
+			a.call(r, terminateEvent)
+		}
+	} else if a.Host.Begin(Halting, nil, Envelope{}) {
+		a.halt()
+	}
+}
+
+// halt has the nearest halt hook run next, or else finishes the actor.
+func (a *Actor) halt() {
+	a.phase, a.due = lastWords, a.Type.Always.onHalt
+	for _, s := range a.stack {
+		if s.onHalt != nil {
+			a.due = s.onHalt
+		}
+	}
+	if a.due == nil {
+		a.Finish()
+	}
+}

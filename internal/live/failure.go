@@ -1,0 +1,116 @@
+package live
+
+import (
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/core"
+)
+
+// healthyTime is how long a service must stay up for its failures to be forgotten.
+const healthyTime = time.Minute
+
+// restarts is the record of a service's failures.
+type restarts struct {
+	count int       // since it was last healthy
+	due   time.Time // of the next or latest restart
+}
+
+func (a *actor) Fail(f *core.Failure) {
+	a.worker.reported = true
+	a.Stray(f)
+}
+
+func (a *actor) Stray(f *core.Failure) {
+	a.rt.failed(a, Failure{Failure: f})
+	runtime.Goexit()
+}
+
+// failed deals with a failure of a, from any goroutine. Its service restarts
+// if it can; otherwise a stops, and the failure is reported.
+func (rt *Runtime) failed(a *actor, f Failure) {
+	f.Actor = &a.Actor
+	s := a.Service // its root function has failed
+	if s == nil {
+		for s = a.Within(); s != nil && s.Ended(); {
+			s = s.Address.Within()
+		}
+	}
+	if s != nil {
+		s.Address.Host.(*actor).serviceFailed(a, f)
+		return
+	}
+	told := a.tell(&f)
+	a.Actor.Kill()
+	if !told {
+		rt.report(f)
+	}
+}
+
+// serviceFailed crashes the service whose stable address a is, for a failure of culprit.
+func (a *actor) serviceFailed(culprit *actor, f Failure) {
+	s, rt := a.Service, a.rt
+	rt.supervising.Lock() // of two failures at once, the second finds its machine killed
+	stopped := culprit.Killed() || culprit.Halted()
+	serving := !stopped && (s.Up() || s.Restarting())
+	again := serving && a.mayRestart()
+	if serving && !again {
+		f.Message += fmt.Sprintf(" (%v has had its %d restarts, and ends)", a, s.MaxRestarts)
+		s.Close()
+	}
+	if !stopped {
+		s.Failover(true)
+	}
+	rt.supervising.Unlock()
+	switch {
+	case stopped:
+		rt.logFailure("failure in a supervised machine that had already stopped", f)
+	case again:
+		rt.logFailure("service failed and will restart", f)
+	default:
+		rt.report(f)
+	}
+}
+
+func (rt *Runtime) logFailure(what string, f Failure) {
+	rt.Logger.Error(what, "machine", f.Actor.String(), "kind", f.Kind, "error", f.Message, "at", callers.First(f.Stack).String())
+}
+
+// report passes a failure that no restart mends to the failure handler.
+func (rt *Runtime) report(f Failure) {
+	rt.logFailure("failure", f)
+	// On a goroutine of its own, so that no handler's recover can swallow its panic.
+	rt.running.Add(1)
+	go func() {
+		defer rt.running.Add(-1)
+		rt.OnFailure(f)
+	}()
+}
+
+// mayRestart notes a failure of the service whose stable address a is. It
+// reports whether the service has a restart left, and sets the time of that.
+func (a *actor) mayRestart() bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	r, policy := &a.extras().restarts, a.Service.Policy
+	if time.Since(r.due) > healthyTime {
+		r.count = 0
+	}
+	delay := policy.FirstDelay
+	for i := 0; i < r.count && 0 < delay && delay < policy.LongestDelay; i++ {
+		delay *= 2
+	}
+	r.count++
+	r.due = time.Now().Add(min(delay, policy.LongestDelay))
+	return r.count <= policy.MaxRestarts
+}
+
+// backOff waits until the service's restart is due. It reports false if it was woken before.
+func (a *actor) backOff() bool {
+	a.mu.Lock()
+	wait := time.Until(a.extras().restarts.due)
+	a.mu.Unlock()
+	return wait <= 0 || a.block(time.After(wait))
+}

@@ -1,0 +1,187 @@
+package live
+
+import (
+	"time"
+
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/core"
+)
+
+func origin() *callers.Mark { return new(callers.Here()) }
+
+// counts reports whether env counts towards the inbox limit.
+func (a *actor) counts(env core.Envelope) bool {
+	return a.rt.InboxLimit > 0 && (env.Tag == nil || !env.Tag.Own)
+}
+
+func (a *actor) uncount(env core.Envelope) {
+	if a.rt.InboxLimit > 0 && env.Tag != nil && !env.Tag.Own {
+		a.queued.Add(-1)
+	}
+}
+
+// counted marks a plain event as one that was posted, and so tells it from one that was raised.
+var counted = &core.Tag{}
+
+func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
+	a.mu.Lock()
+	if a.state == gone {
+		a.mu.Unlock()
+		return core.ToHalted
+	}
+	if a.counts(env) {
+		if int(a.queued.Load()) >= a.rt.InboxLimit {
+			a.mu.Unlock()
+			return core.Full
+		}
+		if a.queued.Add(1); env.Tag == nil {
+			env.Tag = counted
+		}
+	}
+	a.mail = append(a.mail, env)
+	a.bounded = a.bounded || env.Tag != nil && env.Tag.AtMost > 0
+	needsWorker := a.rouse()
+	a.mu.Unlock()
+	if needsWorker {
+		if sender, ok := hostOf(from); ok && sender.rt == a.rt {
+			sender.handOff(a)
+		} else {
+			a.rt.run(a)
+		}
+	}
+	return ""
+}
+
+func hostOf(a *core.Actor) (*actor, bool) {
+	if a == nil {
+		return nil, false
+	}
+	host, ok := a.Host.(*actor)
+	return host, ok
+}
+
+// rouse, called with the lock held, makes the actor busy. It reports whether
+// the caller has to find it a worker.
+func (a *actor) rouse() bool {
+	switch a.state {
+	case idle:
+		a.state = busy
+		return true
+	case waiting:
+		a.state = busy
+		a.rt.working.Add(1)
+		a.extra.wake <- struct{}{}
+	}
+	return false
+}
+
+func (a *actor) Wake() {
+	a.mu.Lock()
+	a.poked = true
+	needsWorker := a.rouse()
+	a.mu.Unlock()
+	if needsWorker {
+		a.rt.run(a)
+	}
+}
+
+// keptCapacity is the largest array of events that an idle machine holds on to.
+const keptCapacity = 2
+
+// refill is for an actor that is not ready. It moves the mail to the inbox, and
+// reports whether there was news. If there was none, the actor is idle.
+func (a *actor) refill() bool {
+	a.mu.Lock()
+	if a.state == gone {
+		a.mu.Unlock()
+		return false
+	}
+	if len(a.mail) > 0 || a.poked {
+		a.collect()
+		return true
+	}
+	a.state = idle
+	if a.Service == nil {
+		// One small array is enough for a machine that gets an event now and then.
+		if spare := a.Inbox.Swap(nil); cap(a.mail) == 0 || cap(a.mail) > keptCapacity {
+			if a.mail = nil; cap(spare) <= keptCapacity {
+				a.mail = spare
+			}
+		}
+	}
+	a.mu.Unlock()
+	return false
+}
+
+// collect moves the mail to the inbox. It is called with the lock held, and releases it.
+func (a *actor) collect() {
+	mail := a.mail
+	a.poked = false
+	if len(mail) == 0 {
+		a.mu.Unlock()
+		return
+	}
+	if !a.Inbox.HasFresh() && !a.bounded {
+		a.mail = a.Inbox.Swap(mail)
+		a.mu.Unlock()
+		return
+	}
+	a.mail, a.bounded = nil, false
+	a.mu.Unlock()
+	for _, env := range mail {
+		if f := a.Accept(env); f != nil {
+			a.rt.failed(a, Failure{Failure: f})
+		}
+	}
+}
+
+func (a *actor) Await(_ core.Matcher, blocked bool) {
+	a.fence()
+	if blocked {
+		a.block(nil)
+	}
+	a.mu.Lock()
+	a.collect()
+	a.fence()
+}
+
+// block waits until the actor has mail or is woken, or until timeout delivers.
+// It reports whether it was the timeout.
+func (a *actor) block(timeout <-chan time.Time) bool {
+	a.mu.Lock()
+	if len(a.mail) > 0 || a.poked || a.state == gone {
+		a.poked = false
+		a.mu.Unlock()
+		return false
+	}
+	x := a.extras()
+	if x.wake == nil {
+		x.wake = make(chan struct{}, 1)
+	}
+	a.state = waiting
+	a.mu.Unlock()
+	a.worker.release()
+	a.rt.working.Add(-1)
+	select {
+	case <-x.wake:
+		return false
+	case <-timeout:
+		a.mu.Lock()
+		a.rouse()
+		a.mu.Unlock()
+		<-x.wake
+		return true
+	}
+}
+
+func (a *actor) Dropped(env core.Envelope, why core.DropReason) {
+	if env.Tag != nil && env.Tag.OnDrop != nil {
+		env.Tag.OnDrop(why)
+	}
+	if a.rt.OnDrop != nil {
+		a.rt.OnDrop(&a.Actor, env.Event, why)
+	}
+	if f := env.Unhandled(&a.Actor, why); f != nil {
+		a.rt.report(Failure{Failure: f, Actor: &a.Actor})
+	}
+}

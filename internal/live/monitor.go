@@ -1,0 +1,71 @@
+package live
+
+import (
+	"sync"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+// monitors see events one at a time, which is why they are off by default.
+type monitors struct {
+	mu   sync.Mutex
+	list []*monitor
+}
+
+type monitor struct {
+	core.Monitor
+	rt     *Runtime
+	failed *core.Failure // once set, it sees nothing more
+}
+
+func (a *actor) AddMonitor(t *core.Type, value any) {
+	a.fence()
+	if !a.rt.Monitors {
+		return
+	}
+	ms, m := &a.rt.monitors, &monitor{rt: a.rt}
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	ms.list = append(ms.list, m)
+	m.guard(&a.Actor, func() { m.Start(t, value, m) })
+}
+
+func (rt *Runtime) observe(event any, from, to *core.Actor) {
+	rt.monitors.mu.Lock()
+	defer rt.monitors.mu.Unlock()
+	for _, m := range rt.monitors.list {
+		if m.failed == nil {
+			m.guard(from, func() { m.Observe(event, from, to) })
+		}
+	}
+}
+
+// guard reports a failure of the monitor, and leaves the machine that it was watching alone.
+func (m *monitor) guard(watched *core.Actor, run func()) {
+	defer func() {
+		p := recover()
+		if m.failed != nil {
+			p = nil
+		} else if p != nil {
+			m.failed = core.Panicked(p)
+		}
+		if m.failed != nil {
+			m.rt.report(Failure{Failure: m.failed, Actor: watched, Panic: p})
+		}
+	}()
+	run()
+}
+
+func (m *monitor) Fail(f *core.Failure) {
+	if m.failed == nil {
+		m.failed = f
+	}
+	panic(f.Message)
+}
+
+func (m *monitor) Log(format string, args ...any) { m.rt.log("monitor", m.Type().Name, format, args) }
+
+func (m *monitor) Saw(*core.Rule)          {}
+func (m *monitor) Entered(*core.State)     {}
+func (m *monitor) Opened(*core.Obligation) {}
+func (m *monitor) Closed(*core.Obligation) {}

@@ -1,0 +1,53 @@
+package live
+
+import (
+	"context"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+// A task is the core.Services of a function given to Go. It may outlive its
+// owner, and is not fenced off: like real I/O, its effects can land late.
+type task struct {
+	*actor
+	reported bool
+}
+
+func (t *task) Announce(event any) {
+	if t.rt.Monitors {
+		t.rt.observe(event, &t.Actor, nil)
+	}
+}
+
+func (t *task) Fail(f *core.Failure) {
+	t.reported = true
+	t.Stray(f)
+}
+
+var result = &core.Tag{Own: true}
+
+func (a *actor) Go(call func(*core.Task) any, _ any) {
+	a.fence()
+	a.mu.Lock()
+	x := a.extras()
+	if x.ctx == nil {
+		x.ctx, x.cancel = context.WithCancel(context.Background())
+	}
+	t := &task{actor: a}
+	handle := core.NewTask(x.ctx, t)
+	a.mu.Unlock()
+	a.rt.start(func() {
+		returned := false
+		defer func() {
+			if p := recover(); p != nil {
+				a.rt.failed(a, Failure{Failure: core.Panicked(p), Panic: p})
+			} else if !returned && !t.reported {
+				a.rt.failed(a, Failure{Failure: core.Exited()})
+			}
+		}()
+		if event := call(&handle); event != nil {
+			core.Deliver(&a.Actor, core.Envelope{Event: event, Tag: result}, nil)
+		}
+		returned = true
+	})
+}

@@ -1,0 +1,251 @@
+package value
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/story"
+)
+
+const (
+	maxText    = 400 // bytes of one printed value
+	maxEntries = 500 // of a map that is still sorted and shown
+)
+
+// Event returns x as a Go-like literal that begins with the name of its type.
+// Fields that are zero or empty are left out, unless they are numbers or booleans.
+func Event(x any) string {
+	var p printer
+	v := reflect.ValueOf(x)
+	switch bare := reflect.Indirect(v); {
+	case !v.IsValid():
+		return "nil"
+	case bare.Kind() == reflect.Struct && !isHandle(bare.Type()) && !shapeOf(bare.Type()).opaque && !v.Type().Implements(errorType):
+		p.print(v, true)
+	default:
+		p.write(shapeOf(v.Type()).name + "(")
+		p.print(v, false)
+		p.write(")")
+	}
+	return p.text()
+}
+
+// Text returns x without the name of its type.
+func Text(x any) string { return text(reflect.ValueOf(x)) }
+
+func text(v reflect.Value) string {
+	var p printer
+	p.print(v, false)
+	return p.text()
+}
+
+// Fields returns the fields of the struct that x is or points to.
+func Fields(x any) []story.Field {
+	v := reflect.Indirect(reflect.ValueOf(x))
+	if v.Kind() != reflect.Struct {
+		return []story.Field{{Name: "value", Value: text(v)}}
+	}
+	v = addressable(v)
+	var fields []story.Field
+	for _, i := range shapeOf(v.Type()).fields {
+		fields = append(fields, story.Field{Name: v.Type().Field(i).Name, Value: text(field(v, i))})
+	}
+	return fields
+}
+
+var errorType = reflect.TypeFor[error]()
+
+// isHandle reports whether t is machine.ID or machine.Timer.
+func isHandle(t reflect.Type) bool {
+	return t.NumField() == 1 && (t.Field(0).Type == actorType || t.Field(0).Type == timerType)
+}
+
+func addressable(v reflect.Value) reflect.Value {
+	if v.CanAddr() {
+		return v
+	}
+	c := reflect.New(v.Type()).Elem()
+	c.Set(v)
+	return c
+}
+
+// field returns a field of an addressable struct, usable even if it is unexported.
+func field(v reflect.Value, i int) reflect.Value {
+	f := v.Field(i)
+	return reflect.NewAt(f.Type(), f.Addr().UnsafePointer()).Elem()
+}
+
+type printer struct {
+	b     []byte
+	path  path
+	depth int
+}
+
+func (p *printer) write(s string) { p.b = append(p.b, s[:min(len(s), maxText+1)]...) }
+
+func (p *printer) full() bool { return len(p.b) > maxText }
+
+func (p *printer) text() string {
+	if p.full() {
+		return strings.ToValidUTF8(string(p.b[:maxText]), "") + "…"
+	}
+	return string(p.b)
+}
+
+// print writes v; if named, a struct is preceded by the name of its type.
+func (p *printer) print(v reflect.Value, named bool) {
+	p.depth++
+	defer func() { p.depth-- }()
+	if p.full() || p.depth > maxDepth {
+		p.write("…")
+		return
+	}
+	if own, ok := ownText(v); ok {
+		p.write(own)
+		return
+	}
+	switch v.Kind() {
+	case reflect.Invalid:
+		p.write("nil")
+	case reflect.String:
+		p.write(strconv.Quote(v.String()[:min(v.Len(), maxText)]))
+	case reflect.Struct:
+		p.printStruct(v, named)
+	case reflect.Array:
+		p.printList(v)
+	case reflect.Interface:
+		p.print(v.Elem(), true)
+	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Func, reflect.Chan:
+		p.printReference(v, named)
+	case reflect.Uintptr, reflect.UnsafePointer:
+		p.write("address")
+	default:
+		p.write(fmt.Sprint(v))
+	}
+}
+
+// ownText returns the text that an error, a time or a named number gives of
+// itself. The String methods of other types are left alone: they may take locks.
+func ownText(v reflect.Value) (s string, ok bool) {
+	if !v.IsValid() || v.Type().NumMethod() == 0 || !v.CanInterface() {
+		return "", false
+	}
+	defer func() { ok = recover() == nil && ok }()
+	switch x := v.Interface().(type) {
+	case time.Time:
+		return x.Format("2006-01-02T15:04:05.999999999"), true
+	case error:
+		return "error " + strconv.Quote(x.Error()), true
+	case fmt.Stringer:
+		if v.CanInt() || v.CanUint() {
+			return x.String(), true
+		}
+	}
+	return "", false
+}
+
+func (p *printer) printStruct(v reflect.Value, named bool) {
+	s := shapeOf(v.Type())
+	switch {
+	case isHandle(v.Type()):
+		p.printReference(v.Field(0), false)
+		return
+	case s.opaque:
+		p.write(s.name + "{…}")
+		return
+	case named:
+		p.write(s.name)
+	}
+	v = addressable(v)
+	p.write("{")
+	separator := ""
+	for _, i := range s.fields {
+		f := field(v, i)
+		scalar := f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
+		if empty := f.IsZero() || (f.Kind() == reflect.Map || f.Kind() == reflect.Slice) && f.Len() == 0; empty && !scalar {
+			continue
+		}
+		p.write(separator + v.Type().Field(i).Name + ": ")
+		p.print(f, false)
+		separator = ", "
+	}
+	p.write("}")
+}
+
+func (p *printer) printList(v reflect.Value) {
+	p.write("[")
+	for i := 0; i < v.Len() && !p.full(); i++ {
+		if i > 0 {
+			p.write(", ")
+		}
+		p.print(v.Index(i), false)
+	}
+	p.write("]")
+}
+
+func (p *printer) printReference(v reflect.Value, named bool) {
+	switch {
+	case v.Type() == actorType:
+		p.write((*core.Actor)(v.UnsafePointer()).String())
+	case v.Type() == timerType && (v.IsNil() || (*core.Timer)(v.UnsafePointer()).IsStopped()):
+		p.write("no timer")
+	case v.Type() == timerType:
+		p.write("timer")
+	case v.IsNil():
+		p.write("nil")
+	case v.Kind() == reflect.Func || v.Kind() == reflect.Chan:
+		p.write(v.Kind().String())
+	case v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8 && utf8.Valid(v.Bytes()):
+		p.write(strconv.Quote(string(v.Bytes()[:min(v.Len(), maxText)])))
+	case p.path.enter(v) > 0:
+		p.write("cycle")
+	default:
+		defer p.path.leave()
+		switch v.Kind() {
+		case reflect.Pointer:
+			if named {
+				p.write("*")
+			}
+			p.print(v.Elem(), named)
+		case reflect.Slice:
+			p.printList(v)
+		default:
+			p.printMap(v)
+		}
+	}
+}
+
+func (p *printer) printMap(v reflect.Value) {
+	if v.Len() > maxEntries {
+		p.write(fmt.Sprintf("{%d entries}", v.Len()))
+		return
+	}
+	type entry struct {
+		key   string
+		value reflect.Value
+	}
+	entries := make([]entry, 0, v.Len())
+	for key, value := range v.Seq2() {
+		keys := printer{path: slices.Clip(p.path), depth: p.depth}
+		keys.print(key, false)
+		entries = append(entries, entry{keys.text(), value})
+	}
+	// Shorter keys first, which puts whole numbers in order.
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(len(a.key)-len(b.key), strings.Compare(a.key, b.key)) })
+	p.write("{")
+	for i := 0; i < len(entries) && !p.full(); i++ {
+		if i > 0 {
+			p.write(", ")
+		}
+		p.write(entries[i].key + ": ")
+		p.print(entries[i].value, false)
+	}
+	p.write("}")
+}

@@ -1,0 +1,86 @@
+// Package value hashes and prints the user's events and machines by what they
+// hold: never by address, and never by the order of a map. It copes with
+// unexported fields, cycles, functions and channels.
+package value
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+// maxDepth is how many levels of a value are looked at.
+const maxDepth = 200
+
+var (
+	actorType = reflect.TypeFor[*core.Actor]()
+	timerType = reflect.TypeFor[*core.Timer]()
+	timeType  = reflect.TypeFor[time.Time]()
+)
+
+// The insides of structs from these packages change by themselves, or belong to the process.
+var opaquePackages = []string{
+	"context", "database/sql", "log", "log/slog", "math/rand", "math/rand/v2", "net", "net/http", "os",
+	"reflect", "regexp", "runtime", "sync", "testing", "time", "weak",
+	reflect.TypeFor[core.Actor]().PkgPath(),
+}
+
+// A shape is what is known about a type.
+type shape struct {
+	name   string
+	seed   uint64
+	opaque bool
+	fields []int // of a struct: those that hold data
+}
+
+var shapes sync.Map // reflect.Type → *shape
+
+func shapeOf(t reflect.Type) *shape {
+	if s, ok := shapes.Load(t); ok {
+		return s.(*shape)
+	}
+	s := &shape{name: core.TypeName(t), opaque: isOpaque(t)}
+	s.seed = HashString(s.name)
+	if t.Kind() == reflect.Struct {
+		for i := range t.NumField() {
+			f := t.Field(i)
+			noise := isOpaque(f.Type) && f.Type != timeType || f.Name == "_" || f.Name == "sizeCache" || f.Name == "unknownFields"
+			if !noise {
+				s.fields = append(s.fields, i)
+			}
+		}
+	}
+	shapes.Store(t, s)
+	return s
+}
+
+func isOpaque(t reflect.Type) bool {
+	pkg := t.PkgPath()
+	return t.Kind() == reflect.Struct && (slices.Contains(opaquePackages, pkg) ||
+		strings.HasPrefix(pkg, "internal/") || strings.HasPrefix(pkg, "google.golang.org/protobuf/internal/"))
+}
+
+// A path holds the references that are being followed, to notice a cycle.
+type path []reference
+
+type reference struct {
+	address uintptr
+	typ     reflect.Type
+}
+
+// enter adds the pointer, map or slice v, and returns how far back it is
+// already on the path, or 0 if it is not. Only then must leave be called.
+func (p *path) enter(v reflect.Value) int {
+	ref := reference{v.Pointer(), v.Type()}
+	if i := slices.Index(*p, ref); i >= 0 {
+		return len(*p) - i
+	}
+	*p = append(*p, ref)
+	return 0
+}
+
+func (p *path) leave() { *p = (*p)[:len(*p)-1] }

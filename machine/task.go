@@ -1,0 +1,73 @@
+package machine
+
+import (
+	"context"
+	"time"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+// Go runs work off the machine; it is how a machine does I/O. A result that is
+// not nil arrives as an event. A panic in work is the machine's own.
+//
+// In production work has a goroutine to itself and may block. Under the explorer
+// it runs in one step, so it must not block, and its result arrives in a later
+// one; it may run after its machine has crashed. Either way it runs beside the
+// machine's handlers, so it must not touch the machine's fields.
+func (c *Context) Go(work func(*Task) any) {
+	a := c.use()
+	if work == nil {
+		a.Misusef("Go got a nil function; give it the work to do")
+	}
+	a.Host.Go(func(t *core.Task) any { return work((*Task)(t)) }, work)
+}
+
+// A Task is what a function given to [Context.Go] acts through. It is a
+// [context.Context] that is cancelled when the machine stops.
+type Task core.Task
+
+var _ context.Context = (*Task)(nil)
+
+func (t *Task) ctx() context.Context { return (*core.Task)(t).Context() }
+
+func (t *Task) host() core.Services { return (*core.Task)(t).Host() }
+
+// Deadline reports that a Task has none.
+func (t *Task) Deadline() (time.Time, bool) { return t.ctx().Deadline() }
+
+// Done returns a channel that is closed when the machine has stopped.
+func (t *Task) Done() <-chan struct{} { return t.ctx().Done() }
+
+// Err returns [context.Canceled] once the machine has stopped, and nil before.
+func (t *Task) Err() error { return t.ctx().Err() }
+
+// Value implements [context.Context]; a Task carries no values of its own.
+func (t *Task) Value(key any) any { return t.ctx().Value(key) }
+
+// Bool is [Context.Bool] for a task.
+func (t *Task) Bool() bool { return t.host().Choose(2) == 1 }
+
+// Intn is [Context.Intn] for a task.
+func (t *Task) Intn(n int) int { return core.Intn(t.host(), n) }
+
+// Fault is [Context.Fault] for a task.
+func (t *Task) Fault(name string) bool { return t.host().Fault(name) }
+
+// Announce is [Context.Announce] for a task. Monitors see it as coming from the task's machine.
+func (t *Task) Announce(event any) { core.Announce(t.host(), event) }
+
+// Assert is [Context.Assert] for a task.
+func (t *Task) Assert(ok bool, format string, args ...any) {
+	if !ok {
+		t.host().Fail(core.Failf(core.Assertion, format, args...))
+	}
+}
+
+// Errorf is [Context.Errorf] for a task.
+func (t *Task) Errorf(format string, args ...any) { t.Assert(false, format, args...) }
+
+// FailNow is [Context.FailNow] for a task.
+func (t *Task) FailNow() { t.Assert(false, "FailNow was called") }
+
+// Logf is [Context.Logf] for a task.
+func (t *Task) Logf(format string, args ...any) { t.host().Log(format, args...) }
