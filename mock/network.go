@@ -1,10 +1,12 @@
 package mock
 
 import (
-	"slices"
+	"cmp"
+	"fmt"
 	"time"
 
 	"github.com/pswb/pswb/failover"
+	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/machine"
 )
 
@@ -12,30 +14,58 @@ import (
 // iteration. Zero means never.
 type Limits struct {
 	Lose      int // a message is never delivered
-	Duplicate int // a message is delivered now, and again later
-	Reorder   int // a message lets a few later ones go first
-	HoldBack  int // a message lets very many later ones go first
-	Partition int // a node is cut off for a while: what it sends or is sent is lost
+	Duplicate int // a message is delivered now, and again after a delay
+	Reorder   int // a message waits a moment, and later ones may go first
+	HoldBack  int // a message waits for a delay, and later ones may go first
+	Partition int // for a delay, all that one node sends or is sent is lost
+	Stall     int // for a delay, all that one node sends or is sent waits; each link keeps its order
+
+	// MaxDelay is the longest delay; the others are its half, its quarter and so
+	// on, down to a 32nd. Make it a few times the longest timeout of the service.
+	// The default is ten seconds.
+	MaxDelay time.Duration
 }
 
 // Unlimited, in Limits, sets no limit.
 const Unlimited = -1
 
+const (
+	defaultMaxDelay = 10 * time.Second
+	delays          = 6    // MaxDelay and its halvings
+	momentsInMax    = 1000 // so that a moment is shorter than the service's timeouts
+)
+
 // A Network carries events between nodes, unreliably. A node is a supervised
-// service, known by its stable address, or else a single machine. The faults are
-// "network: lose", "network: duplicate", "network: reorder", "network: hold back"
-// and "network: partition". Every delay and partition ends by itself.
-type Network struct{ router machine.ID }
+// service, known by its stable address, or else a single machine. A link is the
+// way from one node to another; what a node sends to itself is never disturbed.
+//
+// The faults are "network: lose", "network: duplicate", "network: reorder",
+// "network: hold back", "network: partition" and "network: stall". Each delay is
+// a timer, so it ends by itself, and the explorer may end it at any step.
+type Network struct {
+	// A function keeps the links' state out of the fields of every machine that
+	// holds the Network, where traces would show it and searches would hash it.
+	send func(*machine.Context, packet)
+}
 
 // NewNetwork creates a network. Without faults it delivers every event once, in order.
 func NewNetwork(c *machine.Context, limits Limits) Network {
-	return Network{c.Create(&router{left: limits}, machine.Named("Network"))}
+	c.Assert(limits.MaxDelay >= 0, "Limits.MaxDelay is %v; it must not be negative", limits.MaxDelay)
+	limits.MaxDelay = cmp.Or(limits.MaxDelay, defaultMaxDelay)
+	r := &router{left: limits}
+	r.self = c.Create(&r.courier, machine.Named("Network"))
+	return Network{send: r.route}
 }
 
-// Send is Context.Send by way of the network. Monitors see the event when it is delivered.
+// Send is Context.Send by way of the network. Monitors see the event each time
+// that it is delivered; if it has waited, they see it come from the network.
 func (n Network) Send(c *machine.Context, to machine.ID, event any) {
-	c.Assert(event != nil && to != machine.ID{}, "Network.Send needs a receiver and an event, but got %v and %v", to, event)
-	c.Send(n.router, packet{failover.Address(c), to, event})
+	c.Assert(n.send != nil, "Send on the zero Network; make one with mock.NewNetwork")
+	if event == nil || to == (machine.ID{}) || to == failover.Address(c) {
+		c.Send(to, event) // which reports the first two as misuse
+		return
+	}
+	n.send(c, packet{From: failover.Address(c), To: to, Event: event})
 }
 
 type packet struct {
@@ -43,35 +73,58 @@ type packet struct {
 	Event    any
 }
 
-type tick struct{}
+// String is for the log of a trace, and costs nothing during a search.
+func (p packet) String() string { return fmt.Sprintf("%s to %v", value.Event(p.Event), p.To) }
 
-// The network's own time moves with each packet, and with each tick of a timer
-// that runs while something is pending; so a delay ends even if all else is quiet.
-const (
-	tickPeriod  = time.Millisecond
-	shortDelay  = 4
-	longestWait = 7 // a long delay is 2 to a power up to this one, times shortDelay
-)
-
+// A router decides the fate of each packet. It does so in the sender's own
+// handler, so an undisturbed packet costs one step and reads as a plain Send.
+//
+// It needs no lock: only faults change it, and where there are faults, one
+// handler runs at a time.
 type router struct {
-	left  Limits
-	now   int
-	held  []heldPacket // in the order in which they were held
-	cut   machine.ID
-	until int // the end of the partition
-	timer machine.Timer
-	armed bool
+	left    Limits
+	courier courier
+	self    machine.ID // of the courier
 }
 
-type heldPacket struct {
-	packet
-	until int
+func (r *router) route(c *machine.Context, p packet) {
+	if !r.courier.isCut(p) && happens(c, &r.left.Partition, "network: partition") {
+		r.begin(c, outage{Loses: true}, p)
+	}
+	if !r.courier.isCut(p) && !r.courier.isStalled(p) && happens(c, &r.left.Stall, "network: stall") {
+		r.begin(c, outage{}, p)
+	}
+	switch {
+	case r.courier.isCut(p):
+		c.Logf("the partition loses %s", p)
+	case happens(c, &r.left.Lose, "network: lose"):
+		c.Logf("the network loses %s", p)
+	case happens(c, &r.left.HoldBack, "network: hold back"):
+		c.Send(r.self, hold{p, r.delay(c)})
+	case happens(c, &r.left.Reorder, "network: reorder"):
+		c.Send(r.self, hold{p, r.left.MaxDelay / momentsInMax})
+	case happens(c, &r.left.Duplicate, "network: duplicate"):
+		r.courier.pass(c, p)
+		c.Send(r.self, hold{p, r.delay(c)})
+	default:
+		r.courier.pass(c, p)
+	}
 }
 
-func (*router) Define(d *machine.Def) {
-	d.State("Routing", machine.On((*router).route), machine.On((*router).tick))
+// begin starts an outage at one end of p's link.
+func (r *router) begin(c *machine.Context, o outage, p packet) {
+	if o.Node = p.From; c.Bool() {
+		o.Node = p.To
+	}
+	// In this order, a sender that crashes half way leaves no outage without an end.
+	c.Send(r.self, endLater{o, r.delay(c)})
+	r.courier.outages = append(r.courier.outages, o)
+	c.Logf("%v is %s", o.Node, o.effect())
 }
 
+func (r *router) delay(c *machine.Context) time.Duration { return r.left.MaxDelay >> c.Intn(delays) }
+
+// happens asks for a fault if its limit allows one more.
 func happens(c *machine.Context, left *int, name string) bool {
 	if *left == 0 || !c.Fault(name) {
 		return false
@@ -80,71 +133,4 @@ func happens(c *machine.Context, left *int, name string) bool {
 		*left--
 	}
 	return true
-}
-
-func (r *router) long(c *machine.Context) int { return r.now + shortDelay<<(1+c.Intn(longestWait)) }
-
-func (r *router) short(c *machine.Context) int { return r.now + 2 + c.Intn(shortDelay) }
-
-func (r *router) route(c *machine.Context, p packet) {
-	if r.cut == (machine.ID{}) && happens(c, &r.left.Partition, "network: partition") {
-		if r.cut, r.until = p.From, r.long(c); c.Bool() {
-			r.cut = p.To
-		}
-		c.Logf("%v is cut off", r.cut)
-	}
-	switch {
-	case (p.From == r.cut) != (p.To == r.cut):
-		c.Logf("lost in the partition")
-	case happens(c, &r.left.Lose, "network: lose"):
-	case happens(c, &r.left.HoldBack, "network: hold back"):
-		r.held = append(r.held, heldPacket{p, r.long(c)})
-	case happens(c, &r.left.Reorder, "network: reorder"):
-		r.held = append(r.held, heldPacket{p, r.short(c)})
-	default:
-		if happens(c, &r.left.Duplicate, "network: duplicate") {
-			r.held = append(r.held, heldPacket{p, r.short(c)})
-		}
-		c.Send(p.To, p.Event)
-	}
-	r.advance(c, 1)
-}
-
-// tick skips ahead to the next thing that is due.
-func (r *router) tick(c *machine.Context, _ tick) {
-	r.armed = false
-	r.advance(c, min(r.next()-r.now, 4*shortDelay))
-}
-
-// next returns the time of the next thing that is due, or 0 if nothing is pending.
-func (r *router) next() int {
-	next := r.until
-	for _, h := range r.held {
-		if next == 0 || h.until < next {
-			next = h.until
-		}
-	}
-	return next
-}
-
-func (r *router) advance(c *machine.Context, by int) {
-	r.now += by
-	if r.until != 0 && r.until <= r.now {
-		c.Logf("%v is connected again", r.cut)
-		r.cut, r.until = machine.ID{}, 0
-	}
-	due := func(h heldPacket) bool { return h.until <= r.now }
-	for _, h := range r.held {
-		if due(h) {
-			c.Send(h.To, h.Event)
-		}
-	}
-	r.held = slices.DeleteFunc(r.held, due)
-	switch pending := r.next() != 0; {
-	case !pending:
-		r.timer.Stop()
-		r.now, r.armed = 0, false // so that a quiet network is always in the same state
-	case !r.armed:
-		r.timer, r.armed = c.After(tickPeriod, tick{}), true
-	}
 }
