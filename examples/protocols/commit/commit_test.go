@@ -1,0 +1,15 @@
+package commit
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+func TestBuggy(t *testing.T) {
+	explorer.Run(t, Scenario(false), explorer.Iterations(10_000), explorer.WantViolation("participants disagree"))
+}
+
+func TestFixed(t *testing.T) {
+	explorer.Run(t, Scenario(true))
+}

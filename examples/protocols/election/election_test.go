@@ -1,0 +1,15 @@
+package election
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+func TestBuggy(t *testing.T) {
+	explorer.Run(t, Scenario(false), explorer.Iterations(10_000), explorer.WantViolation("two leaders"))
+}
+
+func TestFixed(t *testing.T) {
+	explorer.Run(t, Scenario(true))
+}

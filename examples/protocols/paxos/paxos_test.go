@@ -1,0 +1,15 @@
+package paxos
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+func TestBuggy(t *testing.T) {
+	explorer.Run(t, Scenario(false), explorer.Iterations(10_000), explorer.WantViolation("two values are chosen"))
+}
+
+func TestFixed(t *testing.T) {
+	explorer.Run(t, Scenario(true))
+}

@@ -1,0 +1,15 @@
+package philosophers
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+func TestBuggy(t *testing.T) {
+	explorer.Run(t, Scenario(false), explorer.Iterations(10_000), explorer.WantViolation("a fair cycle"))
+}
+
+func TestFixed(t *testing.T) {
+	explorer.Run(t, Scenario(true))
+}
