@@ -1,0 +1,92 @@
+// Package ptytest runs the real pswb in a terminal emulator, for tests. It
+// builds the binary, starts processes and writes to temporary folders only.
+package ptytest
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+)
+
+const module = "github.com/pswb/pswb"
+
+var scratch string
+
+// Main is the TestMain of a package that uses this one.
+func Main(m *testing.M) {
+	var err error
+	if scratch, err = os.MkdirTemp("", "pswb-pty-"); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(2)
+	}
+	code := m.Run()
+	os.RemoveAll(scratch)
+	os.Exit(code)
+}
+
+func goOutput(args ...string) (string, error) {
+	out, err := exec.Command("go", args...).Output()
+	if exit, ok := err.(*exec.ExitError); ok {
+		err = fmt.Errorf("go %s: %w\n%s", args[0], err, exit.Stderr)
+	}
+	return strings.TrimSpace(string(out)), err
+}
+
+var (
+	root  = sync.OnceValues(func() (string, error) { return goOutput("list", "-m", "-f", "{{.Dir}}", module) })
+	goEnv = sync.OnceValues(func() (string, error) { return goOutput("env", "GOENV") })
+	build = sync.OnceValues(func() (string, error) {
+		if scratch == "" {
+			return "", fmt.Errorf("call ptytest.Main from TestMain")
+		}
+		dir, err := root()
+		if err != nil {
+			return "", err
+		}
+		// The test cache notices only the files that the test itself looks at.
+		filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
+			if err == nil && d.IsDir() && d.Name()[0] == '.' && path != dir {
+				return fs.SkipDir
+			}
+			return nil
+		})
+		path := filepath.Join(scratch, "pswb")
+		_, err = goOutput("build", "-C", dir, "-buildvcs=false", "-ldflags=-s -w", "-o", path, "./cmd/pswb")
+		return path, err
+	})
+)
+
+func must(t testing.TB, get func() (string, error)) string {
+	t.Helper()
+	value, err := get()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return value
+}
+
+// Root returns the folder of the checkout.
+func Root(t testing.TB) string { return must(t, root) }
+
+// Binary returns the path of pswb, which is built once.
+func Binary(t testing.TB) string { return must(t, build) }
+
+// Module makes a module named example.com/user that depends on the checkout and
+// holds copies of the files in the folder from. Its path has a space and an accent.
+func Module(t testing.TB, from string) string {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), "my café")
+	if err := os.CopyFS(dir, os.DirFS(from)); err != nil {
+		t.Fatal(err)
+	}
+	mod := fmt.Sprintf("module example.com/user\n\ngo 1.26.0\n\nrequire %s v0.0.0\n\nreplace %[1]s => %q\n", module, Root(t))
+	if err := os.WriteFile(filepath.Join(dir, "go.mod"), []byte(mod), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}

@@ -1,0 +1,91 @@
+package kit
+
+import "github.com/pswb/pswb/keymap"
+
+// A List is a cursor in some rows, and the part of them that shows. It holds no
+// rows, and asks only for those that it draws, so its length costs nothing.
+type List struct {
+	// Filter is what the user has typed to narrow the rows. The list's owner applies it.
+	Filter string
+
+	length, cursor, top int
+	area                Rect // as last drawn
+}
+
+// SetLen says how many rows there are.
+func (l *List) SetLen(n int) {
+	l.length = n
+	l.Select(l.cursor)
+}
+
+// Len returns the number of rows.
+func (l *List) Len() int { return l.length }
+
+// Cursor returns the selected row; in an empty list, 0.
+func (l *List) Cursor() int { return l.cursor }
+
+// Select moves the cursor to row i, or as near as there is a row.
+func (l *List) Select(i int) { l.cursor = max(0, min(i, l.length-1)) }
+
+// Do carries out an action if it moves the cursor, and reports whether it is such a one.
+func (l *List) Do(action keymap.Action) bool {
+	page := max(1, l.area.H-1)
+	by, ok := map[keymap.Action]int{
+		keymap.Up: -1, keymap.Down: 1, keymap.PageUp: -page, keymap.PageDown: page, keymap.Top: -l.length, keymap.Bottom: l.length,
+	}[action]
+	l.Select(l.cursor + by)
+	return ok
+}
+
+// Mouse moves the cursor with the wheel or to a click. It reports whether the
+// click was on the row that was selected already.
+func (l *List) Mouse(m Mouse) (again bool) {
+	if m.Wheel != 0 {
+		l.Select(l.cursor + m.Wheel)
+	} else if i := l.top + m.Y - l.area.Y; l.area.Inset(-1, 0).Has(m.X, m.Y) && i < l.length {
+		again, l.cursor = i == l.cursor, i
+	}
+	return again
+}
+
+// Note returns the filter, for a Frame's note, or nothing.
+func (l *List) Note() Line {
+	if l.Filter == "" {
+		return nil
+	}
+	return Line{Warn.Of("/" + l.Filter)}
+}
+
+// Draw draws the rows around the cursor in r, which is inside a Frame, and a
+// scroll bar on the frame. The cursor's row gets the attributes in cursor.
+func (l *List) Draw(c *Canvas, r Rect, cursor Style, row func(i int) Line) {
+	if l.area = r; r.Empty() {
+		return
+	}
+	margin := min(2, (r.H-1)/2)
+	l.top = max(min(l.top, l.cursor-margin), l.cursor+margin-r.H+1)
+	l.top = max(0, min(l.top, l.length-r.H))
+	for y := range min(r.H, l.length-l.top) {
+		c.Line(r, y, row(l.top+y))
+	}
+	if l.length > 0 {
+		c.Shade(r.Inset(-1, 0), l.cursor-l.top, cursor)
+	}
+	c.scrollBar(r, l.top, l.length)
+}
+
+// CursorStyle returns the attributes of the cursor's row in a pane.
+func CursorStyle(focused bool) Style {
+	if focused {
+		return Selected
+	}
+	return Marked
+}
+
+// scrollBar marks, on the frame around r, which of length rows show.
+func (c *Canvas) scrollBar(r Rect, top, length int) {
+	if length > r.H && r.H > 1 {
+		size := max(1, r.H*r.H/length)
+		c.Fill(Rect{r.X + r.W + 1, r.Y + top*(r.H-size)/(length-r.H), 1, size}, '▐', Dim)
+	}
+}

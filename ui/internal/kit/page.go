@@ -1,0 +1,82 @@
+package kit
+
+import (
+	"math"
+	"strings"
+
+	"github.com/pswb/pswb/keymap"
+)
+
+// A page is text that lies over the screen until it is closed.
+type page struct {
+	title       string
+	lines       func(width int) []Line
+	top, height int
+}
+
+// Show lays a page of text over the screen, until a key that does not scroll closes it.
+func (s *Shell) Show(title, text string) {
+	var lines []Line
+	wrappedTo := -1
+	s.ShowLines(title, func(width int) []Line {
+		if width != wrappedTo {
+			lines, wrappedTo = Wrap(text, width, Plain), width
+		}
+		return lines
+	})
+}
+
+// ShowLines is Show for styled lines, which are asked for whenever the page is drawn.
+func (s *Shell) ShowLines(title string, lines func(width int) []Line) {
+	s.page = &page{title: title, lines: lines}
+}
+
+func (p *page) scroll(action keymap.Action) bool {
+	const far = math.MaxInt32 / 2
+	by, ok := map[keymap.Action]int{
+		keymap.Up: -1, keymap.Down: 1, keymap.PageUp: -p.height, keymap.PageDown: p.height, keymap.Top: -far, keymap.Bottom: far,
+	}[action]
+	p.top = max(0, min(p.top+by, far))
+	return ok
+}
+
+func (p *page) draw(c *Canvas, area Rect) {
+	width := min(area.W, 124)
+	lines := p.lines(width - 4)
+	widest := Width(p.title) + 2
+	for _, line := range lines[:min(len(lines), 1000)] {
+		widest = max(widest, line.Width())
+	}
+	if len(lines) <= 1000 {
+		width = min(width, widest+4)
+	}
+	height := min(area.H, len(lines)+2)
+	box := Rect{area.X + (area.W-width)/2, area.Y + (area.H-height)/2, width, height}
+	inside := c.Frame(box, Frame{Title: Line{Plain.Of(p.title)}, Focused: true})
+	p.height = max(1, inside.H-1)
+	p.top = max(0, min(p.top, len(lines)-inside.H))
+	c.Lines(inside, lines[p.top:]...)
+	c.scrollBar(inside, p.top, len(lines))
+}
+
+// help lists the keys of a screen, with the reason beside each that cannot run now.
+func (s *Shell) help(screen Screen, width int) []Line {
+	const keysWidth = 15
+	var lines []Line
+	for _, group := range s.Keys.Help(screen.Scope()) {
+		lines = append(lines, Line{Bold.Of(group.Scope.Title())})
+		for _, b := range group.Bindings {
+			text, style := strings.ReplaceAll(b.Help, "`", ""), Plain
+			if why := screen.Why(b.Action); why != "" {
+				text, style = text+" (not now: "+why+")", Dim
+			}
+			keys, name := Accent.Of(" "+Pad(strings.Join(b.Keys, " "), keysWidth-1)), Dim.Of(" "+string(b.Action))
+			for _, part := range Wrap(text, width-keysWidth-Width(name.Text)-1, style) {
+				lines = append(lines, Line{keys, part[0], Plain.Of(" "), Gap, name})
+				keys, name = Plain.Of(Pad("", keysWidth)), Span{}
+			}
+		}
+		lines = append(lines, nil)
+	}
+	return append(lines, Wrap("To rebind a key, put a line such as \"zoom = Z\" in pswb/keys under your configuration folder.", width, Dim)...)
+}

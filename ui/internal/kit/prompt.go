@@ -1,0 +1,135 @@
+package kit
+
+import (
+	"slices"
+
+	"charm.land/bubbles/v2/textinput"
+	tea "charm.land/bubbletea/v2"
+)
+
+// A Prompt asks for a line of text in place of the footer.
+type Prompt struct {
+	Label string
+	Value string // to begin with
+	Hint  string // shown while nothing is typed
+	// Choices are offered as far as they match what is typed. Tab and the arrows pick one.
+	Choices []string
+	// Changed, if set, gets the text after each edit, and "" if the prompt is cancelled.
+	Changed func(text string)
+	// Done, if set, gets the text on enter. If it returns an error, that is shown and the prompt stays.
+	Done func(text string) (tea.Cmd, error)
+}
+
+type prompting struct {
+	Prompt
+	input   textinput.Model
+	matches []string
+	picked  int // in matches, or -1
+}
+
+// Ask opens a prompt.
+func (s *Shell) Ask(p Prompt) {
+	input := textinput.New()
+	input.SetVirtualCursor(false)
+	input.KeyMap.Paste.SetEnabled(false) // it would run a program; the terminal's own paste works
+	input.CharLimit = 4096
+	input.SetValue(p.Value)
+	input.Focus()
+	s.prompt = &prompting{Prompt: p, input: input}
+	s.prompt.match()
+}
+
+// AskFilter opens a prompt that edits a list's filter, and calls changed after each edit.
+func (s *Shell) AskFilter(l *List, changed func()) {
+	s.Ask(Prompt{Label: "filter", Value: l.Filter, Hint: "words that a row must hold", Changed: func(text string) {
+		l.Filter = text
+		changed()
+	}})
+}
+
+// Busy reports whether the user is typing at a prompt or reading a page.
+func (s *Shell) Busy() bool { return s.prompt != nil || s.page != nil }
+
+// Dismiss closes the prompt and the page, as when the screen beneath them changes.
+func (s *Shell) Dismiss() { s.prompt, s.page = nil, nil }
+
+func (p *prompting) match() {
+	p.picked = -1
+	p.matches = slices.DeleteFunc(slices.Clone(p.Choices), func(c string) bool { return !Matches(c, p.input.Value()) })
+}
+
+func (p *prompting) pick(by int) {
+	if n := len(p.matches); n > 0 {
+		p.picked = (max(p.picked, min(0, -by)) + by + n) % n
+		p.input.SetValue(p.matches[p.picked])
+		p.input.CursorEnd()
+	}
+}
+
+func (s *Shell) typed(msg tea.Msg) tea.Cmd {
+	p, key := s.prompt, ""
+	if press, ok := msg.(tea.KeyPressMsg); ok {
+		key = press.String()
+	}
+	before := p.input.Value()
+	switch key {
+	case "esc":
+		s.prompt = nil
+		p.input.Reset()
+	case "enter":
+		if s.prompt = nil; p.Done == nil {
+			return nil
+		}
+		cmd, err := p.Done(before)
+		if err != nil {
+			s.prompt = p
+			s.Warn("%v", err)
+		}
+		return cmd
+	case "tab", "down":
+		p.pick(1)
+	case "shift+tab", "up":
+		p.pick(-1)
+	default:
+		if p.input, _ = p.input.Update(msg); p.input.Value() != before {
+			p.match()
+		}
+	}
+	if p.Changed != nil && p.input.Value() != before {
+		p.Changed(p.input.Value())
+	}
+	return nil
+}
+
+func (p *prompting) draw(c *Canvas, above, row Rect) *tea.Cursor {
+	if len(p.matches) > 0 {
+		width := 34
+		for _, m := range p.matches[:min(len(p.matches), 200)] {
+			width = max(width, Width(m)+4)
+		}
+		_, box := above.CutTop(above.H - min(len(p.matches), 8) - 2)
+		box, _ = box.CutLeft(width)
+		inside := c.Frame(box, Frame{Title: Line{Plain.Of("tab completes")}, Note: Line{Dim.Ofs("%d", len(p.matches))}})
+		list, cursor := List{length: len(p.matches), cursor: max(0, p.picked)}, Selected
+		if p.picked < 0 {
+			cursor = Plain
+		}
+		list.Draw(c, inside, cursor, func(i int) Line { return Line{Plain.Of(p.matches[i])} })
+	}
+	label := Cut(" "+p.Label, row.W/2) + ": "
+	text, at := []rune(p.input.Value()), p.input.Position()
+	room, start, used := row.W-Width(label)-1, at, 0
+	for start > 0 && used+Width(string(text[start-1])) <= room {
+		start--
+		used += Width(string(text[start]))
+	}
+	line := Line{(Accent | Bold).Of(label), Plain.Of(string(text[start:]))}
+	if len(text) == 0 {
+		line[1] = Dim.Of(p.Hint)
+	}
+	c.Line(row, 0, line)
+	if x := row.X + Width(label) + used; row.Has(x, row.Y) {
+		return tea.NewCursor(x, row.Y)
+	}
+	return nil
+}

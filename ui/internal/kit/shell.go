@@ -1,0 +1,175 @@
+package kit
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/keymap"
+)
+
+// A Shell is what surrounds every Screen: the footer, messages, the prompt and
+// the pages that lie over the screen. Screens call it directly, so that a key
+// typed ahead finds the prompt that the key before it opened.
+type Shell struct {
+	Keys *keymap.Map
+
+	message Span
+	prompt  *prompting
+	page    *page
+	hints   []hint // as last drawn
+}
+
+type hint struct {
+	action keymap.Action
+	at     Rect
+}
+
+// Say shows a message above the footer until the next key.
+func (s *Shell) Say(format string, args ...any) { s.message = Good.Ofs(format, args...) }
+
+// Warn is Say for what did not work.
+func (s *Shell) Warn(format string, args ...any) { s.message = Warn.Ofs(format, args...) }
+
+// Handle gives a key, a paste or a mouse event to whatever is on top. It
+// reports false for any other message.
+func (s *Shell) Handle(screen Screen, msg tea.Msg) (tea.Cmd, bool) {
+	switch msg := msg.(type) {
+	case tea.KeyPressMsg:
+		s.message = Span{}
+		action := s.Keys.Lookup(screen.Scope(), msg.String())
+		switch {
+		case action == keymap.Interrupt && (s.prompt == nil || msg.Text == ""):
+			return tea.Interrupt, true
+		case s.prompt != nil:
+			return s.typed(msg), true
+		}
+		return s.do(screen, action), true
+	case tea.PasteMsg:
+		if s.prompt != nil {
+			return s.typed(msg), true
+		}
+	case tea.MouseClickMsg:
+		if msg.Button == tea.MouseLeft {
+			return s.mouse(screen, Mouse{X: msg.X, Y: msg.Y}), true
+		}
+	case tea.MouseWheelMsg:
+		if by := map[tea.MouseButton]int{tea.MouseWheelUp: -3, tea.MouseWheelDown: 3}[msg.Button]; by != 0 {
+			return s.mouse(screen, Mouse{msg.X, msg.Y, by}), true
+		}
+	case tea.MouseMsg:
+	default:
+		return nil, false
+	}
+	return nil, true
+}
+
+func (s *Shell) do(screen Screen, action keymap.Action) tea.Cmd {
+	switch {
+	case action == keymap.Suspend:
+		return tea.Suspend
+	case s.page != nil:
+		if !s.page.scroll(action) {
+			s.page = nil
+		}
+	case action == "":
+	case action == keymap.Quit:
+		return tea.Quit
+	case action == keymap.Help:
+		s.page = &page{title: "Keys", lines: func(width int) []Line { return s.help(screen, width) }}
+	case screen.Why(action) != "":
+		s.Warn("Cannot %s: %s", s.verb(action), screen.Why(action))
+	default:
+		return screen.Do(action)
+	}
+	return nil
+}
+
+// verb returns the first clause of an action's help.
+func (s *Shell) verb(action keymap.Action) string {
+	help := s.Keys.Binding(action).Help
+	if i := strings.IndexAny(help, ",;:"); i >= 0 {
+		return help[:i]
+	}
+	return help
+}
+
+func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {
+	s.message = Span{}
+	switch i := slices.IndexFunc(s.hints, func(h hint) bool { return h.at.Has(m.X, m.Y) }); {
+	case s.prompt != nil:
+	case s.page != nil && m.Wheel != 0:
+		s.page.top += m.Wheel
+	case s.page != nil:
+		s.page = nil
+	case i >= 0 && m.Wheel == 0:
+		return s.do(screen, s.hints[i].action)
+	default:
+		return screen.Mouse(m)
+	}
+	return nil
+}
+
+// Draw draws the screen and all that surrounds it. It returns the cursor of the prompt, if one is open.
+func (s *Shell) Draw(c *Canvas, screen Screen) *tea.Cursor {
+	area, footer := c.Bounds().CutTop(max(1, c.Bounds().H-1))
+	screen.Draw(c, area)
+	if s.page != nil {
+		s.page.draw(c, area)
+	}
+	if s.message.Text != "" {
+		lines := Wrap(s.message.Text, area.W-2, s.message.Style|Bold)
+		_, bar := area.CutTop(area.H - min(len(lines), 4))
+		c.Fill(bar, ' ', Plain)
+		c.Lines(bar.Inset(1, 0), lines...)
+		for y := range bar.H {
+			c.Shade(bar, y, Marked)
+		}
+		area.H -= bar.H
+	}
+	s.hints = nil
+	switch {
+	case s.prompt != nil:
+		return s.prompt.draw(c, area, footer)
+	case s.page != nil:
+		c.Line(footer.Inset(1, 0), 0, Line{
+			(Accent | Bold).Ofs("%s %s", s.Keys.Key(keymap.Down), s.Keys.Key(keymap.Up)), Dim.Of(" scroll   "),
+			(Accent | Bold).Of(s.Keys.Key(keymap.Back)), Dim.Of(" close"),
+		})
+	default:
+		s.drawFooter(c, footer.Inset(1, 0), screen)
+	}
+	return nil
+}
+
+// drawFooter draws help and quit at the right, and as many of the screen's hints as fit.
+func (s *Shell) drawFooter(c *Canvas, r Rect, screen Screen) {
+	const space = 2
+	place := func(action keymap.Action, right bool) {
+		b := s.Keys.Binding(action)
+		if len(b.Keys) == 0 {
+			return
+		}
+		line := Line{(Accent | Bold).Of(b.Keys[0]), Plain.Of(" " + b.Short)}
+		if !right && screen.Why(action) != "" {
+			line[0].Style, line[1].Style = Dim, Dim
+		}
+		at := Rect{r.X, r.Y, line.Width(), r.H}
+		if at.W > r.W {
+			return
+		}
+		if r.W -= at.W + space; right {
+			at.X += r.W + space
+		} else {
+			r.X += at.W + space
+		}
+		c.Line(at, 0, line)
+		s.hints = append(s.hints, hint{action, at})
+	}
+	place(keymap.Quit, true)
+	place(keymap.Help, true)
+	for _, action := range screen.Hints() {
+		place(action, false)
+	}
+}

@@ -1,0 +1,273 @@
+// Package machines draws the machines and monitors of a story as they are after
+// one of its steps. Drive and Replay share it.
+package machines
+
+import (
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+// A View is a tree of machines with their states, fields and inboxes, followed
+// by the monitors. What the step changed is marked. The zero View is empty.
+type View struct {
+	List kit.List
+
+	story    *story.Story
+	step     int
+	machines map[int][]change[story.Machine] // by actor
+	monitors [][]change[story.Monitor]
+	children map[int][]int
+	folded   map[int]bool // by row.owner, where the user has said
+	rows     []row
+}
+
+type change[T any] struct {
+	step int
+	to   *T
+}
+
+// at returns the condition after a step, and the one before if that step changed it.
+func at[T any](changes []change[T], step int) (now, before *T) {
+	i := sort.Search(len(changes), func(i int) bool { return changes[i].step > step })
+	if i == 0 {
+		return nil, nil
+	}
+	if i > 1 && changes[i-1].step == step {
+		before = changes[i-2].to
+	}
+	return changes[i-1].to, before
+}
+
+type row struct {
+	owner  int // an actor's number, or -1 less a monitor's index
+	head   bool
+	folded bool
+	line   kit.Line
+}
+
+// Show shows s as it is after the given step. Only a new story costs time in proportion to its length.
+func (v *View) Show(s *story.Story, step int) {
+	if s != v.story {
+		v.index(s)
+	}
+	v.step = step
+	v.Refresh()
+}
+
+func (v *View) index(s *story.Story) {
+	v.story, v.machines, v.monitors, v.children = s, map[int][]change[story.Machine]{}, nil, map[int][]int{}
+	if s == nil {
+		return
+	}
+	for i, actor := range s.Actors {
+		parent := actor.Parent
+		if parent <= 1 || parent > i { // what the test body creates stands beside it
+			parent = 0
+		}
+		v.children[parent] = append(v.children[parent], i+1)
+	}
+	for i := range s.Steps {
+		step := &s.Steps[i]
+		for j := range step.Machines {
+			m := &step.Machines[j]
+			v.machines[m.Actor] = append(v.machines[m.Actor], change[story.Machine]{i + 1, m})
+		}
+		for j := range step.Monitors {
+			m := &step.Monitors[j]
+			for len(v.monitors) <= m.Index {
+				v.monitors = append(v.monitors, nil)
+			}
+			v.monitors[m.Index] = append(v.monitors[m.Index], change[story.Monitor]{i + 1, m})
+		}
+	}
+}
+
+// Refresh makes the rows again, as after a change of List.Filter. The cursor stays with its machine.
+func (v *View) Refresh() {
+	owner, offset := v.selected()
+	v.rows = v.rows[:0]
+	for i, changes := range v.monitors {
+		if now, before := at(changes, v.step); now != nil {
+			v.addMonitor(-1-i, now, before)
+		}
+	}
+	monitors := slices.Clone(v.rows)
+	v.rows = v.rows[:0]
+	v.addChildren(0, 0)
+	v.rows = append(v.rows, monitors...)
+	v.List.SetLen(len(v.rows))
+	if i := v.head(owner); i >= 0 {
+		for offset > 0 && i+1 < len(v.rows) && !v.rows[i+1].head {
+			i, offset = i+1, offset-1
+		}
+		v.List.Select(i)
+	}
+}
+
+func (v *View) head(owner int) int {
+	return slices.IndexFunc(v.rows, func(r row) bool { return r.owner == owner })
+}
+
+func (v *View) selected() (owner, offset int) {
+	if len(v.rows) == 0 {
+		return 0, 0
+	}
+	owner = v.rows[v.List.Cursor()].owner
+	return owner, v.List.Cursor() - v.head(owner)
+}
+
+// Selected returns the number of the actor under the cursor, or 0.
+func (v *View) Selected() int {
+	owner, _ := v.selected()
+	return max(0, owner)
+}
+
+// Select moves the cursor to an actor, if it is shown.
+func (v *View) Select(actor int) {
+	if i := v.head(actor); i >= 0 {
+		v.List.Select(i)
+	}
+}
+
+func (v *View) addChildren(parent, depth int) {
+	for _, n := range v.children[parent] {
+		if v.story.Actors[n-1].Born <= v.step {
+			v.addMachine(n, min(depth, 8))
+			v.addChildren(n, depth+1)
+		}
+	}
+}
+
+func (v *View) addMachine(n, depth int) {
+	actor := v.story.Actors[n-1]
+	now, before := at(v.machines[n], v.step)
+	if now == nil {
+		now = &story.Machine{}
+	}
+	if before == nil {
+		before = now
+	}
+	dead := now.Status == story.Halted || now.Status == story.Crashed
+	name, state := kit.Name, kit.Plain
+	switch {
+	case dead:
+		name, state = kit.Dim, kit.Dim
+	case !slices.Equal(now.States, before.States):
+		state = kit.Warn | kit.Bold
+	}
+	head := kit.Line{name.Of(actor.Name), state.Of(" " + strings.Join(now.States, " › ")), kit.Gap}
+	if v.step >= 1 && v.step <= len(v.story.Steps) && v.story.Steps[v.step-1].Actor == n {
+		head[0].Style |= kit.Bold
+		head = slices.Insert(head, 2, kit.Accent.Of(" ◀"))
+	}
+	if now.Queued > 0 {
+		head = append(head, kit.Accent.Ofs("%d queued ", now.Queued))
+	}
+	status := string(now.Status)
+	if actor.Service && !dead {
+		status = "service"
+	}
+	head = append(head, statusStyles[now.Status].Of(status))
+	details := fields(now.Fields, before.Fields)
+	for _, event := range now.Inbox {
+		details = append(details, kit.Line{kit.Accent.Of("  inbox "), kit.Plain.Of(event)})
+	}
+	if more := now.Queued - len(now.Inbox); more > 0 {
+		details = append(details, kit.Line{kit.Dim.Ofs("  and %d more", more)})
+	}
+	v.add(n, depth, dead, head, details)
+}
+
+var statusStyles = map[story.Status]kit.Style{
+	story.Idle: kit.Dim, story.Halted: kit.Dim, story.Ready: kit.Good, story.Running: kit.Good,
+	story.Waiting: kit.Warn, story.Terminating: kit.Failure, story.Crashed: kit.Failure,
+}
+
+func (v *View) addMonitor(owner int, now, before *story.Monitor) {
+	if before == nil {
+		before = now
+	}
+	state, heat := kit.Plain, kit.Dim.Of(strings.TrimSpace(now.Heat+" monitor"))
+	if now.State != before.State {
+		state = kit.Warn | kit.Bold
+	}
+	if now.Heat == "hot" || len(now.Open) > 0 {
+		heat = kit.Warn.Of("hot monitor")
+	}
+	details := fields(now.Fields, before.Fields)
+	for _, open := range now.Open {
+		details = append(details, kit.Line{kit.Warn.Of("  expects "), kit.Plain.Of(open)})
+	}
+	v.add(owner, 0, false, kit.Line{kit.Keyword.Of(now.Name), state.Of(" " + now.State), kit.Gap, heat}, details)
+}
+
+func fields(now, before []story.Field) []kit.Line {
+	var lines []kit.Line
+	for _, f := range now {
+		line := kit.Line{kit.Plain.Of("  "), kit.Dim.Of(f.Name + " = "), kit.Plain.Of(f.Value)}
+		if !slices.Contains(before, f) {
+			line[0], line[2].Style = kit.Warn.Of("* "), kit.Warn|kit.Bold
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+func (v *View) add(owner, depth int, folded bool, head kit.Line, details []kit.Line) {
+	if filter := v.List.Filter; filter != "" && !kit.Matches(head.String(), filter) {
+		details = slices.DeleteFunc(details, func(l kit.Line) bool { return !kit.Matches(l.String(), filter) })
+		if folded = false; len(details) == 0 {
+			return
+		}
+	}
+	if said, ok := v.folded[owner]; ok {
+		folded = said
+	}
+	indent, arrow := strings.Repeat("  ", depth), "▾ "
+	switch {
+	case len(details) == 0:
+		arrow = "  "
+	case folded:
+		arrow, details = "▸ ", nil
+	}
+	v.rows = append(v.rows, row{owner, true, folded, slices.Insert(head, 0, kit.Dim.Of(indent+arrow))})
+	for _, line := range details {
+		v.rows = append(v.rows, row{owner: owner, line: slices.Insert(line, 0, kit.Plain.Of(indent+"  "))})
+	}
+}
+
+// Do moves the cursor, folds or unfolds, and reports whether the action is one of those.
+func (v *View) Do(action keymap.Action) bool {
+	if action != keymap.Left && action != keymap.Right && action != keymap.Toggle {
+		return v.List.Do(action)
+	}
+	if owner, _ := v.selected(); owner != 0 {
+		if v.folded == nil {
+			v.folded = map[int]bool{}
+		}
+		v.folded[owner] = action == keymap.Left || action == keymap.Toggle && !v.rows[v.head(owner)].folded
+		v.Refresh()
+	}
+	return true
+}
+
+// Mouse moves the cursor; a click on the selected row folds or unfolds it.
+func (v *View) Mouse(m kit.Mouse) {
+	if v.List.Mouse(m) {
+		v.Do(keymap.Toggle)
+	}
+}
+
+// Draw draws the view inside a frame.
+func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool) {
+	cursor := kit.Plain
+	if focused {
+		cursor = kit.Selected
+	}
+	v.List.Draw(c, inside, cursor, func(i int) kit.Line { return v.rows[i].line })
+}
