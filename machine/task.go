@@ -14,12 +14,24 @@ import (
 // it runs in one step, so it must not block, and its result arrives in a later
 // one; it may run after its machine has crashed. Either way it runs beside the
 // machine's handlers, so it must not touch the machine's fields.
-func (c *Context) Go(work func(*Task) any) {
+func (c *Context) Go(work func(*Task) any) { c.start(work, nil) }
+
+// GoWithin is Go with a time limit. The machine gets either the result of work
+// or, after d, the event timeout, and never both. Once it has taken the timeout,
+// or stopped the returned Timer, the Task is cancelled and its result is dropped;
+// its effects may still land.
+func (c *Context) GoWithin(d time.Duration, timeout any, work func(*Task) any) Timer {
+	limit := c.After(d, timeout)
+	c.start(work, limit.timer)
+	return limit
+}
+
+func (c *Context) start(work func(*Task) any, limit *core.Timer) {
 	a := c.use()
 	if work == nil {
 		a.Misusef("Go got a nil function; give it the work to do")
 	}
-	a.Host.Go(func(t *core.Task) any { return work((*Task)(t)) }, work)
+	a.Host.Go(core.Work{Call: func(t *core.Task) any { return work((*Task)(t)) }, Func: work, Limit: limit})
 }
 
 // A Task is what a function given to [Context.Go] acts through. It is a
@@ -30,7 +42,7 @@ var _ context.Context = (*Task)(nil)
 
 func (t *Task) ctx() context.Context { return (*core.Task)(t).Context() }
 
-func (t *Task) host() core.Services { return (*core.Task)(t).Host() }
+func (t *Task) host() core.TaskHost { return (*core.Task)(t).Host() }
 
 // Deadline reports that a Task has none.
 func (t *Task) Deadline() (time.Time, bool) { return t.ctx().Deadline() }
@@ -43,6 +55,11 @@ func (t *Task) Err() error { return t.ctx().Err() }
 
 // Value implements [context.Context]; a Task carries no values of its own.
 func (t *Task) Value(key any) any { return t.ctx().Value(key) }
+
+// Yield is a step under the explorer, and does nothing in production. A task
+// runs without interruption unless it yields, so put one between two outside
+// calls that others could come between.
+func (t *Task) Yield() { t.host().Yield() }
 
 // Bool is [Context.Bool] for a task.
 func (t *Task) Bool() bool { return t.host().Choose(2) == 1 }

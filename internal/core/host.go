@@ -50,8 +50,7 @@ type Host interface {
 	Received(Matcher, Envelope)
 	StartTimer(d time.Duration, periodic bool, event any) *Timer
 	Now() time.Time
-	// Go starts a task that makes the call; fn is the user's function, for its name and place.
-	Go(call func(*Task) any, fn any)
+	Go(Work)
 	AddMonitor(*Type, any)
 }
 
@@ -105,20 +104,35 @@ const (
 	Full     DropReason = "the inbox is full"
 )
 
+// Work is what a task does.
+type Work struct {
+	Call func(*Task) any
+	Func any // the user's function, for its name and place
+	// Limit, if not nil, is the timer that the result races with. The host binds
+	// it to the task, names it in the result's Tag, and stops it if there is no result.
+	Limit *Timer
+}
+
+// A TaskHost runs a task.
+type TaskHost interface {
+	Services
+	Yield()
+}
+
 // A Task is the handle of a function given to Go.
 type Task struct {
 	ctx  context.Context
-	host Services
+	host TaskHost
 }
 
 // NewTask returns a handle that is cancelled with ctx.
-func NewTask(ctx context.Context, host Services) Task { return Task{ctx, host} }
+func NewTask(ctx context.Context, host TaskHost) Task { return Task{ctx, host} }
 
 // Context returns the context of the task's owner.
 func (t *Task) Context() context.Context { return t.ctx }
 
 // Host returns the task's host.
-func (t *Task) Host() Services { return t.host }
+func (t *Task) Host() TaskHost { return t.host }
 
 // Intn asks s for a number in [0, n).
 func Intn(s Services, n int) int {

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"reflect"
 	"slices"
-	"sync/atomic"
 
 	"github.com/pswb/pswb/internal/story"
 )
@@ -55,30 +54,6 @@ func (env Envelope) Unhandled(to *Actor, why DropReason) *Failure {
 func (env Envelope) void() bool {
 	return env.Tag != nil && env.Tag.Timer != nil && env.Tag.Timer.IsStopped()
 }
-
-// A Timer is the part of a timer that both hosts share.
-type Timer struct {
-	Driver  TimerDriver
-	stopped atomic.Bool
-}
-
-// A TimerDriver is a host's side of a Timer.
-type TimerDriver interface {
-	// Stopped is called once, by the first Stop.
-	Stopped()
-	// Taken says that the timer's event has left the inbox, so the next tick may come.
-	Taken()
-}
-
-// Stop voids the timer and any event of it in the inbox.
-func (t *Timer) Stop() {
-	if t != nil && !t.stopped.Swap(true) {
-		t.Driver.Stopped()
-	}
-}
-
-// IsStopped reports whether Stop has been called.
-func (t *Timer) IsStopped() bool { return t.stopped.Load() }
 
 // A queue is a FIFO that reuses its array.
 type queue[T any] struct {

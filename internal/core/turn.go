@@ -160,12 +160,6 @@ func (a *Actor) handleNext() {
 	}
 }
 
-func (env Envelope) taken() {
-	if env.Tag != nil && env.Tag.Timer != nil {
-		env.Tag.Timer.Driver.Taken()
-	}
-}
-
 func (a *Actor) callDue() {
 	r := a.due
 	a.due = nil

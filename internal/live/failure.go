@@ -7,6 +7,7 @@ import (
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/goid"
 )
 
 // healthyTime is how long a service must stay up for its failures to be forgotten.
@@ -20,12 +21,39 @@ type restarts struct {
 
 func (a *actor) Fail(f *core.Failure) {
 	a.worker.reported = true
-	a.Stray(f)
+	a.quit(f)
+}
+
+// quit ends the calling goroutine, in a way that no recover can undo, for a failure of a.
+func (a *actor) quit(f *core.Failure) {
+	a.rt.failed(a, Failure{Failure: f})
+	runtime.Goexit()
+}
+
+// A stray is a goroutine that was ended for using the Context of owner.
+type stray struct {
+	goroutine uintptr
+	owner     *actor
+	failure   *core.Failure
 }
 
 func (a *actor) Stray(f *core.Failure) {
-	a.rt.failed(a, Failure{Failure: f})
-	runtime.Goexit()
+	a.rt.lastStray.Store(&stray{goid.Current(), a, f})
+	a.quit(f)
+}
+
+// ended deals with a handler or task of a that has ended in the panic p, or in a
+// Goexit that a did not ask for. It is called from the deferred function.
+func (a *actor) ended(p any) {
+	s := a.rt.lastStray.Load()
+	switch strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil); {
+	case p != nil:
+		a.rt.failed(a, Failure{Failure: core.Panicked(p), Panic: p})
+	case !strayed:
+		a.rt.failed(a, Failure{Failure: core.Exited()})
+	case s.owner != a:
+		a.rt.failed(a, Failure{Failure: s.failure})
+	}
 }
 
 // failed deals with a failure of a, from any goroutine. Its service restarts
@@ -40,6 +68,10 @@ func (rt *Runtime) failed(a *actor, f Failure) {
 	}
 	if s != nil {
 		s.Address.Host.(*actor).serviceFailed(a, f)
+		return
+	}
+	if a.Killed() {
+		rt.logFailure("failure in a machine that had already crashed", f)
 		return
 	}
 	told := a.tell(&f)

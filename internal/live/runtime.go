@@ -44,6 +44,7 @@ type Runtime struct {
 	monitors monitors
 	// supervising is held while a service is being crashed.
 	supervising sync.Mutex
+	lastStray   atomic.Pointer[stray]
 
 	// running counts all goroutines and armed timers, and working those
 	// goroutines that are not waiting for an event.

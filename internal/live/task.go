@@ -21,12 +21,12 @@ func (t *task) Announce(event any) {
 
 func (t *task) Fail(f *core.Failure) {
 	t.reported = true
-	t.Stray(f)
+	t.quit(f)
 }
 
-var result = &core.Tag{Own: true}
+func (t *task) Yield() {}
 
-func (a *actor) Go(call func(*core.Task) any, _ any) {
+func (a *actor) Go(work core.Work) {
 	a.fence()
 	a.mu.Lock()
 	x := a.extras()
@@ -34,19 +34,19 @@ func (a *actor) Go(call func(*core.Task) any, _ any) {
 		x.ctx, x.cancel = context.WithCancel(context.Background())
 	}
 	t := &task{actor: a}
-	handle := core.NewTask(x.ctx, t)
+	handle := core.NewTask(work.Limit.Bind(x.ctx), t)
 	a.mu.Unlock()
 	a.rt.start(func() {
 		returned := false
 		defer func() {
-			if p := recover(); p != nil {
-				a.rt.failed(a, Failure{Failure: core.Panicked(p), Panic: p})
-			} else if !returned && !t.reported {
-				a.rt.failed(a, Failure{Failure: core.Exited()})
+			if p := recover(); p != nil || !returned && !t.reported {
+				a.ended(p)
 			}
 		}()
-		if event := call(&handle); event != nil {
-			core.Deliver(&a.Actor, core.Envelope{Event: event, Tag: result}, nil)
+		if event := work.Call(&handle); event != nil {
+			core.Deliver(&a.Actor, core.Envelope{Event: event, Tag: &core.Tag{Own: true, Timer: work.Limit}}, nil)
+		} else {
+			work.Limit.Stop()
 		}
 		returned = true
 	})

@@ -4,8 +4,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/pswb/pswb/internal/core"
 )
 
 // A worker is a goroutine that gives an actor turns until it is idle.
@@ -40,10 +38,8 @@ func (w *worker) run(a *actor) {
 		}
 		// The turn ended in a panic or in Goexit; a new worker takes over.
 		defer w.rt.run(a)
-		if gaveWay := a.Unwound(); p != nil {
-			w.rt.failed(a, Failure{Failure: core.Panicked(p), Panic: p})
-		} else if !gaveWay && !a.Killed() && !w.reported {
-			w.rt.failed(a, Failure{Failure: core.Exited()})
+		if gaveWay := a.Unwound(); p != nil || !gaveWay && !a.Killed() && !w.reported {
+			a.ended(p)
 		}
 	}()
 	for a != nil {

@@ -73,7 +73,7 @@ const (
 	Wait     Action = "wait" // a Receive finds no match, and blocks
 	Shared   Action = "shared"
 	Point    Action = "point"
-	Continue Action = "continue" // after a failover that interrupted the handler
+	Continue Action = "continue" // after a failover that interrupted the handler, or a task's Yield
 )
 
 // Actions of the scheduler. No user code runs; a Site is where the timer or task was started.

@@ -62,11 +62,6 @@ func Fields(x any) []story.Field {
 
 var errorType = reflect.TypeFor[error]()
 
-// isHandle reports whether t is machine.ID or machine.Timer.
-func isHandle(t reflect.Type) bool {
-	return t.NumField() == 1 && (t.Field(0).Type == actorType || t.Field(0).Type == timerType)
-}
-
 func addressable(v reflect.Value) reflect.Value {
 	if v.CanAddr() {
 		return v

@@ -17,16 +17,17 @@ import (
 const maxDepth = 200
 
 var (
-	actorType = reflect.TypeFor[*core.Actor]()
-	timerType = reflect.TypeFor[*core.Timer]()
-	timeType  = reflect.TypeFor[time.Time]()
+	actorType   = reflect.TypeFor[*core.Actor]()
+	timerType   = reflect.TypeFor[*core.Timer]()
+	corePackage = actorType.Elem().PkgPath()
+	timeType    = reflect.TypeFor[time.Time]()
 )
 
 // The insides of structs from these packages change by themselves, or belong to the process.
 var opaquePackages = []string{
 	"context", "database/sql", "log", "log/slog", "math/rand", "math/rand/v2", "net", "net/http", "os",
 	"reflect", "regexp", "runtime", "sync", "testing", "time", "weak",
-	reflect.TypeFor[core.Actor]().PkgPath(),
+	corePackage,
 }
 
 // A shape is what is known about a type.
@@ -59,9 +60,20 @@ func shapeOf(t reflect.Type) *shape {
 }
 
 func isOpaque(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct || isHandle(t) {
+		return false
+	}
 	pkg := t.PkgPath()
-	return t.Kind() == reflect.Struct && (slices.Contains(opaquePackages, pkg) ||
-		strings.HasPrefix(pkg, "internal/") || strings.HasPrefix(pkg, "google.golang.org/protobuf/internal/"))
+	if t.NumField() > 0 && t.Field(0).PkgPath == corePackage { // a Context or a Task
+		return true
+	}
+	return slices.Contains(opaquePackages, pkg) ||
+		strings.HasPrefix(pkg, "internal/") || strings.HasPrefix(pkg, "google.golang.org/protobuf/internal/")
+}
+
+// isHandle reports whether the struct t only refers to a machine or a timer, as machine.ID does.
+func isHandle(t reflect.Type) bool {
+	return t.NumField() == 1 && (t.Field(0).Type == actorType || t.Field(0).Type == timerType)
 }
 
 // A path holds the references that are being followed, to notice a cycle.

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
@@ -107,7 +108,7 @@ func (f *frame) text() string {
 	case story.Point:
 		return "reaches point:" + f.name
 	case story.Continue:
-		return "goes on"
+		return strings.TrimSpace("goes on " + f.name)
 	}
 	verb := map[story.Action]string{story.Terminate: "is terminated", story.Crash: "crashes"}[f.action]
 	if f.name == betweenSteps {

@@ -15,21 +15,18 @@ func (a *actor) Log(format string, args ...any) { a.caller().Log(format, args...
 
 func (a *actor) Fail(f *core.Failure) { a.caller().Fail(f) }
 
-// step waits until the scheduler lets the running handler do p, which touches
+// step waits until the scheduler lets the running handler or task do p, which touches
 // the inbox of the thread with the given id.
-func (a *actor) step(p pending, target int) {
-	e := a.engine
-	if a.pending = p; a.slot >= 0 {
-		e.view.Ready[a.slot].Target = target
+func (t *thread) step(p pending, target int) {
+	a, e := t.actor, t.actor.engine
+	if t.pending = p; t.slot >= 0 {
+		e.view.Ready[t.slot].Target = target
 	}
 	e.touch(a)
-	if e.rec != nil {
-		e.rec.paused(a)
-	}
-	e.pause(&a.thread)
+	e.pause(t)
 	e.touch(a)
 	if e.rec != nil {
-		e.rec.action(a)
+		e.rec.action(&t.pending)
 	}
 	if e.dry() {
 		e.halt()
@@ -88,8 +85,8 @@ func (a *actor) Await(m core.Matcher, blocked bool) {
 	if e.inert() {
 		e.park()
 	}
-	if e.rec != nil && blocked {
-		e.rec.missed()
+	if e.rec != nil {
+		e.rec.awaits(a, blocked)
 	}
 	row := e.ledger.receive(a.rows, a.Top(), m.Type())
 	a.awaits = m

@@ -49,7 +49,7 @@ func (t *thread) intent() string {
 	switch {
 	case t.task != nil && t.task.result != nil:
 		return fmt.Sprintf("gets %s from its task %d", value.Event(t.task.result), t.task.number)
-	case t.task != nil:
+	case t.task != nil && t.pending.action == "":
 		return fmt.Sprintf("runs its task %d", t.task.number)
 	case t.pending.action == story.Send:
 		return fmt.Sprintf("sends %s to %v", value.Event(t.pending.event), t.pending.to)

@@ -164,25 +164,20 @@ func (r *recorder) took(env core.Envelope) {
 	}
 }
 
-// paused notes where a handler waits for an event.
-func (r *recorder) paused(a *actor) {
-	if a.awaits != nil {
-		r.waits[a] = callers.Here()
-	}
-}
-
-// action describes the step that a's handler is about to take.
-func (r *recorder) action(a *actor) {
+// action describes the step that a handler or task is about to take.
+func (r *recorder) action(p *pending) {
 	f := r.frame()
-	f.action, f.to, f.name, f.mark = a.pending.action, a.pending.to, a.pending.name, callers.Here()
-	if a.pending.event != nil {
-		f.sent = r.carries(a.pending.event)
+	f.action, f.to, f.name, f.mark = p.action, p.to, p.name, callers.Here()
+	if p.event != nil {
+		f.sent = r.carries(p.event)
 	}
 }
 
-// missed says that the step's Receive has found nothing to take.
-func (r *recorder) missed() {
-	if f := r.frame(); f.action == story.Receive {
+// awaits notes where a handler waits for an event; missed says that the step's
+// Receive has found nothing to take.
+func (r *recorder) awaits(a *actor, missed bool) {
+	r.waits[a] = callers.Here()
+	if f := r.frame(); missed && f.action == story.Receive {
 		f.action = story.Wait
 	}
 }
@@ -245,7 +240,7 @@ func (r *recorder) task(t *task) {
 		return
 	}
 	f := r.frame()
-	f.action, f.fn, f.cause = story.RunTask, t.fn, t.tag.Step
+	f.action, f.fn, f.cause = story.RunTask, t.work.Func, t.tag.Step
 	t.tag.Step = len(r.frames)
 }
 

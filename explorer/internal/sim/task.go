@@ -6,6 +6,7 @@ import (
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/story"
 )
 
 // A task is a function given to Go. It takes two steps: one runs it, even if its
@@ -15,13 +16,12 @@ type task struct {
 	handle core.Task
 	tag    core.Tag
 	number int32
-	call   func(*core.Task) any
-	fn     any
+	work   core.Work
 	runner uintptr // the goroutine that runs it, or 0
 	result any
 }
 
-func (a *actor) Go(call func(*core.Task) any, fn any) {
+func (a *actor) Go(work core.Work) {
 	e := a.engine
 	if e.inert() {
 		return
@@ -30,8 +30,8 @@ func (a *actor) Go(call func(*core.Task) any, fn any) {
 		a.ctx, a.cancel = context.WithCancel(context.Background())
 	}
 	a.lastTask++
-	t := &task{number: a.lastTask, call: call, fn: fn, tag: core.Tag{Own: true}}
-	t.handle = core.NewTask(a.ctx, t)
+	t := &task{number: a.lastTask, work: work, tag: core.Tag{Own: true, Timer: work.Limit}}
+	t.handle = core.NewTask(work.Limit.Bind(a.ctx), t)
 	e.initThread(&t.thread, a, t)
 	a.tasks = append(a.tasks, t)
 	e.setReady(&t.thread, true)
@@ -53,8 +53,11 @@ func (t *task) turn() {
 		core.Deliver(&a.Actor, core.Envelope{Event: t.result, Tag: &t.tag}, nil)
 	} else {
 		t.runner = goid.Current()
-		t.result = t.call(&t.handle)
-		if t.runner = 0; t.result != nil && !a.Halted() {
+		t.result = t.work.Call(&t.handle)
+		t.runner, t.pending = 0, pending{}
+		if limit := t.work.Limit; t.result == nil {
+			limit.Stop()
+		} else if !a.Halted() && (limit == nil || !limit.IsStopped()) {
 			return
 		}
 	}
@@ -69,6 +72,12 @@ func (t *task) caller() caller {
 			"do not keep it, or hand it to a goroutine", t.actor))
 	}
 	return caller{t.actor.engine, &t.thread}
+}
+
+func (t *task) Yield() {
+	if !t.caller().engine.inert() {
+		t.step(pending{action: story.Continue, name: "with a task"}, t.actor.id)
+	}
 }
 
 func (t *task) Choose(n int) int { return t.caller().Choose(n) }

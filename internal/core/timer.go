@@ -1,0 +1,55 @@
+package core
+
+import (
+	"context"
+	"sync/atomic"
+)
+
+// A Timer is the part of a timer that both hosts share.
+type Timer struct {
+	Driver  TimerDriver
+	stopped atomic.Bool
+	cancel  atomic.Pointer[context.CancelFunc] // of the task that it limits
+}
+
+// A TimerDriver is a host's side of a Timer.
+type TimerDriver interface {
+	// Stopped is called once, by the first Stop.
+	Stopped()
+	// Taken says that the timer's event has left the inbox, so the next tick may come.
+	Taken()
+}
+
+// Stop voids the timer and any event of it in the inbox.
+func (t *Timer) Stop() {
+	if t != nil && !t.stopped.Swap(true) {
+		t.Driver.Stopped()
+		if cancel := t.cancel.Load(); cancel != nil {
+			(*cancel)()
+		}
+	}
+}
+
+// IsStopped reports whether Stop has been called.
+func (t *Timer) IsStopped() bool { return t.stopped.Load() }
+
+// Bind makes t, unless it is nil, the time limit of a task, and returns that
+// task's context. The first of their events to be taken stops t, which voids the other.
+func (t *Timer) Bind(owner context.Context) context.Context {
+	if t == nil {
+		return owner
+	}
+	ctx, cancel := context.WithCancel(owner)
+	t.cancel.Store(&cancel)
+	return ctx
+}
+
+func (env Envelope) taken() {
+	switch {
+	case env.Tag == nil || env.Tag.Timer == nil:
+	case env.Tag.Timer.cancel.Load() != nil:
+		env.Tag.Timer.Stop()
+	default:
+		env.Tag.Timer.Driver.Taken()
+	}
+}
