@@ -3,6 +3,8 @@
 // Only a replay that was started for debugging touches them.
 package hook
 
+import "github.com/pswb/pswb/internal/goid"
+
 // Step is the step that is running, counted from 1.
 var Step int
 
@@ -10,12 +12,19 @@ var Step int
 // which is far cheaper than a conditional breakpoint.
 var StopAt int
 
+// Takers[n] is the address of the runtime's record of the goroutine that took
+// step n. It tells the debugger where each machine's handler is parked.
+var Takers []uintptr
+
 // Before notes that step is about to run. For a step that goes on inside a
 // handler, the caller is that handler's goroutine, with the user's frames
 // beneath. For a step that begins a call of user code, it is the goroutine
 // that is about to make the call.
 func Before(step int) {
-	Step = step
+	for len(Takers) <= step {
+		Takers = append(Takers, 0)
+	}
+	Step, Takers[step] = step, goid.Current()
 	if step == StopAt {
 		Reached()
 	}

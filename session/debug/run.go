@@ -1,0 +1,196 @@
+//go:build ((linux || darwin) && (amd64 || arm64)) || (windows && amd64)
+
+package debug
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/parser"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-delve/delve/pkg/proc"
+	"github.com/go-delve/delve/service/api"
+
+	"github.com/pswb/pswb/internal/story"
+)
+
+// A stopKind is why the process has stopped. It is also the name of the breakpoint.
+type stopKind string
+
+const (
+	begun       stopKind = "Begin"
+	reached     stopKind = "Reached"
+	violated    stopKind = "Violated"
+	ended       stopKind = "End"
+	dying       stopKind = "dying"   // at an exit, a fatal error or a panic that nothing recovers
+	entered     stopKind = "entered" // one of the user's functions
+	onLine      stopKind = "line"
+	arrived     stopKind = "arrived" // where the command meant to
+	interrupted stopKind = "interrupted"
+)
+
+type stop struct {
+	kind stopKind
+	note string
+}
+
+// run resumes the process with one of Delve's commands, up to step limit at most.
+func (p *replay) run(ctx context.Context, command string, limit int) (stop, error) {
+	if err := p.delve.SetVariableInScope(-1, 0, 0, hookVariable("StopAt"), strconv.Itoa(limit)); err != nil {
+		return stop{}, err
+	}
+	s, err := p.resume(ctx, command)
+	if err != nil {
+		return s, err
+	}
+	step, err := p.number(hookVariable("Step"))
+	p.at = position{step: int(step), fresh: s.kind == reached, violated: s.kind == violated || s.kind == dying}
+	p.at.over = p.at.violated || s.kind == ended || p.at.step > len(p.story.Steps)
+	return s, err
+}
+
+// resume runs one of Delve's commands, and halts it if ctx ends.
+func (p *replay) resume(ctx context.Context, command string) (stop, error) {
+	defer p.delve.CancelNext()
+	if ctx.Err() != nil {
+		return stop{kind: interrupted, note: "interrupted"}, nil
+	}
+	// Delve steps over a breakpoint only if it knows that the thread is at one.
+	if err := p.target().CurrentThread().SetCurrentBreakpoint(false); err != nil {
+		return stop{}, err
+	}
+	resumed, returned, halted := make(chan struct{}), make(chan struct{}), make(chan struct{})
+	keepRunning := context.AfterFunc(ctx, func() {
+		defer close(halted)
+		select {
+		case <-resumed: // an earlier halt would be forgotten
+			p.delve.Command(&api.DebuggerCommand{Name: api.Halt}, nil, nil, nil)
+		case <-returned:
+		}
+	})
+	state, err := p.delve.Command(&api.DebuggerCommand{Name: command}, resumed, nil, nil)
+	if close(returned); !keepRunning() {
+		<-halted
+	}
+	if err == nil && state.Exited {
+		return stop{}, fmt.Errorf("the test binary has exited with status %d\n%s", state.ExitStatus, p.output())
+	}
+	if valid, _ := p.target().Valid(); !valid {
+		return stop{}, err
+	}
+	at := p.target().CurrentThread().Breakpoint()
+	name := ""
+	if at.Breakpoint != nil && at.Active && at.Logical != nil {
+		name = at.Logical.Name
+	}
+	switch {
+	case at.CondError != nil && strings.HasPrefix(name, string(onLine)):
+		return stop{onLine, fmt.Sprintf("the condition at %v is bad: %v", story.Site{File: at.File, Line: at.Line}, at.CondError)}, nil
+	case err != nil:
+		return stop{}, err
+	case name == proc.FatalThrow || name == proc.UnrecoveredPanic || name == string(dying):
+		return stop{dying, "the process is about to end"}, nil
+	case at.Active && at.Stepping:
+	case strings.HasPrefix(name, string(onLine)):
+		return stop{onLine, fmt.Sprint("breakpoint at ", story.Site{File: at.File, Line: at.Line})}, nil
+	case name != "" && name != proc.HardcodedBreakpoint:
+		return stop{kind: stopKind(name)}, nil
+	case p.delve.StopReason() == proc.StopManual:
+		return stop{interrupted, "interrupted"}, nil
+	}
+	return stop{kind: arrived}, nil
+}
+
+// slide returns the first line with code from the given one on, and its addresses.
+func (p *replay) slide(file string, line int) (int, []uint64, error) {
+	const reach = 50
+	if p.delve == nil {
+		return line, nil, nil
+	}
+	t := p.target()
+	if _, known := slices.BinarySearch(t.BinInfo().Sources, filepath.ToSlash(file)); !known {
+		return 0, nil, fmt.Errorf("%s has no code in this test's binary", filepath.Base(file))
+	}
+	for n := line; n < line+reach; n++ {
+		if addresses, err := proc.FindFileLocation(t, filepath.ToSlash(file), n); err == nil && len(addresses) > 0 {
+			return n, addresses, nil
+		}
+	}
+	return 0, nil, fmt.Errorf("there is no statement at or soon after %v", story.Site{File: file, Line: line})
+}
+
+// armLines sets the enabled line breakpoints that have a place in this binary.
+// Breakpoints are set only for as long as a move needs them: see disarm.
+func (p *replay) armLines(breakpoints []Breakpoint) (armed bool) {
+	for i, b := range breakpoints {
+		if b.Kind != OnLine || b.Disabled {
+			continue
+		}
+		if _, addresses, err := p.slide(b.File, b.Line); err == nil {
+			armed = p.arm(fmt.Sprint(onLine, i), addresses, b.Condition) || armed
+		}
+	}
+	return armed
+}
+
+// armEntries sets a breakpoint at the start of each of the user's functions in
+// file, or in all files if it is empty, for the given goroutine.
+func (p *replay) armEntries(file string, goroutine int64) {
+	t := p.target()
+	bi := t.BinInfo()
+	var addresses []uint64
+	for i := range bi.Functions {
+		fn := &bi.Functions[i]
+		if fn.Entry == 0 || fn.Trampoline || file == "" && fn.Optimized() || strings.Contains(fn.Name, ".deferwrap") {
+			continue
+		}
+		if in, _ := bi.EntryLineForFunc(fn); file != "" && in != file || !p.isUser(story.Site{File: in, Func: fn.Name}) {
+			continue
+		}
+		if address, err := proc.FirstPCAfterPrologue(t, fn, false); err == nil {
+			addresses = append(addresses, address)
+		}
+	}
+	p.arm(string(entered), addresses, fmt.Sprint("runtime.curg.goid == ", goroutine))
+}
+
+func (p *replay) arm(name string, addresses []uint64, condition string) bool {
+	taken := p.target().Breakpoints().M
+	addresses = slices.DeleteFunc(addresses, func(address uint64) bool { return taken[address] != nil })
+	if len(addresses) == 0 {
+		return false
+	}
+	_, err := p.delve.CreateBreakpoint(&api.Breakpoint{Name: name, Addrs: addresses, Cond: condition}, "", nil, false)
+	return err == nil
+}
+
+// disarm clears the breakpoints of one kind.
+func (p *replay) disarm(kind stopKind) {
+	if p.delve == nil {
+		return
+	}
+	for _, b := range p.delve.Breakpoints(false) {
+		if strings.HasPrefix(b.Name, string(kind)) {
+			p.delve.ClearBreakpoint(b)
+		}
+	}
+}
+
+// returnTo runs until the goroutine is back in frame f.
+func (p *replay) returnTo(goroutine int64, f *proc.Stackframe, limit int) (stop, error) {
+	if f.Current.PC == 0 {
+		return stop{}, errors.New("there is no caller to return to")
+	}
+	same, err := parser.ParseExpr(fmt.Sprintf("runtime.curg.goid == %d && runtime.frameoff == %d", goroutine, f.FrameOffset()))
+	if err == nil {
+		_, err = p.target().SetBreakpoint(0, f.Current.PC, proc.NextBreakpoint, same)
+	}
+	if err != nil {
+		return stop{}, err
+	}
+	return p.run(p.ctx, api.Continue, limit)
+}

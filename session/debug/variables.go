@@ -1,0 +1,156 @@
+//go:build ((linux || darwin) && (amd64 || arm64)) || (windows && amd64)
+
+package debug
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/go-delve/delve/pkg/proc"
+)
+
+const mostParts = 200 // elements of a slice or map that an open variable shows
+
+var (
+	// glance is enough for a variable's one line.
+	glance = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 2, MaxStringLen: 256, MaxArrayValues: 12, MaxStructFields: -1}
+	// opened is enough for the rows of its parts.
+	opened = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 1, MaxStringLen: 4096, MaxArrayValues: mostParts, MaxStructFields: -1}
+)
+
+func (p *replay) variables(q Query) ([]Variable, error) {
+	if p.delve == nil {
+		return nil, errors.New("the replay is not running")
+	}
+	if q.Stack < 0 || q.Stack >= len(p.stacks) || q.Frame < 0 || q.Frame >= len(p.stacks[q.Stack].user) {
+		return p.watches(-1, 0, q), nil
+	}
+	s := p.stacks[q.Stack]
+	return append(p.watches(s.goroutine, s.user[q.Frame], q), p.rows(s.goroutine, s.user[q.Frame], q)...), nil
+}
+
+func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
+	t := tree{replay: p, open: q.Open}
+	for _, expression := range q.Watches {
+		row := Variable{Path: "=" + expression, Name: expression, Watch: true}
+		load := glance
+		if q.Open[row.Path] {
+			load = opened
+		}
+		if v, err := p.delve.EvalVariableInScope(goroutine, frame, 0, expression, load); err != nil {
+			row.Value, row.Bad = err.Error(), true
+			t.rows = append(t.rows, row)
+		} else {
+			t.add(row, v)
+		}
+	}
+	return t.rows
+}
+
+// rows returns the arguments and locals of a frame.
+func (p *replay) rows(goroutine int64, frame int, q Query) []Variable {
+	t := tree{replay: p, open: q.Open}
+	arguments, err := p.delve.FunctionArguments(goroutine, frame, 0, glance)
+	locals, localsErr := p.delve.LocalVariables(goroutine, frame, 0, glance)
+	if err = errors.Join(err, localsErr); err != nil {
+		return []Variable{{Name: "variables", Value: err.Error(), Bad: true}}
+	}
+	for _, v := range append(arguments, locals...) {
+		if v.Flags&proc.VariableShadowed == 0 && v.Name != "" && !strings.ContainsAny(v.Name[:1], "~.#") {
+			t.add(Variable{Path: v.Name, Name: v.Name}, v)
+		}
+	}
+	return t.rows
+}
+
+// A tree gathers the rows of variables.
+type tree struct {
+	*replay
+	open map[string]bool
+	rows []Variable
+}
+
+// add completes row from v, and adds it and its open parts.
+func (t *tree) add(row Variable, v *proc.Variable) {
+	if row.Depth > 0 {
+		v = t.reload(v, glance)
+	}
+	row.Type, row.Value, row.Bad = shortType(v), t.format(v, 0), v.Unreadable != nil
+	inner := t.pointee(v)
+	row.Parts = inner != nil && hasParts(inner)
+	if t.rows = append(t.rows, row); !row.Parts || !t.open[row.Path] {
+		return
+	}
+	type part struct {
+		name  string
+		value *proc.Variable
+	}
+	var parts []part
+	inner = t.reload(inner, opened)
+	for i := 0; i < len(inner.Children); i++ {
+		switch child := &inner.Children[i]; inner.Kind {
+		case reflect.Struct:
+			parts = append(parts, part{child.Name, child})
+		case reflect.Map:
+			i++
+			parts = append(parts, part{"[" + t.format(child, 1) + "]", &inner.Children[i]})
+		default:
+			parts = append(parts, part{fmt.Sprintf("[%d]", i), child})
+		}
+	}
+	if inner.Kind == reflect.Map {
+		slices.SortFunc(parts, func(a, b part) int { return compareKeys(a.name, b.name) })
+	}
+	for _, part := range parts {
+		t.add(Variable{Path: row.Path + "\x00" + part.name, Name: part.name, Depth: row.Depth + 1}, part.value)
+	}
+	if more := int(inner.Len) - len(parts); more > 0 {
+		t.rows = append(t.rows, Variable{
+			Path: row.Path + "\x00", Name: "…", Depth: row.Depth + 1,
+			Value: fmt.Sprintf("%d more; evaluate a slice of it, as in x[%d:]", more, len(parts)),
+		})
+	}
+}
+
+func hasParts(v *proc.Variable) bool {
+	switch v.Kind {
+	case reflect.Struct, reflect.Map, reflect.Slice, reflect.Array:
+		return v.Len > 0 && v.Unreadable == nil
+	}
+	return false
+}
+
+// pointee follows pointers and interfaces to the value whose parts are v's. It
+// returns nil at a nil, and at the types whose insides are not the user's business.
+func (t *tree) pointee(v *proc.Variable) *proc.Variable {
+	for range 8 {
+		if _, special := t.special(v); special {
+			return nil
+		}
+		if v.Kind != reflect.Pointer && v.Kind != reflect.Interface {
+			return v
+		}
+		if isNil(v) {
+			return nil
+		}
+		if v = &v.Children[0]; v.OnlyAddr {
+			v = t.reload(v, glance)
+		}
+	}
+	return nil
+}
+
+// reload reads v afresh, to the depth that load gives. A value without an address stays as it is.
+func (p *replay) reload(v *proc.Variable, load proc.LoadConfig) *proc.Variable {
+	if v.Addr == 0 || v.DwarfType == nil || v.Flags&proc.VariableFakeAddress != 0 {
+		return v
+	}
+	again, err := p.delve.EvalVariableInScope(-1, 0, 0, fmt.Sprintf("*(*%q)(%#x)", v.TypeString(), v.Addr), load)
+	if err != nil || again.Unreadable != nil || again.Len != v.Len && !v.OnlyAddr && v.Kind != reflect.Interface {
+		return v
+	}
+	return again
+}
