@@ -10,16 +10,9 @@ package mock
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"slices"
 	"sync"
 )
-
-// A Caller is the *machine.Task or *machine.Context that a Table is used from.
-type Caller interface {
-	Fault(name string) bool
-	Bool() bool
-}
 
 // An ETag is the version of a row. No two writes to a Table give the same one.
 type ETag int64
@@ -35,6 +28,8 @@ var (
 	ErrNotFound = errors.New("no such row")
 	// ErrConflict says that the condition of a write does not hold.
 	ErrConflict = errors.New("ETag mismatch")
+	// ErrDeleted says that a key has a tombstone.
+	ErrDeleted = errors.New("the row was deleted for good")
 	// ErrTimeout and ErrUnavailable leave open whether a write has happened.
 	ErrTimeout     = errors.New("the store timed out")
 	ErrUnavailable = errors.New("the store is unavailable")
@@ -49,57 +44,38 @@ type Row[K, V any] struct {
 
 // A Table is a store of rows with conditional writes. It is a plain object, to
 // be called from a function given to Context.Go, or from a mock machine of your
-// own. The zero Table is empty and ready to use; it is safe for concurrent use.
+// own. The zero Table is empty and ready to use. Set its fields before the
+// first call; from then on it is safe for concurrent use.
 //
-// Its faults are "read fails", "write times out", "write fails" and "write fails
-// although it happened", each after the table's name and a colon.
+// Its faults are "read fails", "write times out", "write fails", "write fails
+// although it happened" and, if it is Contended, "another writer gets in first",
+// each after the table's name and a colon.
 type Table[K cmp.Ordered, V any] struct {
 	// Name begins the names of the faults. The default is "table".
 	Name string
 	// MaxFaults is how many faults may happen: 0 for no limit, or negative for none.
 	MaxFaults int
+	// Contended lets the ETag of a row change just before a write that depends
+	// on it, as if somebody had written the same value again.
+	Contended bool
+	// Tombstones makes Delete final: a later Put of the key fails with
+	// ErrDeleted, even if there was no row. Without them, a Put that was
+	// given up for lost can land after a Delete, and bring the row back.
+	Tombstones bool
 	// Clone, if set, copies a value on its way in and out. Set it if V holds a
 	// slice, map or pointer, or else memory that should die in a crash survives in the table.
 	Clone func(V) V
+	// OnChange, if set, is called after each write that changes the table, also
+	// one whose caller is told of a failure. The value is nil if the row has
+	// gone. It is the place to announce the change to monitors, and to assert
+	// what the real store demands, such as a limit on the size of a row.
+	OnChange func(c Caller, key K, value *V)
 
-	mu     sync.Mutex
-	rows   map[K]Row[K, V]
-	last   ETag
-	faults int
-	names  [len(tableFaults)]string
-}
-
-const (
-	readFails = iota
-	writeTimesOut
-	writeFails
-	writeFailsLate
-)
-
-var tableFaults = [...]string{"read fails", "write times out", "write fails", "write fails although it happened"}
-
-// fault asks without the lock held, since the explorer may stop at the question.
-func (t *Table[K, V]) fault(c Caller, which int) bool {
-	t.mu.Lock()
-	if t.names[which] == "" {
-		t.names[which] = cmp.Or(t.Name, "table") + ": " + tableFaults[which]
-	}
-	name, allowed := t.names[which], t.MaxFaults == 0 || t.faults < t.MaxFaults
-	t.mu.Unlock()
-	if !allowed || !c.Fault(name) {
-		return false
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.faults++
-	return true
-}
-
-func (t *Table[K, V]) copied(r Row[K, V]) Row[K, V] {
-	if t.Clone != nil {
-		r.Value = t.Clone(r.Value)
-	}
-	return r
+	mu      sync.Mutex
+	rows    []Row[K, V] // in the order of their keys
+	deleted map[K]bool
+	last    ETag
+	faults  tableFaults
 }
 
 // Get returns the row with the given key. Its errors are ErrNotFound and ErrUnavailable.
@@ -109,11 +85,11 @@ func (t *Table[K, V]) Get(c Caller, key K) (Row[K, V], error) {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	row, ok := t.rows[key]
-	if !ok {
-		return row, ErrNotFound
+	i, found := t.find(key)
+	if !found {
+		return Row[K, V]{}, ErrNotFound
 	}
-	return t.copied(row), nil
+	return t.copied(t.rows[i]), nil
 }
 
 // List returns all rows, in the order of their keys. Its error is ErrUnavailable.
@@ -128,54 +104,111 @@ func (t *Table[K, V]) List(c Caller) ([]Row[K, V], error) {
 func (t *Table[K, V]) Rows() []Row[K, V] {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	var rows []Row[K, V]
-	for _, key := range slices.Sorted(maps.Keys(t.rows)) {
-		rows = append(rows, t.copied(t.rows[key]))
+	rows := make([]Row[K, V], len(t.rows))
+	for i, row := range t.rows {
+		rows[i] = t.copied(row)
 	}
 	return rows
 }
 
-// Put writes a row if its ETag is match, and returns the new ETag.
+// Put writes a row if its ETag is match, and returns the new ETag. Its errors
+// are ErrConflict, ErrDeleted, ErrTimeout and ErrUnavailable.
 func (t *Table[K, V]) Put(c Caller, key K, value V, match ETag) (ETag, error) {
-	return t.write(c, key, match, func() {
-		if t.rows == nil {
-			t.rows = map[K]Row[K, V]{}
-		}
-		t.rows[key] = t.copied(Row[K, V]{key, value, t.last})
-	})
+	return t.write(c, key, &value, match)
 }
 
-// Delete removes a row if its ETag is match. With AnyRow, a missing row is no error.
+// Delete removes a row if its ETag is match. With AnyRow, a missing row is no
+// error. Its errors are ErrConflict, ErrTimeout and ErrUnavailable.
 func (t *Table[K, V]) Delete(c Caller, key K, match ETag) error {
-	_, err := t.write(c, key, match, func() { delete(t.rows, key) })
+	_, err := t.write(c, key, nil, match)
 	return err
 }
 
-func (t *Table[K, V]) write(c Caller, key K, match ETag, change func()) (ETag, error) {
+// write is Put, or Delete if value is nil.
+func (t *Table[K, V]) write(c Caller, key K, value *V, match ETag) (ETag, error) {
 	if t.fault(c, writeTimesOut) {
 		return NoRow, ErrTimeout
 	}
 	if t.fault(c, writeFails) {
 		return NoRow, ErrUnavailable
 	}
-	tag, err := t.apply(key, match, change)
-	if err == nil && t.fault(c, writeFailsLate) {
+	if t.Contended && match > NoRow && t.fault(c, writeIsOvertaken) {
+		t.touch(key)
+	}
+	tag, changed, err := t.apply(key, value, match)
+	if err != nil {
+		return NoRow, err
+	}
+	if changed && t.OnChange != nil {
+		if value != nil && t.Clone != nil {
+			*value = t.Clone(*value)
+		}
+		t.OnChange(c, key, value)
+	}
+	if t.fault(c, writeFailsLate) {
 		// Either error, so that a service cannot take one of them to mean "not written".
 		if c.Bool() {
 			return NoRow, ErrTimeout
 		}
 		return NoRow, ErrUnavailable
 	}
-	return tag, err
+	return tag, nil
 }
 
-func (t *Table[K, V]) apply(key K, match ETag, change func()) (ETag, error) {
+func (t *Table[K, V]) apply(key K, value *V, match ETag) (tag ETag, changed bool, err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if match != AnyRow && t.rows[key].ETag != match {
-		return NoRow, ErrConflict
+	i, found := t.find(key)
+	if found {
+		tag = t.rows[i].ETag
+	}
+	switch {
+	case value != nil && t.deleted[key]:
+		return NoRow, false, ErrDeleted
+	case match != AnyRow && match != tag:
+		return NoRow, false, ErrConflict
+	case value == nil:
+		if found {
+			t.rows = slices.Delete(t.rows, i, i+1)
+		}
+		t.bury(key)
+		return NoRow, found, nil
+	case !found:
+		t.rows = slices.Insert(t.rows, i, Row[K, V]{})
 	}
 	t.last++
-	change()
-	return t.last, nil
+	t.rows[i] = t.copied(Row[K, V]{key, *value, t.last})
+	return t.last, true, nil
+}
+
+func (t *Table[K, V]) bury(key K) {
+	if !t.Tombstones {
+		return
+	}
+	if t.deleted == nil {
+		t.deleted = map[K]bool{}
+	}
+	t.deleted[key] = true
+}
+
+// touch gives a row a new ETag.
+func (t *Table[K, V]) touch(key K) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if i, found := t.find(key); found {
+		t.last++
+		t.rows[i].ETag = t.last
+	}
+}
+
+// find returns the place where the row with the given key is, or would go.
+func (t *Table[K, V]) find(key K) (int, bool) {
+	return slices.BinarySearchFunc(t.rows, key, func(r Row[K, V], key K) int { return cmp.Compare(r.Key, key) })
+}
+
+func (t *Table[K, V]) copied(r Row[K, V]) Row[K, V] {
+	if t.Clone != nil {
+		r.Value = t.Clone(r.Value)
+	}
+	return r
 }
