@@ -1,0 +1,74 @@
+// Command pswb explores the tests of services that are written as machines: in
+// a terminal workbench, or headless. This package holds flags and exit codes.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pswb/pswb/internal/story"
+)
+
+// An exitCode, returned as an error, sets the exit status and prints nothing.
+type exitCode int
+
+const (
+	exitViolation   exitCode = 1
+	exitError       exitCode = 2
+	exitInterrupted exitCode = 130
+)
+
+func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "pswb [packages]",
+		Short: "Explore the tests of services that are written as machines",
+		Long: `pswb runs each test that calls explorer.Run over and over, while it decides every
+schedule, choice, timer and failure, and explains what goes wrong.
+
+Without a command it opens the workbench on the packages, by default ./...`,
+		Example: `  pswb                                  open the workbench
+  pswb test ./... --iterations 100000   explore without it
+  pswb replay FILE.trace                tell the story of a violation
+  pswb debug FILE.trace                 step through it`,
+		Args:          cobra.ArbitraryArgs,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\n\"%s --help\" lists the flags", err, cmd.CommandPath())
+	})
+	// Each command has a file, and a line here.
+	return root
+}
+
+func run(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	root := rootCommand()
+	root.SetArgs(withLongFlags(root, args))
+	err := root.ExecuteContext(ctx)
+	code, silent := errors.AsType[exitCode](err)
+	switch {
+	case silent:
+	case ctx.Err() != nil && (err == nil || errors.Is(err, context.Canceled)):
+		code = exitInterrupted
+	case err != nil:
+		code = exitError
+		fmt.Fprint(os.Stderr, "pswb: ")
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			fmt.Fprintln(os.Stderr, story.Printable(strings.ReplaceAll(line, "\t", "    ")))
+		}
+	}
+	return int(code)
+}

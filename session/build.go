@@ -1,0 +1,216 @@
+package session
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/session/internal/gotool"
+	"github.com/pswb/pswb/session/internal/scan"
+	"github.com/pswb/pswb/session/internal/worker"
+)
+
+// A Package is one build of a package's tests.
+type Package struct {
+	ImportPath, Dir   string
+	Module, ModuleDir string
+	// Fingerprint changes with the code that the tests are made of, and with nothing else.
+	Fingerprint string
+	// Machines has a row without hits for each machine and monitor type that
+	// the package or its tests define.
+	Machines []coverage.Row
+
+	binary worker.Binary
+	target gotool.Target
+	digest gotool.Digest
+}
+
+// A Test is a test or subtest that reaches explorer.Run, in one build. It never changes.
+type Test struct {
+	Package    *Package
+	Name       string
+	Site       story.Site   // the call of Run
+	Settings   job.Settings // its own options, under any PSWB_* variables, without defaults
+	Strategies []string     // those that its package has registered
+	// Err says why it cannot be explored: its options are wrong, or it fails before Run.
+	Err error
+}
+
+// Progress says what a build is doing.
+type Progress struct {
+	Text        string
+	Done, Total int // packages; Total is 0 until it is known
+}
+
+// A BuildError holds the go command's messages, with files and lines.
+type BuildError struct{ Output string }
+
+func (e *BuildError) Error() string { return e.Output }
+
+// ErrNoTests says that there is nothing to explore.
+var ErrNoTests = errors.New("no explorable tests")
+
+const howToWriteOne = `A test is explorable if it calls explorer.Run, itself or through a helper:
+
+	func TestService(t *testing.T) {
+		explorer.Run(t, func(c *machine.Context) {
+			c.Create(&Service{})
+		})
+	}
+
+Tests behind a build tag need --tags. "pswb init" writes a working example.`
+
+// Build finds, compiles and lists the tests, by package and then in source
+// order. Call it again after the code has changed. With a *BuildError it also
+// returns the tests of the packages that did compile. progress may be nil.
+func (s *Session) Build(ctx context.Context, progress func(Progress)) ([]*Test, error) {
+	tests, err := s.build(ctx, s.Config.Patterns, s.filter, progress)
+	s.mu.Lock()
+	s.tests = tests
+	s.mu.Unlock()
+	if err != nil || len(tests) > 0 {
+		return tests, err
+	}
+	where := strings.Join(s.Config.Patterns, " ")
+	if s.Config.Run != "" {
+		return nil, fmt.Errorf("%w in %s match --run %q; \"pswb list\" shows those that there are", ErrNoTests, where, s.Config.Run)
+	}
+	return nil, fmt.Errorf("%w in %s\n\n%s", ErrNoTests, where, howToWriteOne)
+}
+
+func (s *Session) build(ctx context.Context, patterns []string, filter worker.Filter, progress func(Progress)) ([]*Test, error) {
+	if progress == nil {
+		progress = func(Progress) {}
+	}
+	progress(Progress{Text: "finding tests"})
+	targets, err := s.tool.List(ctx, patterns)
+	if err != nil {
+		return nil, buildError(err)
+	}
+	targets = slices.DeleteFunc(targets, func(t gotool.Target) bool { return !scan.UsesExplorer(t) && loadProblem(t) == nil })
+	tests, errs := make([][]*Test, len(targets)), make([]error, len(targets))
+	var (
+		builders sync.WaitGroup
+		turns    = make(chan struct{}, runtime.GOMAXPROCS(0))
+		mu       sync.Mutex
+		done     int
+	)
+	for i, target := range targets {
+		turns <- struct{}{}
+		mu.Lock()
+		progress(Progress{"building " + target.ImportPath, done, len(targets)})
+		mu.Unlock()
+		builders.Go(func() {
+			tests[i], errs[i] = s.buildPackage(ctx, target, filter)
+			mu.Lock()
+			done++
+			mu.Unlock()
+			<-turns
+		})
+	}
+	builders.Wait()
+	s.store.sweep()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return slices.Concat(tests...), buildError(errs...)
+}
+
+// buildError joins errors, each text once: packages that share a broken import fail alike.
+func buildError(errs ...error) error {
+	var texts []string
+	for _, err := range errs {
+		if errors.Is(err, context.Canceled) || errors.Is(err, worker.ErrClosed) {
+			return err
+		}
+		if err != nil && !slices.Contains(texts, err.Error()) {
+			texts = append(texts, err.Error())
+		}
+	}
+	if len(texts) == 0 {
+		return nil
+	}
+	return &BuildError{strings.Join(texts, "\n")}
+}
+
+// loadProblem returns what keeps the target's imports from being known. Such a
+// package may hold explorable tests, so it cannot be passed over.
+func loadProblem(target gotool.Target) error {
+	for _, p := range append([]*gotool.Package{target.Package}, target.Parts...) {
+		if problem := p.Problem(); problem != "" {
+			return errors.New(problem)
+		}
+	}
+	return nil
+}
+
+func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter worker.Filter) ([]*Test, error) {
+	if err := loadProblem(target); err != nil {
+		return nil, err
+	}
+	digest, err := s.tool.Digest(target)
+	if err != nil {
+		return nil, err
+	}
+	if s.MakeOut() != nil {
+		s.store.retreat()
+	}
+	found, err := s.scan(target, storedAs(target, digest, ".scan"))
+	if err != nil {
+		return nil, err
+	}
+	if !filter.Selects(found.Tests) {
+		return nil, nil
+	}
+	p := &Package{ImportPath: target.ImportPath, Dir: target.Dir, Fingerprint: digest.Source, Machines: found.Machines}
+	p.target, p.digest = target, digest
+	if target.Module != nil {
+		p.Module, p.ModuleDir = target.Module.Path, target.Module.Dir
+	}
+	p.binary.Dir = target.Dir
+	if p.binary.Path, err = s.compile(ctx, p, "", nil); errors.Is(err, errEdited) {
+		return s.buildPackage(ctx, target, filter)
+	} else if err != nil {
+		return nil, err
+	}
+	hellos, err := s.group.List(ctx, p.binary, found.Tests, filter)
+	tests := make([]*Test, len(hellos))
+	for i, h := range hellos {
+		tests[i] = &Test{Package: p, Name: h.Test, Site: h.Site, Settings: h.Settings, Strategies: h.Strategies}
+		if h.Error != "" {
+			tests[i].Err = errors.New(h.Error)
+		}
+	}
+	return tests, err
+}
+
+// A scanFile is a cache, which is simply made again if it does not fit.
+type scanFile struct {
+	Version int `json:"version"`
+	scan.Findings
+}
+
+func (s *Session) scan(target gotool.Target, name string) (scan.Findings, error) {
+	var cached scanFile
+	path, _ := s.store.use(name)
+	if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &cached) == nil && cached.Version == scan.Version {
+		return cached.Findings, nil
+	}
+	found, err := scan.Scan(target)
+	if err == nil {
+		s.store.create(name, func(path string) error {
+			data, _ := json.Marshal(scanFile{scan.Version, found})
+			return os.WriteFile(path, data, 0o666)
+		})
+	}
+	return found, err
+}

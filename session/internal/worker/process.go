@@ -1,0 +1,220 @@
+// Package worker is pswb's side of package wire: it runs test binaries as
+// processes, lists their tests, and makes sense of how one has died.
+package worker
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pswb/pswb/internal/gotest"
+	"github.com/pswb/pswb/internal/wire"
+	"github.com/pswb/pswb/session/internal/child"
+)
+
+// A Binary is a compiled test binary, and the way to run it.
+type Binary struct {
+	Path string
+	Dir  string   // its package's folder
+	Exec []string // a command to run it through, if any
+}
+
+// A Group owns processes, and ends them all when it is closed. The zero Group is ready to use.
+type Group struct {
+	mu     sync.Mutex
+	live   map[*Process]bool
+	closed bool
+}
+
+// ErrClosed says that a Group starts no more processes.
+var ErrClosed = errors.New("the session is closed")
+
+// Close ends every process, and waits for that.
+func (g *Group) Close() {
+	g.mu.Lock()
+	g.closed = true
+	var ended sync.WaitGroup
+	for p := range g.live {
+		ended.Go(func() { p.End() })
+	}
+	g.mu.Unlock()
+	ended.Wait()
+}
+
+// A Process is one running test binary.
+type Process struct {
+	requests chan wire.Request
+	replies  chan wire.Reply
+	dismiss  func()
+	gone     chan struct{}
+	exit     Exit // set before gone is closed
+}
+
+const (
+	// teardown is the time that a dismissed process has to run its test's clean-up.
+	teardown = 1500 * time.Millisecond
+	// lastWords is the time that it has to act on SIGTERM, and that its output has to arrive.
+	lastWords = 500 * time.Millisecond
+)
+
+// Serve starts a process that answers requests about one test, and waits until it is ready.
+func (g *Group) Serve(ctx context.Context, b Binary, test string) (*Process, error) {
+	p, err := g.start(b, gotest.Pattern(test), wire.Serve, test)
+	if err != nil {
+		return nil, err
+	}
+	select {
+	case r, ok := <-p.replies:
+		if ok && r.Hello != nil {
+			return p, nil
+		}
+		return nil, fmt.Errorf("a worker ended before it reached explorer.Run: %v", p.End())
+	case <-ctx.Done():
+		p.Dismiss()
+		return nil, ctx.Err()
+	}
+}
+
+func (g *Group) start(b Binary, pattern string, mode wire.Mode, target string) (*Process, error) {
+	role := wire.Role{Mode: mode, Marker: rand.Text(), Target: target}
+	// With -test.v the test's log is printed at once, and does not pile up in memory.
+	args := slices.Concat(b.Exec, []string{b.Path, "-test.run=" + pattern, "-test.timeout=0", "-test.v", role.Arg()})
+	cmd := exec.Command(args[0], args[1:]...)
+	output := new(tail)
+	stdout, sink, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer sink.Close()
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = b.Dir, sink, output, lastWords
+	stdin, err := cmd.StdinPipe()
+	if err != nil {
+		stdout.Close()
+		return nil, err
+	}
+	dismissed, dismiss := context.WithCancel(context.Background())
+	p := &Process{requests: make(chan wire.Request, 16), replies: make(chan wire.Reply), dismiss: dismiss, gone: make(chan struct{})}
+	if err := g.admit(p, cmd, len(b.Exec) > 0); err != nil {
+		stdin.Close()
+		stdout.Close()
+		return nil, err
+	}
+	read := make(chan struct{})
+	go p.write(dismissed, stdin)
+	go func() {
+		p.read(dismissed, wire.NewReader(stdout, role.Marker, output))
+		io.Copy(output, stdout)
+		close(read)
+	}()
+	go func() {
+		await(dismissed, cmd, stdin)
+		stdout.SetReadDeadline(time.Now().Add(teardown)) // in case a stray descendant holds the pipe
+		<-read
+		stdout.Close()
+		p.exit = exitOf(cmd.ProcessState, output.String(), len(b.Exec) > 0)
+		g.mu.Lock()
+		delete(g.live, p)
+		g.mu.Unlock()
+		close(p.gone)
+	}()
+	return p, nil
+}
+
+func (g *Group) admit(p *Process, cmd *exec.Cmd, wrapped bool) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.closed {
+		return ErrClosed
+	}
+	if err := child.Start(cmd, wrapped); err != nil {
+		return fmt.Errorf("cannot start a worker: %w", err)
+	}
+	if g.live == nil {
+		g.live = map[*Process]bool{}
+	}
+	g.live[p] = true
+	return nil
+}
+
+// await returns when the process and its group are gone. Once it is dismissed,
+// it is told to go in ever plainer terms.
+func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer) {
+	exited := make(chan struct{})
+	go func() {
+		cmd.Wait()
+		close(exited)
+	}()
+	exitsWithin := func(d time.Duration) bool {
+		select {
+		case <-exited:
+			return true
+		case <-time.After(d):
+			return false
+		}
+	}
+	select {
+	case <-exited:
+	case <-dismissed.Done():
+		if stdin.Close(); !exitsWithin(teardown) {
+			child.Terminate(cmd.Process)
+			exitsWithin(lastWords)
+		}
+	}
+	child.Kill(cmd.Process)
+	<-exited
+}
+
+func (p *Process) write(dismissed context.Context, stdin io.Writer) {
+	for encoder := json.NewEncoder(stdin); ; {
+		select {
+		case r := <-p.requests:
+			encoder.Encode(r) // a failure shows as the end of the replies
+		case <-dismissed.Done():
+			return
+		}
+	}
+}
+
+func (p *Process) read(dismissed context.Context, r *wire.Reader) {
+	defer p.dismiss()
+	defer close(p.replies)
+	for {
+		reply, err := r.Read()
+		if err != nil {
+			return
+		}
+		select {
+		case p.replies <- reply:
+		case <-dismissed.Done():
+		}
+	}
+}
+
+// Send queues a request.
+func (p *Process) Send(r wire.Request) {
+	select {
+	case p.requests <- r:
+	case <-p.gone:
+	}
+}
+
+// Replies delivers the replies. It is closed when no more can come.
+func (p *Process) Replies() <-chan wire.Reply { return p.replies }
+
+// Dismiss has the process end soon, whatever it is doing.
+func (p *Process) Dismiss() { p.dismiss() }
+
+// End dismisses the process, and waits until it is gone.
+func (p *Process) End() Exit {
+	p.dismiss()
+	<-p.gone
+	return p.exit
+}

@@ -1,0 +1,121 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/mod/module"
+
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/gotest"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/wire"
+	"github.com/pswb/pswb/session/internal/crew"
+	"github.com/pswb/pswb/session/internal/worker"
+)
+
+// TestOf returns the test that a trace belongs to, wherever in the module it
+// is. It builds that package if rebuild is set or Build has not listed the
+// test. The error may be a *BuildError. progress may be nil.
+func (s *Session) TestOf(ctx context.Context, tr *trace.Trace, rebuild bool, progress func(Progress)) (*Test, error) {
+	owns := func(t *Test) bool { return t.Package.ImportPath == tr.Package && t.Name == tr.Test }
+	s.mu.Lock()
+	tests := s.tests
+	s.mu.Unlock()
+	if i := slices.IndexFunc(tests, owns); i >= 0 && !rebuild {
+		return tests[i], nil
+	} else if i < 0 {
+		if err := s.checkOwnPackage(ctx, tr.Package); err != nil {
+			return nil, err
+		}
+	}
+	filter, err := worker.ParseFilter(gotest.Pattern(tr.Test))
+	if err != nil {
+		return nil, fmt.Errorf("the trace is of the test %q, which is not a test's name", tr.Test)
+	}
+	if tests, err = s.build(ctx, []string{tr.Package}, filter, progress); err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(tests, func(t *Test) bool { return owns(t) || t.Err != nil }); i >= 0 {
+		return tests[i], tests[i].Err
+	}
+	return nil, fmt.Errorf("the trace is of the test %q, but %s has no such explorable test; "+
+		"it may have been renamed or skipped, or need --tags", tr.Test, tr.Package)
+}
+
+// checkOwnPackage makes sure that a path from a trace, which anybody may have
+// written, names one package of the user's own and is no flag or pattern.
+func (s *Session) checkOwnPackage(ctx context.Context, path string) error {
+	modules, err := s.tool.Modules(ctx)
+	if err != nil {
+		return buildError(err)
+	}
+	if module.CheckImportPath(path) != nil || strings.Contains(path, "...") {
+		return fmt.Errorf("the trace is of the package %q, which is not an import path", path)
+	}
+	if !slices.ContainsFunc(modules, func(m string) bool { return strings.HasPrefix(path+"/", m+"/") }) {
+		return fmt.Errorf("the trace is of the package %s, which is not in %s; run pswb in that package's module", path, strings.Join(modules, " or "))
+	}
+	return nil
+}
+
+// A Replay is a trace run again.
+type Replay struct {
+	Outcome job.Outcome
+	Output  string // the last of what the process printed
+}
+
+// Replay runs a trace in a fresh process. One that ends that process gives a crash violation.
+func (s *Session) Replay(ctx context.Context, t *Test, tr *trace.Trace) (Replay, error) {
+	a, err := crew.Replay(ctx, s.starter(t, nil), tr)
+	if err != nil {
+		return Replay{}, err
+	}
+	t.sign(a.Trace)
+	return Replay{a.Outcome, a.Output}, nil
+}
+
+// Drive runs an execution as far as some decisions go, and lists what can
+// happen next. Its process stays warm for the next call.
+func (s *Session) Drive(ctx context.Context, t *Test, d wire.Drive) (job.Outcome, error) {
+	w, err := s.drivers.source(t, s.starter(t, nil))(ctx)
+	if err != nil {
+		return job.Outcome{}, err
+	}
+	out, fit, err := crew.Ask(ctx, w, wire.Request{Drive: &d})
+	if fit {
+		s.drivers.put(t, w)
+	} else {
+		w.Dismiss()
+	}
+	if err == nil {
+		t.sign(out.Trace)
+	}
+	return out, err
+}
+
+func (t *Test) sign(tr *trace.Trace) { tr.Package, tr.Test = t.Package.ImportPath, t.Name }
+
+// SaveTrace writes a trace of t to the out folder, and returns its path.
+func (s *Session) SaveTrace(t *Test, tr *trace.Trace) (string, error) {
+	if err := s.MakeOut(); err != nil {
+		return "", fmt.Errorf("cannot save the trace: %w", err)
+	}
+	return t.save(*tr, filepath.Join(s.Out, tracesDir))
+}
+
+const tracesDir = "traces"
+
+// KeepTrace writes a trace of t to its package's testdata/pswb, from where go
+// test replays it as a regression, and returns its path.
+func (s *Session) KeepTrace(t *Test, tr *trace.Trace) (string, error) {
+	return t.save(*tr, filepath.Join(t.Package.Dir, "testdata", "pswb"))
+}
+
+func (t *Test) save(tr trace.Trace, root string) (string, error) {
+	t.sign(&tr)
+	return tr.Save(root)
+}

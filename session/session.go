@@ -1,0 +1,166 @@
+// Package session finds and builds explorable tests, explores them in worker
+// processes, replays traces, and keeps results. The workbench and the headless
+// commands are two fronts on it.
+//
+// It runs the go command and test binaries, and writes only to the out folder
+// and, when asked to keep a trace, to a package's testdata. It prints nothing.
+package session
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+
+	"github.com/pswb/pswb/internal/textfile"
+	"github.com/pswb/pswb/session/internal/gotool"
+	"github.com/pswb/pswb/session/internal/worker"
+)
+
+// A Config says which tests a session is about, and how to build and run them.
+type Config struct {
+	Dir      string   // where the go command runs; by default the working folder
+	Patterns []string // packages, as the go command takes them; by default ./...
+	Run      string   // selects tests, as go test's -run does
+	Out      string   // by default .pswb in the module's root
+	Tags     string
+	Race     bool
+	Exec     string // the command through which searching workers are started
+	Workers  int    // by default one for each core
+}
+
+// A Session is pswb's hold on one module. It is safe for concurrent use.
+type Session struct {
+	Config Config // as given, with the defaults for Dir, Patterns and Workers
+	Root   string // the folder of the module, or else of the workspace
+	Out    string // absolute; it may not exist until something is saved
+
+	tool   *gotool.Tool
+	filter worker.Filter
+	exec   []string
+	store  *store
+	group  worker.Group
+
+	searchers, drivers bench
+
+	mu    sync.Mutex
+	tests []*Test // as last built
+}
+
+const defaultOut = ".pswb"
+
+// Open finds the module. It is quick, since it builds nothing.
+func Open(c Config) (*Session, error) {
+	var err error
+	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
+		return nil, err
+	}
+	if c.Workers < 0 {
+		return nil, fmt.Errorf("the number of workers must be positive, not %d", c.Workers)
+	}
+	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
+	s := &Session{Config: c}
+	if s.filter, err = worker.ParseFilter(c.Run); err != nil {
+		return nil, err
+	}
+	if s.exec, err = s.parseExec(); err != nil {
+		return nil, fmt.Errorf("--exec %q: %w", c.Exec, err)
+	}
+	if s.tool, err = gotool.Open(c.Dir, s.BuildFlags()); err != nil {
+		return nil, err
+	}
+	if len(c.Patterns) == 0 {
+		s.Config.Patterns = []string{"./..."}
+		if !s.tool.InModule() {
+			s.Config.Patterns = []string{"work"}
+		}
+	}
+	s.Root = s.tool.Root()
+	s.Out = s.abs(cmp.Or(c.Out, filepath.Join(s.Root, defaultOut)))
+	s.store = newStore(filepath.Join(s.Out, "bin"))
+	return s, nil
+}
+
+// Close ends every process that the session has started, and waits for that.
+func (s *Session) Close() {
+	s.group.Close()
+	s.store.close()
+}
+
+// BuildFlags returns the flags with which the go command, run in Config.Dir, builds the session's tests.
+func (s *Session) BuildFlags() []string {
+	var flags []string
+	if s.Config.Tags != "" {
+		flags = append(flags, "-tags="+s.Config.Tags)
+	}
+	if s.Config.Race {
+		flags = append(flags, "-race")
+	}
+	return flags
+}
+
+// MakeOut creates the out folder. One that is pswb's own ignores itself in git.
+func (s *Session) MakeOut() error { return makeOut(s.Out) }
+
+func makeOut(dir string) error {
+	ignore := filepath.Join(dir, ".gitignore")
+	if _, err := os.Stat(dir); err == nil && filepath.Base(dir) != defaultOut {
+		return nil
+	}
+	if _, err := os.Stat(ignore); err == nil {
+		return nil
+	}
+	return textfile.Write(ignore, []byte("*\n"))
+}
+
+func (s *Session) abs(path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(s.Config.Dir, path)
+}
+
+// Rel returns path as the user would type it: from Config.Dir, if it lies within.
+func (s *Session) Rel(path string) string {
+	if rel, err := filepath.Rel(s.Config.Dir, path); err == nil && filepath.IsLocal(rel) {
+		return rel
+	}
+	return path
+}
+
+// parseExec cuts the command into words at spaces outside quotes, and finds its program.
+func (s *Session) parseExec() ([]string, error) {
+	var words []string
+	var word strings.Builder
+	quote, inWord := rune(0), false
+	for _, r := range s.Config.Exec + " " {
+		switch {
+		case quote != 0 && r == quote:
+			quote = 0
+		case quote == 0 && (r == '\'' || r == '"'):
+			quote, inWord = r, true
+		case quote != 0 || !strings.ContainsRune(" \t\n", r):
+			word.WriteRune(r)
+			inWord = true
+		case inWord:
+			words, inWord = append(words, word.String()), false
+			word.Reset()
+		}
+	}
+	if quote != 0 {
+		return nil, errors.New("a quote is not closed")
+	}
+	if len(words) == 0 {
+		return nil, nil
+	}
+	if filepath.Base(words[0]) != words[0] {
+		words[0] = s.abs(words[0]) // workers start in their package's folder
+	}
+	_, err := exec.LookPath(words[0])
+	return words, err
+}

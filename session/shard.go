@@ -1,0 +1,52 @@
+package session
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A Shard is one of Count runs whose seeds are disjoint. The zero Shard is a run that stands alone.
+type Shard struct {
+	Index int `json:"index"` // from 0
+	Count int `json:"count"`
+}
+
+// String returns the shard as I/N.
+func (s Shard) String() string { return fmt.Sprint(s.Index, "/", s.Count) }
+
+// MaxShards is the most shards that a run can have.
+const MaxShards = 100_000
+
+// ParseShard reads I/N. I runs from 0 or from 1, since shard N is shard 0. In
+// its place "auto" takes the index of a Slurm array task or of a pod in a
+// Kubernetes Indexed Job; under Slurm, "auto" alone also takes N.
+func ParseShard(text string, getenv func(string) string) (Shard, error) {
+	bad := func(why string) (Shard, error) { return Shard{}, fmt.Errorf("--shard %q: %s", text, why) }
+	index, count, hasCount := strings.Cut(text, "/")
+	auto := index == "auto"
+	if auto {
+		if index = getenv("SLURM_ARRAY_TASK_ID"); index == "" {
+			index = getenv("JOB_COMPLETION_INDEX")
+		}
+		if index == "" {
+			return bad("neither SLURM_ARRAY_TASK_ID nor JOB_COMPLETION_INDEX is set, so this is no Slurm array or Kubernetes Indexed Job")
+		}
+		if !hasCount {
+			if count = getenv("SLURM_ARRAY_TASK_COUNT"); count == "" {
+				return bad("the number of shards is not known; write auto/N")
+			}
+		}
+	}
+	i, indexErr := strconv.Atoi(index)
+	n, countErr := strconv.Atoi(count)
+	switch {
+	case indexErr != nil || countErr != nil:
+		return bad("want I/N, such as 2/4, or auto/N")
+	case n < 1 || n > MaxShards:
+		return bad(fmt.Sprintf("there can be from 1 to %d shards", MaxShards))
+	case i < 0 || i > n:
+		return bad(fmt.Sprintf("the index is %d, but it must run from 0 to %d or from 1 to %d", i, n-1, n))
+	}
+	return Shard{i % n, n}, nil
+}
