@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pswb/pswb/explorer/internal/search"
 	"github.com/pswb/pswb/explorer/internal/sim"
@@ -90,7 +91,7 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings) 
 	if err := ctx.Err(); err != nil {
 		return report, err
 	}
-	return report, result.CheckPoints(result.Armed, settings)
+	return report, result.CheckPoints(slices.Concat(settings.Failover, result.Armed), settings)
 }
 
 func runBatches(ctx context.Context, runner *search.Runner, settings job.Settings) (job.Result, error) {

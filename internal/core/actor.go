@@ -31,7 +31,6 @@ type Actor struct {
 	runner  uintptr // the goroutine in its handler, or 0
 	running *Rule   // that handler
 	stack   []*State
-	bottom  [1]*State
 	due     *Rule // an entry, exit or halt hook that runs next
 	raised  any
 	// A transition pops the stack down to depth, and then pushes any target.

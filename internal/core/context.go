@@ -55,6 +55,7 @@ func (a *Actor) Misusef(format string, args ...any) { a.Host.Fail(Misusef(format
 // Value is a Body.
 var BodyType = func() *Type {
 	s := &State{Name: "Body"}
+	s.alone[0] = s
 	s.entry = &Rule{Kind: Entry, State: s, Call: func(body any, c *Context, _ any) { body.(Body).Call(c) }}
 	return &Type{Name: "Test", States: []*State{s}, Always: &State{Name: "Always", Index: -1}}
 }()

@@ -40,6 +40,7 @@ type State struct {
 	Heat  Heat
 	Site  story.Site
 
+	alone               [1]*State // the stack of every machine that is in just this state
 	entry, exit, onHalt *Rule
 	exact               []*Rule
 	interfaces          []*Rule // in declared order, with any last
@@ -155,6 +156,7 @@ func (d *Def) State(name string, heat Heat, rules []*Rule) {
 	case t.byName[name] != nil:
 		t.flaw(s.Site, "state %q is declared twice; put all its rules in one declaration", name)
 	}
+	s.alone[0] = s
 	t.States = append(t.States, s)
 	t.byName[name] = s
 	t.add(s, rules)

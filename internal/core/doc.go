@@ -3,7 +3,7 @@
 // a Host does that for each Actor. The explorer is one host, and the
 // production runtime the other.
 //
-// A host calls Actor.Turn while Actor.Ready, and never for one actor on two
+// A host calls Actor.Turn while there is work, and never for one actor on two
 // goroutines at once. A turn runs at most one handler, so an actor between
 // turns needs no stack of its own.
 //

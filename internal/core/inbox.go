@@ -131,10 +131,19 @@ func (in *Inbox) laneFor(event any) *lane {
 	return l
 }
 
+// dropFresh removes the first fresh event. It is remove(0), spelt out for the common path.
+func (in *Inbox) dropFresh() {
+	q := &in.fresh
+	q.items[q.head] = Envelope{}
+	if q.head++; q.head == len(q.items) {
+		q.items, q.head = q.items[:0], 0
+	}
+}
+
 // setAside moves the first fresh event to its lane.
 func (in *Inbox) setAside() {
 	env := in.fresh.all()[0]
-	in.fresh.remove(0)
+	in.dropFresh()
 	l := in.laneFor(env.Event)
 	in.aside.last++
 	l.push(placed{env, in.aside.last})
@@ -164,7 +173,7 @@ func (in *Inbox) front() (Envelope, bool) {
 		if env := in.fresh.items[in.fresh.head]; !env.void() {
 			return env, true
 		}
-		in.fresh.remove(0)
+		in.dropFresh()
 	}
 	return Envelope{}, false
 }
@@ -203,7 +212,7 @@ func (in *Inbox) take(m Matcher, accept func(any) bool) (Envelope, bool) {
 			return env, false
 		}
 		if m.Matches(env.Event) && (accept == nil || accept(env.Event)) {
-			in.fresh.remove(0)
+			in.dropFresh()
 			return env, true
 		}
 		in.setAside()
@@ -264,7 +273,11 @@ func (in *Inbox) HasFresh() bool { return !in.fresh.empty() }
 // Accept appends env to the inbox. It returns a failure if that breaks the
 // event's AtMost.
 func (a *Actor) Accept(env Envelope) *Failure {
-	a.Inbox.fresh.push(env)
+	if q := &a.Inbox.fresh; len(q.items) < cap(q.items) {
+		q.items = append(q.items, env)
+	} else {
+		q.push(env)
+	}
 	if env.Tag == nil || env.Tag.AtMost == 0 {
 		return nil
 	}

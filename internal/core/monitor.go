@@ -33,6 +33,7 @@ type Obligation struct {
 	Since int
 	Site  story.Site
 	Step  int
+	Told  string // its text in the last note about it
 }
 
 // String says what is owed.

@@ -20,14 +20,18 @@ func (a *Actor) Ready() bool {
 	case flags&terminating != 0:
 		return a.phase != draining || a.Childless()
 	}
-	_, ok := a.peek()
-	return ok
+	return (a.raised != nil || a.Inbox.aside != nil || a.Inbox.HasFresh()) && a.Next() != nil
 }
 
 // Turn does the next thing that the actor has to do, which runs at most one
-// handler. If the handler does not return, the host calls Unwound or Finish.
-func (a *Actor) Turn() {
+// handler, and reports false if there was none. If the handler does not return,
+// the host calls Unwound or Finish.
+func (a *Actor) Turn() bool {
 	switch {
+	case a.phase == working && a.due == nil && a.flags.Load() == 0:
+		return a.handleNext()
+	case !a.Ready():
+		return false
 	case a.Killed():
 		a.Finish()
 	case a.Service != nil:
@@ -41,29 +45,24 @@ func (a *Actor) Turn() {
 		if a.Host.Begin(deed, a.due, Envelope{}) {
 			a.callDue()
 		}
-	case a.Terminating():
-		a.terminate()
 	default:
-		a.handleNext()
+		a.terminate()
 	}
+	return true
 }
 
 func (a *Actor) start() bool {
-	a.phase, a.stack = working, a.bottom[:0]
+	a.phase = working
 	return a.enter(a.Type.States[0])
 }
 
 func (a *Actor) enter(s *State) bool {
-	a.stack, a.due = append(a.stack, s), s.entry
+	if a.due = s.entry; len(a.stack) == 0 && cap(a.stack) <= 1 {
+		a.stack = s.alone[:]
+	} else {
+		a.stack = append(a.stack, s)
+	}
 	return a.Host.Moved(true)
-}
-
-// A pick is the next event, and where it lies.
-type pick struct {
-	Envelope
-	rule  *Rule // nil if there is none
-	depth int   // of the stack, down to the rule's state; 0 for Always
-	lane  *lane // nil if it is fresh or raised
 }
 
 // lookup returns the rule for event, and the depth of its state.
@@ -79,81 +78,89 @@ func (a *Actor) lookup(event any) (*Rule, int) {
 
 func defers(r *Rule) bool { return r != nil && r.Kind == Defer }
 
-// peek finds the next event, and sets aside the deferred ones before it.
-func (a *Actor) peek() (p pick, ok bool) {
+// peek finds the next event, and sets aside the deferred ones before it. The
+// event is nil if there is none, and the rule if none matches. The lane is nil
+// for an event that is fresh or raised.
+func (a *Actor) peek() (env Envelope, rule *Rule, depth int, from *lane) {
 	if a.raised != nil {
-		p.Event = a.raised
-		if p.rule, p.depth = a.lookup(p.Event); !defers(p.rule) {
-			return p, true
+		if rule, depth = a.lookup(a.raised); !defers(rule) {
+			return Envelope{Event: a.raised}, rule, depth, nil
 		}
+		a.Inbox.putFirst(Envelope{Event: a.raised})
 		a.raised = nil
-		a.Inbox.putFirst(p.Envelope)
-		a.Host.Deferred(p.rule)
+		a.Host.Deferred(rule)
 	}
 	earliest := 0
 	for _, l := range a.Inbox.lanes() {
-		if first, some := l.front(); some && (!ok || first.place < earliest) {
-			if r, depth := a.lookup(first.Event); !defers(r) {
-				p, ok, earliest = pick{first.Envelope, r, depth, l}, true, first.place
+		if first, some := l.front(); some && (from == nil || first.place < earliest) {
+			if r, d := a.lookup(first.Event); !defers(r) {
+				env, rule, depth, from, earliest = first.Envelope, r, d, l, first.place
 			}
 		}
 	}
-	for !ok {
-		if p.Envelope, ok = a.Inbox.front(); !ok {
+	for from == nil {
+		var some bool
+		if env, some = a.Inbox.front(); !some {
 			break
 		}
-		if p.rule, p.depth = a.lookup(p.Event); defers(p.rule) {
-			a.Inbox.setAside()
-			a.Host.Deferred(p.rule)
-			ok = false
+		if rule, depth = a.lookup(env.Event); !defers(rule) {
+			break
 		}
+		a.Inbox.setAside()
+		a.Host.Deferred(rule)
 	}
-	return p, ok
+	return env, rule, depth, from
 }
 
 // Next returns the event that the actor would take next, or nil.
 func (a *Actor) Next() any {
-	if a.phase != working {
-		return nil
-	}
-	if p, ok := a.peek(); ok {
-		return p.Event
-	}
-	return nil
+	env, _, _, _ := a.peek()
+	return env.Event
 }
 
-func (a *Actor) handleNext() {
-	p, ok := a.peek()
-	if !ok || !a.Host.Begin(Handling, p.rule, p.Envelope) {
-		return
+// handleNext reports whether there was an event.
+func (a *Actor) handleNext() bool {
+	env, r, depth, from := a.peek()
+	if env.Event == nil || !a.Host.Begin(Handling, r, env) {
+		return env.Event != nil
 	}
 	switch {
 	case a.raised != nil:
 		a.raised = nil
-	case p.lane != nil:
-		p.lane.remove(0)
+	case from != nil:
+		from.remove(0)
 	default:
-		a.Inbox.fresh.remove(0)
+		a.Inbox.dropFresh()
 	}
-	p.taken()
-	switch r := p.rule; {
+	if env.Tag != nil {
+		env.taken()
+	}
+	if r != nil && r.Kind == On {
+		a.call(r, env.Event)
+	} else {
+		a.apply(env, r, depth)
+	}
+	return true
+}
+
+// apply does what a rule without a handler says.
+func (a *Actor) apply(env Envelope, r *Rule, depth int) {
+	switch {
 	case r == nil:
-		name, state := EventName(p.Event), a.Top().Name
-		f := p.Blame(Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
+		name, state := EventName(env.Event), a.Top().Name
+		f := env.Blame(Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
 		f.Key = Unhandled + " " + a.Type.Name + "." + state + "." + name
 		if f.Stack == nil {
 			f.Stack = append(f.Stack, a.Top().Site)
 		}
 		a.Host.Fail(f)
-	case r.Kind == On:
-		a.call(r, p.Event)
 	case r.Kind == Ignore:
-		a.Host.Dropped(p.Envelope, Ignored)
+		a.Host.Dropped(env, Ignored)
 	case r.Kind == Goto:
-		a.target, a.depth = r.Target, int32(max(p.depth-1, 0))
+		a.target, a.depth = r.Target, int32(max(depth-1, 0))
 		a.advance()
 	case r.Kind == Push:
-		if a.target, a.depth = r.Target, int32(p.depth); p.depth == 0 {
+		if a.target, a.depth = r.Target, int32(depth); depth == 0 {
 			a.depth = int32(len(a.stack))
 		}
 		a.advance()

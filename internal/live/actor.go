@@ -42,6 +42,8 @@ const (
 
 // extras are what most machines never need. The actor's lock guards them.
 type extras struct {
+	// full holds older mail, in arrays of chunkSize, so that a long queue is never copied to grow.
+	full     [][]core.Envelope
 	wake     chan struct{}
 	timers   map[*timer]struct{}
 	ctx      context.Context
@@ -88,6 +90,7 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 }
 
 func (a *actor) Begin(deed core.Deed, _ *core.Rule, env core.Envelope) bool {
+	a.worker.release() // whoever its last turn woke does not wait for this one too
 	switch deed {
 	case core.Handling:
 		a.uncount(env)
@@ -133,13 +136,10 @@ func (a *actor) Stopped() {
 	a.mu.Lock()
 	a.rouse()
 	a.state = gone
-	mail := a.mail
-	a.mail = nil
+	a.bounded = false
 	a.mu.Unlock()
 	a.cancelWork()
-	for _, env := range mail {
-		a.Accept(env) // to be dropped with the rest, in order
-	}
+	a.collectAll() // to be dropped with the rest, in order
 	a.tell(nil)
 }
 

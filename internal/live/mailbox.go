@@ -1,6 +1,7 @@
 package live
 
 import (
+	"sync"
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -8,6 +9,19 @@ import (
 )
 
 func origin() *callers.Mark { return new(callers.Here()) }
+
+const chunkSize = 256
+
+type chunk [chunkSize]core.Envelope
+
+var chunks = sync.Pool{New: func() any { return new(chunk) }}
+
+// recycle takes an emptied array.
+func recycle(array []core.Envelope) {
+	if cap(array) >= chunkSize && cap(array) < 2*chunkSize {
+		chunks.Put((*chunk)(array[:chunkSize]))
+	}
+}
 
 // counts reports whether env counts towards the inbox limit.
 func (a *actor) counts(env core.Envelope) bool {
@@ -37,6 +51,10 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 		if a.queued.Add(1); env.Tag == nil {
 			env.Tag = counted
 		}
+	}
+	if len(a.mail) == chunkSize {
+		x := a.extras()
+		x.full, a.mail = append(x.full, a.mail), chunks.Get().(*chunk)[:0]
 	}
 	a.mail = append(a.mail, env)
 	a.bounded = a.bounded || env.Tag != nil && env.Tag.AtMost > 0
@@ -103,35 +121,50 @@ func (a *actor) refill() bool {
 	a.state = idle
 	if a.Service == nil {
 		// One small array is enough for a machine that gets an event now and then.
-		if spare := a.Inbox.Swap(nil); cap(a.mail) == 0 || cap(a.mail) > keptCapacity {
-			if a.mail = nil; cap(spare) <= keptCapacity {
-				a.mail = spare
-			}
+		spare := a.Inbox.Swap(nil)
+		if cap(a.mail) == 0 || cap(a.mail) > keptCapacity {
+			a.mail, spare = spare, a.mail
+		}
+		if recycle(spare); cap(a.mail) > keptCapacity {
+			recycle(a.mail)
+			a.mail = nil
 		}
 	}
 	a.mu.Unlock()
 	return false
 }
 
-// collect moves the mail to the inbox. It is called with the lock held, and releases it.
-func (a *actor) collect() {
-	mail := a.mail
+// collect moves the oldest array of mail to the inbox, and reports whether there
+// is more. It is called with the lock held, and releases it.
+func (a *actor) collect() (more bool) {
 	a.poked = false
-	if len(mail) == 0 {
+	mail, check := a.mail, a.bounded
+	if x := a.extra; x != nil && len(x.full) > 0 {
+		mail, x.full[0], x.full, more = x.full[0], nil, x.full[1:], true
+	} else if len(mail) == 0 {
 		a.mu.Unlock()
-		return
-	}
-	if !a.Inbox.HasFresh() && !a.bounded {
+		return false
+	} else if a.mail, a.bounded = nil, false; !check && !a.Inbox.HasFresh() {
 		a.mail = a.Inbox.Swap(mail)
 		a.mu.Unlock()
-		return
+		return false
 	}
-	a.mail, a.bounded = nil, false
 	a.mu.Unlock()
+	if !check && !a.Inbox.HasFresh() {
+		recycle(a.Inbox.Swap(mail))
+		return more
+	}
 	for _, env := range mail {
-		if f := a.Accept(env); f != nil {
+		if f := a.Accept(env); f != nil && !a.Halted() {
 			a.rt.failed(a, Failure{Failure: f})
 		}
+	}
+	return more
+}
+
+func (a *actor) collectAll() {
+	for a.mu.Lock(); a.collect(); {
+		a.mu.Lock()
 	}
 }
 
@@ -140,8 +173,7 @@ func (a *actor) Await(_ core.Matcher, blocked bool) {
 	if blocked {
 		a.block(nil)
 	}
-	a.mu.Lock()
-	a.collect()
+	a.collectAll()
 	a.fence()
 }
 

@@ -44,16 +44,11 @@ func (w *worker) run(a *actor) {
 	}()
 	for a != nil {
 		a.worker = w
-		for {
-			if a.Ready() {
-				w.release()
-				a.Turn()
+		for a.Turn() || a.refill() {
+			if w.filled {
 				w.judge(a)
-			} else if !a.refill() {
-				break
 			}
 		}
-		w.filled = false
 		a = w.next.Swap(nil)
 	}
 }
@@ -61,9 +56,13 @@ func (w *worker) run(a *actor) {
 // release gives the actor in the next slot, if any, a worker of its own.
 func (w *worker) release() {
 	if w.next.Load() != nil {
-		if a := w.next.Swap(nil); a != nil {
-			w.rt.run(a)
-		}
+		w.part()
+	}
+}
+
+func (w *worker) part() {
+	if a := w.next.Swap(nil); a != nil {
+		w.rt.run(a)
 	}
 	w.filled = false
 }
@@ -76,8 +75,8 @@ const (
 )
 
 func (w *worker) judge(a *actor) {
+	w.filled = false
 	switch {
-	case !w.filled:
 	case w.next.Load() != nil:
 		a.slow = 0
 	case a.slow == suspect:

@@ -8,6 +8,7 @@ package story
 import (
 	"fmt"
 	"path/filepath"
+	"time"
 )
 
 // A Site is a place in the user's code.
@@ -103,6 +104,9 @@ type Step struct {
 	Payload string `json:"payload,omitempty"` // its value: Read{ReplyTo: Teller(3)}
 	Target  int    `json:"target,omitempty"`  // the machine created, or reached after forwarding
 	Point   string `json:"point,omitempty"`   // of a failover
+	// Delay is that of a timer that fires, and Clock the virtual time that has passed by then.
+	Delay time.Duration `json:"delay,omitempty"`
+	Clock time.Duration `json:"clock,omitempty"`
 	// Cause is the step that sent the event which this one takes, or that
 	// created the machine, timer or task which it starts.
 	Cause int    `json:"cause,omitempty"`

@@ -14,6 +14,12 @@ func (s *Story) Line(n int) string {
 	if step.Payload != "" && step.Event != "" {
 		text = strings.Replace(text, " "+step.Event, " "+step.Payload, 1)
 	}
+	if step.Action == Create && step.Target > 0 {
+		text = "creates " + s.Name(step.Target)
+	}
+	if step.Action == Fire {
+		text += fmt.Sprintf(" of %v, at %v", step.Delay, step.Clock)
+	}
 	return s.Name(step.Actor) + " " + text
 }
 
@@ -61,9 +67,10 @@ func (s *Story) mishaps() []string {
 		if step.Action == Terminate || step.Action == Crash {
 			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
 		}
-		for _, note := range step.Notes {
+		for j, note := range step.Notes {
 			if note.Kind == Fault {
-				lines = append(lines, fmt.Sprintf("%5d %s in %s", i+1, Printable(note.Text), Printable(s.Name(step.Actor))))
+				line := fmt.Sprintf("%5d %s in %s", i+1, note.Text, s.Name(step.Actor))
+				lines = append(lines, Printable(line+remark(step.Notes[j+1:])))
 			}
 		}
 	}
@@ -71,6 +78,19 @@ func (s *Story) mishaps() []string {
 		lines = append(lines[:most], fmt.Sprintf("      and %d more", len(lines)-most))
 	}
 	return lines
+}
+
+// remark returns the log line that follows a fault, which tends to say what it hit.
+func remark(following []Note) string {
+	for _, note := range following {
+		switch note.Kind {
+		case Log:
+			return ": " + note.Text
+		case Fault:
+			return ""
+		}
+	}
+	return ""
 }
 
 func (s *Story) writeStep(b *strings.Builder, n int) {

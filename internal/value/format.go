@@ -16,17 +16,20 @@ import (
 
 const (
 	maxText    = 400 // bytes of one printed value
+	fewFields  = 5   // a struct with more leaves out its zero numbers and booleans too
 	maxEntries = 500 // of a map that is still sorted and shown
 )
 
 // Event returns x as a Go-like literal that begins with the name of its type.
-// Fields that are zero or empty are left out, unless they are numbers or booleans.
+// Fields that are zero or empty are left out, but for the numbers and booleans of a small struct.
 func Event(x any) string {
 	var p printer
 	v := reflect.ValueOf(x)
 	switch bare := reflect.Indirect(v); {
 	case !v.IsValid():
 		return "nil"
+	case v.Kind() == reflect.Struct && isHandle(v.Type()):
+		p.write(shapeOf(v.Type()).name + " " + text(v))
 	case bare.Kind() == reflect.Struct && !isHandle(bare.Type()) && !shapeOf(bare.Type()).opaque && !v.Type().Implements(errorType):
 		p.print(v, true)
 	default:
@@ -163,7 +166,7 @@ func (p *printer) printStruct(v reflect.Value, named bool) {
 	separator := ""
 	for _, i := range s.fields {
 		f := field(v, i)
-		scalar := f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
+		scalar := len(s.fields) <= fewFields && f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
 		if empty := f.IsZero() || (f.Kind() == reflect.Map || f.Kind() == reflect.Slice) && f.Len() == 0; empty && !scalar {
 			continue
 		}

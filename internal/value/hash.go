@@ -17,7 +17,7 @@ func Mix(h, x uint64) uint64 {
 }
 
 // HashString returns a hash that is the same in every process.
-func HashString[S string | []byte](s S) uint64 {
+func HashString[S ~string | []byte](s S) uint64 {
 	h := uint64(14695981039346656037)
 	for i := range len(s) {
 		h = (h ^ uint64(s[i])) * 1099511628211

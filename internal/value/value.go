@@ -1,6 +1,6 @@
 // Package value hashes and prints the user's events and machines by what they
 // hold: never by address, and never by the order of a map. It copes with
-// unexported fields, cycles, functions and channels.
+// unexported fields, cycles, functions and channels, and skips fields tagged `pswb:"-"`.
 package value
 
 import (
@@ -49,7 +49,7 @@ func shapeOf(t reflect.Type) *shape {
 	if t.Kind() == reflect.Struct {
 		for i := range t.NumField() {
 			f := t.Field(i)
-			noise := isOpaque(f.Type) && f.Type != timeType || f.Name == "_" || f.Name == "sizeCache" || f.Name == "unknownFields"
+			noise := isOpaque(f.Type) && f.Type != timeType || f.Tag.Get("pswb") == "-" || f.Name == "_" || f.Name == "sizeCache" || f.Name == "unknownFields"
 			if !noise {
 				s.fields = append(s.fields, i)
 			}

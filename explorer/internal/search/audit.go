@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/pswb/pswb/explorer/internal/sim"
@@ -16,11 +15,16 @@ import (
 
 // audit runs the recorded execution x of first again, on second. If that goes
 // differently, something is at work that the explorer does not control, and
-// audit returns an execution that fails with Nondeterminism at that step.
+// audit returns an execution that fails with Nondeterminism at that step. It
+// gives x the warnings of the second run.
 func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Execution {
 	steps := x.Schedule.Steps()
-	again := second.Run(&sim.Plan{Schedule: trace.Schedule{Decisions: x.Decisions}, Record: sim.Digests})
-	if again.Fatal {
+	plan := &sim.Plan{Schedule: trace.Schedule{Decisions: x.Decisions}, Record: sim.Digests}
+	if x.Mutated {
+		plan.Record = sim.Sites
+	}
+	again := second.Run(plan)
+	if x.Warnings = again.Warnings; again.Fatal {
 		return again
 	}
 	d := second.Compare(first, steps)
@@ -28,11 +32,16 @@ func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Executi
 		d = &sim.Difference{Step: steps, First: "the run was over", Then: "there was more to do"}
 		if f := again.Failure; f != nil {
 			d.Then = fmt.Sprintf("it ended in %s: %s", f.Kind, f.Message)
-			d.Site = slices.Concat(f.Stack, []story.Site{{}})[0]
 		}
 	}
 	if d == nil {
 		return nil
+	}
+	plan.Record = sim.Sites
+	for range 20 {
+		if second.Run(plan).Fatal || d.Locate(second) {
+			break
+		}
 	}
 	at := ""
 	if d.Site.File != "" {

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -111,13 +112,12 @@ func (b *batch) iterate(number int, o Observer) bool {
 	b.result.Iterations++
 	b.current.Iterations++
 	x := b.engine.Run(&b.plan)
-	b.count(x)
-
+	var differs *sim.Execution
 	if x.Failure == nil && audited {
-		if differs := audit(b.engine, x, b.checker); differs != nil {
-			x = differs
-		}
+		differs = audit(b.engine, x, b.checker)
 	}
+	b.count(x)
+	x = cmp.Or(differs, x)
 	if x.Failure == nil && x.Suspect != nil {
 		x = b.checker.Run(&sim.Plan{Schedule: *x.Suspect})
 		b.lassoSteps += x.Steps

@@ -86,7 +86,7 @@ func (a *actor) Launch() {
 
 // rest ends the actor's turn.
 func (a *actor) rest() {
-	a.busy, a.awaits, a.pending = false, nil, pending{}
+	a.busy, a.awaits, a.pending.action, a.pending.to = false, nil, "", nil
 	if a.Wake(); a.slot >= 0 {
 		a.engine.view.Ready[a.slot].Target = a.id
 	}

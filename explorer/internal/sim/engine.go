@@ -53,6 +53,7 @@ type Plan struct {
 	Until    string            // a Search ends once this point has been reached
 	Limit    int               // the most steps, for Finish
 	TailSize int               // unless zero, replaces the length of a tail
+	TailSeed uint64            // zero, as in every trace, or another to see how a tail could go otherwise
 
 	Record  Detail
 	Dry     bool                 // stop before the schedule's last step runs any of the user's code
@@ -76,6 +77,8 @@ type Execution struct {
 	Reached  bool            // the plan's Until
 	Suspect  *trace.Schedule // a cycle that may be a lasso, if forcing it confirms that
 	Options  []job.Option
+	// Mutated says that a payload changed on its way; with Sites recorded, Warnings say which.
+	Mutated  bool
 	Warnings []string
 	Waiters  []story.Waiter
 }

@@ -14,20 +14,26 @@ type forcing struct {
 	watch
 	learning bool
 	spoilt   bool
+	state    uint64 // the hash of the one that the cycle begins in
 	// A move is a thread's rank by age among the ready ones, which stays the same
 	// when the cycle makes new tasks or machines, or earliestTimer.
 	moves        []int
 	answers      []answer
 	move, answer int // the next of each
 	lap          int // the last step before this time round
+	laps         int
 	once         int // the decisions up to the end of the first time round
 	ranked       []*thread
 }
 
-const earliestTimer = -1
+const (
+	earliestTimer = -1
+	// hashedLaps is how many times round must be seen to end in the state they began in.
+	hashedLaps = 4
+)
 
 func (e *Engine) beginLearning() {
-	e.forced = forcing{watch: e.newWatch(), learning: true, lap: e.step}
+	e.forced = forcing{watch: e.newWatch(), learning: true, lap: e.step, state: e.deepHash()}
 	e.lasso.spoil()
 }
 
@@ -62,9 +68,12 @@ func (e *Engine) force() *thread {
 	f := &e.forced
 	if f.move == len(f.moves) {
 		f.spoilt = f.spoilt || f.answer != len(f.answers) || e.fairSince() < f.lap || !f.holds()
+		if f.laps++; f.laps <= hashedLaps && e.deepHash() != f.state {
+			f.spoilt = true
+		}
 		if !f.spoilt && e.step >= f.end {
 			e.Decisions, e.Cycle = e.Decisions[:f.once], f.start+1
-			e.failLiveness(fmt.Sprintf("a fair cycle of %d steps can repeat for ever", len(f.moves)), f.stillOpen())
+			e.failLiveness(fmt.Sprintf("and a fair cycle of %d steps can repeat for ever", len(f.moves)), f.stillOpen())
 			return nil
 		}
 		f.move, f.answer, f.lap = 0, 0, e.step

@@ -143,13 +143,45 @@ func (e *Engine) Marks(n int) []trace.Mark {
 	return marks
 }
 
+// Origins returns, for each recorded step of the last execution, the step that
+// it could not have happened without: the one that sent its event or made its
+// machine, timer or task, or else its own machine's step before. That is 0 if there is none.
+func (e *Engine) Origins() []int {
+	origins, latest := make([]int, len(e.recorder.frames)), map[*core.Actor]int{}
+	for i := range origins {
+		f := &e.recorder.frames[i]
+		if origins[i] = f.cause; f.cause == 0 {
+			origins[i] = latest[f.actor]
+		}
+		if f.action != story.Fire && f.action != story.RunTask && f.action != story.Result {
+			latest[f.actor] = i + 1
+		}
+	}
+	return origins
+}
+
 // A Difference is the first step at which two executions part.
 type Difference struct {
 	Step        int
 	First, Then string // what each did there
 	Site        story.Site
 	// Events are the payloads, if only they differ.
-	Events [2]any
+	Events    [2]any
+	step      frame // of the first execution
+	announced bool  // the payloads are those of announcements
+}
+
+// Locate takes the place in the code from the last execution of e, which has
+// recorded Sites. It reports whether that took the same step there as the first.
+func (d *Difference) Locate(e *Engine) bool {
+	if d.Step > len(e.recorder.frames) {
+		return false
+	}
+	f := &e.recorder.frames[d.Step-1]
+	if d.Site = f.where(); d.announced && f.announced != nil {
+		d.Site = f.announced.mark.Site()
+	}
+	return d.step.actor == nil || d.step.sameStep(f)
 }
 
 // Compare returns where the last execution of e parts from that of first, among
@@ -160,7 +192,7 @@ func (e *Engine) Compare(first *Engine, n int) *Difference {
 		if i < len(b) && a[i].sameStep(&b[i]) && a[i].hash == b[i].hash {
 			continue
 		}
-		d := &Difference{Step: i + 1, First: a[i].line(), Then: "nothing", Site: a[i].where()}
+		d := &Difference{Step: i + 1, First: a[i].line(), Then: "nothing", step: a[i]}
 		if i < len(b) {
 			d.describe(&a[i], &b[i])
 		}
@@ -176,7 +208,7 @@ func (d *Difference) describe(f, g *frame) {
 	var h value.Hasher
 	d.Events = [2]any{f.event, g.event}
 	if f.announced != nil && g.announced != nil && h.Hash(f.event) == h.Hash(g.event) {
-		d.Events, d.Site = [2]any{f.announced.event, g.announced.event}, f.announced.mark.Site()
+		d.Events, d.announced = [2]any{f.announced.event, g.announced.event}, true
 	}
 	if h.Hash(d.Events[0]) == h.Hash(d.Events[1]) {
 		d.Events = [2]any{}

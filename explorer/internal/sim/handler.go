@@ -15,11 +15,16 @@ func (a *actor) Log(format string, args ...any) { a.caller().Log(format, args...
 
 func (a *actor) Fail(f *core.Failure) { a.caller().Fail(f) }
 
-// step waits until the scheduler lets the running handler or task do p, which touches
-// the inbox of the thread with the given id.
-func (t *thread) step(p pending, target int) {
+// step waits until the scheduler lets the running handler or task go on.
+func (t *thread) step(action story.Action, name string, target int) {
+	t.pending = pending{action: action, name: name}
+	t.wait(target)
+}
+
+// wait is the step for what is pending, which touches the inbox of the thread with the given id.
+func (t *thread) wait(target int) {
 	a, e := t.actor, t.actor.engine
-	if t.pending = p; t.slot >= 0 {
+	if t.slot >= 0 {
 		e.view.Ready[t.slot].Target = target
 	}
 	e.touch(a)
@@ -34,18 +39,18 @@ func (t *thread) step(p pending, target int) {
 }
 
 // carryOn is the step that a handler needs after a failover has come in between.
-func (a *actor) carryOn() { a.step(pending{action: story.Continue}, a.id) }
+func (a *actor) carryOn() { a.step(story.Continue, "", a.id) }
 
 func (a *actor) Pause(p core.Pause, name string) {
 	e := a.engine
 	switch {
 	case e.inert():
 	case p == core.BeforeCreate:
-		a.step(pending{action: story.Create, name: name}, a.id)
+		a.step(story.Create, name, a.id)
 	case p == core.BeforeShared:
-		a.step(pending{action: story.Shared, name: name}, -1)
+		a.step(story.Shared, name, -1)
 	default:
-		a.step(pending{action: story.Point, name: name}, a.id)
+		a.step(story.Point, name, a.id)
 		row := e.ledger.point(name, a.Within() != nil)
 		if e.ledger.hit(row); e.offering && e.offer(a, row) {
 			a.carryOn()
@@ -63,7 +68,8 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 		a.Fail(core.Failf(core.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
 			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", a, to))
 	}
-	a.step(pending{action: story.Send, to: to, event: env.Event}, receiver.id)
+	a.pending.action, a.pending.to, a.pending.event, a.pending.name = story.Send, to, env.Event, ""
+	a.wait(receiver.id)
 	if env.Tag != nil {
 		e.mustHandle = e.mustHandle || env.Tag.MustHandle
 	}
@@ -91,10 +97,10 @@ func (a *actor) Await(m core.Matcher, blocked bool) {
 	row := e.ledger.receive(a.rows, a.Top(), m.Type())
 	a.awaits = m
 	e.setReady(&a.thread, a.Terminating() || !blocked && a.Inbox.Holds(m))
-	a.step(pending{action: story.Receive, name: e.ledger.rows[row].Event}, a.id)
+	a.step(story.Receive, e.ledger.rows[row].Event, a.id)
 	a.awaits = nil
 	if e.offering && a.Inbox.Holds(m) && e.offer(a, row) {
-		a.step(a.pending, a.id)
+		a.wait(a.id)
 	}
 }
 

@@ -91,7 +91,10 @@ func (a *actor) hash(events int, hashEvent func(any) uint64) uint64 {
 	if a.Halted() {
 		return 0
 	}
-	h := value.Mix(uint64(a.Num), uint64(len(a.pending.action)+len(a.tasks)<<8))
+	h := value.Mix(uint64(a.Num), uint64(len(a.tasks)))
+	if a.pending.action != "" {
+		h = value.Mix(h, value.HashString(a.pending.action)+value.HashString(a.pending.name))
+	}
 	for _, s := range a.Stack() {
 		h = value.Mix(h, uint64(s.Index))
 	}

@@ -4,7 +4,6 @@ import (
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
-	"github.com/pswb/pswb/internal/value"
 )
 
 // A monitor is the core.MonitorHost of one monitor.
@@ -34,9 +33,12 @@ func (a *actor) AddMonitor(t *core.Type, value any) {
 
 // observe shows the monitors an event.
 func (e *Engine) observe(event any, from, to *core.Actor) {
-	if len(e.monitors) == 0 {
-		return
+	if len(e.monitors) > 0 {
+		e.showMonitors(event, from, to)
 	}
+}
+
+func (e *Engine) showMonitors(event any, from, to *core.Actor) {
 	defer e.guardMonitors(from.Suspend())
 	for _, m := range e.monitors {
 		m.Observe(event, from, to)
@@ -77,7 +79,7 @@ func (m *monitor) Entered(s *core.State) {
 	}
 	if e.detailed() {
 		e.rec.entered(m.Type(), s)
-		if from != nil {
+		if from != nil && from != s {
 			e.rec.noteAt(story.Observe, "monitor "+m.Type().Name+" goes to "+s.Name+map[core.Heat]string{core.Hot: " (hot)"}[s.Heat], m.cause.Where(s))
 		}
 	}
@@ -95,7 +97,10 @@ func (m *monitor) Opened(o *core.Obligation) {
 		o.Site = m.cause.Where(o.State)
 	case e.detailed():
 		o.Site = callers.Here().Site()
-		e.rec.noteAt(story.Observe, o.String(), o.Site)
+		if text := o.String(); text != o.Told {
+			o.Told = text
+			e.rec.noteAt(story.Observe, text, o.Site)
+		}
 	}
 }
 
@@ -103,7 +108,7 @@ func (m *monitor) Closed(o *core.Obligation) {
 	e := m.engine
 	e.owed--
 	if e.detailed() && o.State == nil {
-		e.rec.note(story.Observe, "monitor "+m.Type().Name+" has "+value.Text(o.Key)+" met")
+		e.rec.note(story.Observe, "monitor "+m.Type().Name+" sees it met: "+o.Text())
 	}
 }
 

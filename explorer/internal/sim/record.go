@@ -18,7 +18,8 @@ type Detail uint8
 // The levels of detail.
 const (
 	None    Detail = iota
-	Digests        // enough to compare two executions, and say where they part
+	Digests        // enough to compare two executions
+	Sites          // and to say where in the code they part
 	Full           // payloads, notes and the machines after each step, too
 )
 
@@ -75,6 +76,14 @@ func (r *recorder) closeStep() {
 	if len(r.steps) > 0 {
 		r.snapshot(r.step())
 	}
+}
+
+// here returns the place in the user's code, if that is being recorded.
+func (r *recorder) here() callers.Mark {
+	if r.level < Sites {
+		return callers.Mark{}
+	}
+	return callers.Here()
 }
 
 func (r *recorder) absorb(hash uint64) { r.frame().hash = value.Mix(r.frame().hash, hash) }
@@ -155,7 +164,10 @@ func (r *recorder) took(env core.Envelope) {
 		return
 	}
 	r.frame().cause = env.Tag.Step
-	if env.Tag.Hash != 0 && env.Tag.Hash != hash {
+	if env.Tag.Hash == 0 || env.Tag.Hash == hash {
+		return
+	}
+	if r.engine.Mutated = true; r.level >= Sites {
 		warning := fmt.Sprintf("the %s sent at %v changed before it was handled, so two machines share what it refers to; "+
 			"in production that is a data race, so send a copy", core.EventName(env.Event), env.Tag.Origin.Site())
 		if e := r.engine; !slices.Contains(e.Warnings, warning) {
@@ -167,7 +179,7 @@ func (r *recorder) took(env core.Envelope) {
 // action describes the step that a handler or task is about to take.
 func (r *recorder) action(p *pending) {
 	f := r.frame()
-	f.action, f.to, f.name, f.mark = p.action, p.to, p.name, callers.Here()
+	f.action, f.to, f.name, f.mark = p.action, p.to, p.name, r.here()
 	if p.event != nil {
 		f.sent = r.carries(p.event)
 	}
@@ -176,7 +188,7 @@ func (r *recorder) action(p *pending) {
 // awaits notes where a handler waits for an event; missed says that the step's
 // Receive has found nothing to take.
 func (r *recorder) awaits(a *actor, missed bool) {
-	r.waits[a] = callers.Here()
+	r.waits[a] = r.here()
 	if f := r.frame(); missed && f.action == story.Receive {
 		f.action = story.Wait
 	}
@@ -214,7 +226,7 @@ func (r *recorder) posted(to *actor, env core.Envelope) {
 
 func (r *recorder) announced(event any) {
 	if r.absorb(r.hasher.Hash(event)); r.frame().announced == nil {
-		r.frame().announced = &announcement{event, callers.Here()}
+		r.frame().announced = &announcement{event, r.here()}
 	}
 	if r.level == Full {
 		r.note(story.Announce, "announces "+value.Event(event))
@@ -223,14 +235,14 @@ func (r *recorder) announced(event any) {
 
 // started notes where a timer or task comes from.
 func (r *recorder) started(tag *core.Tag, event any) {
-	tag.Origin, tag.Step = new(callers.Here()), len(r.frames)
+	tag.Origin, tag.Step = new(r.here()), len(r.frames)
 	r.absorb(value.HashType(event))
 }
 
 func (r *recorder) fired(t *timer) {
 	r.delivers(story.Fire, &t.tag, t.event)
 	if r.level == Full {
-		r.noteAt(story.Log, fmt.Sprintf("its delay was %v; the clock is at %v", t.delay, r.engine.timers.now), story.Site{})
+		r.step().Delay, r.step().Clock = t.delay, r.engine.timers.now
 	}
 }
 

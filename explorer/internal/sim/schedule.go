@@ -87,7 +87,11 @@ func (e *Engine) decide() *thread {
 			e.over = true
 		}
 		if t != nil {
-			e.begin(t.decision(trace.Run))
+			if t.task == nil && e.plan.Journal == nil && e.rec == nil {
+				e.beginPlain(t)
+			} else {
+				e.begin(t.decision(trace.Run))
+			}
 			e.current, t.since = t, e.step
 			return t
 		}
@@ -102,6 +106,15 @@ func (e *Engine) begin(d trace.Decision) {
 	if e.rec != nil {
 		e.rec.openStep(d)
 	}
+}
+
+// beginPlain is begin for the commonest step. It fills the decision in where it
+// lies, which is much faster than copying one there.
+func (e *Engine) beginPlain(t *thread) {
+	e.step++
+	e.choices = 0
+	e.Decisions = append(e.Decisions, trace.Decision{})
+	e.Decisions[len(e.Decisions)-1].Machine = int32(t.actor.Num)
 }
 
 func (e *Engine) record(d trace.Decision) {

@@ -29,7 +29,7 @@ const (
 	tailFactor    = 10 // times the step bound
 	firstPatience = 8  // rounds before the clock's first jump
 	morePatience  = 4  // more for each further one
-	tailShown     = 100
+	tailShown     = 40
 )
 
 func (e *Engine) newWatch() watch {
@@ -60,7 +60,7 @@ func (e *Engine) bound() {
 	}
 	e.policy, e.tail = Fair, tail{watch: e.newWatch()}
 	e.lasso.on = false
-	e.pcg.Seed(0, 0x7461696c) // a tail depends on nothing but what came before it
+	e.pcg.Seed(e.plan.TailSeed, 0x7461696c) // a tail depends on nothing but what came before it
 	if e.rec != nil {
 		e.rec.tail = e.step + 1
 	}
@@ -114,5 +114,5 @@ func (e *Engine) endTail() {
 		e.Bounded, e.over = true, true
 		return
 	}
-	e.failLiveness(fmt.Sprintf("that did not change in %d steps of fair scheduling without faults", t.end-t.start), t.stillOpen())
+	e.failLiveness(fmt.Sprintf("and that did not change in %d steps of fair scheduling without faults", t.end-t.start), t.stillOpen())
 }

@@ -76,7 +76,7 @@ func (t *task) caller() caller {
 
 func (t *task) Yield() {
 	if !t.caller().engine.inert() {
-		t.step(pending{action: story.Continue, name: "with a task"}, t.actor.id)
+		t.step(story.Continue, "with a task", t.actor.id)
 	}
 }
 

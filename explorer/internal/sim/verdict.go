@@ -18,7 +18,7 @@ func (e *Engine) conclude() {
 		e.checkHandled()
 	}
 	if e.owed > 0 {
-		e.failLiveness("the run has ended", e.obligations())
+		e.failLiveness("but the run has ended", e.obligations())
 	}
 	e.over = true
 }
@@ -57,20 +57,23 @@ func (e *Engine) checkHandled() {
 	}
 }
 
+// othersShown is how many further obligations a report names.
+const othersShown = 4
+
 // failLiveness reports the first of some open obligations.
 func (e *Engine) failLiveness(how string, open []*core.Obligation) {
 	if e.over {
 		return
 	}
 	o := open[0]
-	var owed []string
-	for _, other := range open[:min(len(open), 5)] {
-		owed = append(owed, other.String())
+	f := core.FailAt(nil, core.Liveness, "%v, %s", o, how)
+	for i, other := range open[1:] {
+		if i == othersShown {
+			f.Message += fmt.Sprintf("\nand %d more", len(open)-1-i)
+			break
+		}
+		f.Message += "\nalso, " + other.String()
 	}
-	if more := len(open) - len(owed); more > 0 {
-		owed = append(owed, fmt.Sprintf("%d more are open", more))
-	}
-	f := core.FailAt(nil, core.Liveness, "%s, but %s", strings.Join(owed, "; "), how)
 	f.Key = fmt.Sprint(core.Liveness, " ", o.Monitor.Type().Name, " ", o.Format)
 	if o.State != nil {
 		f.Key += o.State.Name

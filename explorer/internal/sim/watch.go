@@ -89,13 +89,16 @@ func (w *Watch) Abandon(waited time.Duration) *Execution {
 		doing = fmt.Sprintf("is blocked (%s): the explorer cannot see real channels, locks or sleeps, so use events, "+
 			"timers and shared objects", status)
 	}
+	name := func(s story.Site) string { return s.Func[strings.LastIndexByte(s.Func, '/')+1:] }
 	handler := "a handler"
 	if len(stack) > 0 {
-		name := stack[len(stack)-1].Func
-		handler = name[strings.LastIndexByte(name, '/')+1:]
+		handler = name(stack[len(stack)-1])
 	}
 	if culprit.Num > 0 {
 		handler += " of " + culprit.String()
+	}
+	if len(stack) > 1 {
+		handler += ", in " + name(stack[0]) + ","
 	}
 	if unwinding {
 		handler = "a deferred call in " + handler + ", run when the iteration was over,"
