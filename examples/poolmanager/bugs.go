@@ -1,6 +1,7 @@
 package poolmanager
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/pswb/pswb/machine"
@@ -47,14 +48,17 @@ func (p *Pool) overwrite(c *machine.Context, e rowOutdated) {
 	p.keeper.overwrite(c, e)
 }
 
-func (d *Deployment) callAgain(c *machine.Context, e callAgain) {
-	if d.cfg.bug == newOrderAfterFailures && d.failures == 2 && d.job.Change.Kind == Grow {
-		c.Logf("the order has failed twice, placing a new one")
-		d.job.Change.ID += 100
-		c.Goto("Operating")
-		return
+func (d *Deployment) callFailed(c *machine.Context, e callFailed) {
+	if d.cfg.bug == newOrderAfterFailures && errors.Is(e.Err, ErrFailed) && d.job.Change.Kind == Grow {
+		if d.failed {
+			c.Logf("the order has failed twice, placing a new one")
+			d.job.Change.ID += 100
+			c.Goto("Operating")
+			return
+		}
+		d.failed = true
 	}
-	d.keeper.callAgain(c, e)
+	d.keeper.callFailed(c, e)
 }
 
 func keepLeavers(row *PoolRow) {

@@ -17,10 +17,9 @@ const (
 // call at a time, and repeats it until it succeeds. A machine embeds it, and
 // puts callRules in its Always.
 type caller struct {
-	work     func(*machine.Task) any
-	timer    machine.Timer
-	backoff  time.Duration
-	failures int // of this call, not counting timeouts
+	work    func(*machine.Task) any
+	timer   machine.Timer
+	backoff time.Duration
 }
 
 type (
@@ -63,7 +62,6 @@ func (k *caller) attempt(c *machine.Context) {
 
 func (k *caller) callFailed(c *machine.Context, e callFailed) {
 	if !errors.Is(e.Err, ErrPending) {
-		k.failures++
 		c.Logf("trying again in %v: %v", k.backoff, e.Err)
 	}
 	k.timer = c.After(k.backoff, callAgain{})

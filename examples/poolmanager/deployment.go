@@ -15,6 +15,7 @@ type Deployment struct {
 
 	job     deploy
 	arrived []string
+	failed  bool // only for a seeded bug
 }
 
 // Events between a PoolFlow and a Deployment.

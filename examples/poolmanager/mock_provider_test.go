@@ -31,7 +31,6 @@ func (b *faultBudget) fault(t *machine.Task, name string) bool {
 var (
 	errRequestFailed   = errors.New("the request failed")
 	errRequestTimedOut = errors.New("the request timed out")
-	errOperationFailed = errors.New("the operation failed")
 )
 
 type mockProvider struct {
@@ -81,7 +80,7 @@ func (p *mockProvider) operate(t *machine.Task, done bool, effect func()) error 
 		return errRequestFailed
 	case done:
 	case p.fault(t, "provider: operation fails"):
-		return errOperationFailed
+		return ErrFailed
 	case p.fault(t, "provider: operation is slow"):
 		if t.Bool() { // its effect may come long before its end
 			effect()

@@ -67,8 +67,11 @@ type Order struct {
 	VMs                            int
 }
 
-// ErrPending says that an operation of a Provider is under way.
-var ErrPending = errors.New("the operation is under way")
+// What a Provider says of an operation. Any other error says nothing about it.
+var (
+	ErrPending = errors.New("the operation is under way")
+	ErrFailed  = errors.New("the operation failed, with no effect")
+)
 
 // A Scheduler runs the users' work on VMs. It keeps the Health in their rows,
 // sends the service an [Unhealthy] for each that goes bad, and forgets a VM
