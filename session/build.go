@@ -34,6 +34,22 @@ type Package struct {
 	digest gotool.Digest
 }
 
+// WithDefined returns rows, followed by those of a Package's Machines that they do not mention.
+func WithDefined(rows, machines []coverage.Row) []coverage.Row {
+	created := map[[2]string]bool{}
+	for i := range rows {
+		generic, _, _ := strings.Cut(rows[i].Machine, "[")
+		created[[2]string{rows[i].Package, generic}] = true
+	}
+	rows = slices.Clip(rows)
+	for _, m := range machines {
+		if id := [2]string{m.Package, m.Machine}; !created[id] {
+			rows, created[id] = append(rows, m), true
+		}
+	}
+	return rows
+}
+
 // A Test is a test or subtest that reaches explorer.Run, in one build. It never changes.
 type Test struct {
 	Package    *Package
@@ -67,7 +83,7 @@ const howToWriteOne = `A test is explorable if it calls explorer.Run, itself or 
 		})
 	}
 
-Tests behind a build tag need --tags. "pswb init" writes a working example.`
+Tests behind a build tag need --tags.`
 
 // Build finds, compiles and lists the tests, by package and then in source
 // order. Call it again after the code has changed. With a *BuildError it also

@@ -13,7 +13,7 @@ import (
 // with the given settings. No flag stands for a Prefix or for Endless.
 func (s *Session) Command(t *Test, settings job.Settings) string {
 	words := []string{"pswb", "test", t.Package.ImportPath, "--run", gotest.Pattern(t.Name)}
-	if rel := s.Rel(t.Package.Dir); !filepath.IsAbs(rel) {
+	if rel := s.Config.Rel(t.Package.Dir); !filepath.IsAbs(rel) {
 		words[2] = strings.TrimSuffix("./"+filepath.ToSlash(rel), "/.")
 	}
 	flag := func(set bool, name string, value any) {
@@ -37,19 +37,19 @@ func (s *Session) Command(t *Test, settings job.Settings) string {
 	} else if settings.KeepGoing != nil && *t.Settings.WithDefaults().KeepGoing {
 		words = append(words, "--keep-going=false")
 	}
-	return s.commandLine(words...)
+	return s.Config.commandLine(words...)
 }
 
 // TraceCommand returns the shell command that gives a trace file to a pswb command, "replay" or "debug".
-func (s *Session) TraceCommand(command, path string) string {
-	return s.commandLine("pswb", command, s.Rel(path))
+func (c Config) TraceCommand(command, path string) string {
+	return c.commandLine("pswb", command, c.Rel(path))
 }
 
-func (s *Session) commandLine(words ...string) string {
-	if s.Config.Tags != "" {
-		words = append(words, "--tags", s.Config.Tags)
+func (c Config) commandLine(words ...string) string {
+	if c.Tags != "" {
+		words = append(words, "--tags", c.Tags)
 	}
-	if s.Config.Race {
+	if c.Race {
 		words = append(words, "--race")
 	}
 	return gotest.Command(words...)

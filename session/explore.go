@@ -64,8 +64,8 @@ func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, wor
 		Release:  func(w crew.Worker) { s.searchers.put(t, w) },
 		Fresh:    s.starter(t, nil),
 		Explained: func(f job.Find, a crew.Account) {
+			a.Trace = t.signed(*a.Trace)
 			v := Violation{Find: f, Outcome: a.Outcome, Output: a.Output, Wanted: e.settings.Wants(a.Trace.Kind, a.Trace.Message)}
-			t.sign(a.Trace)
 			v.Path, v.SaveErr = s.SaveTrace(t, a.Trace)
 			e.mu.Lock()
 			defer e.mu.Unlock()

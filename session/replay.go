@@ -74,7 +74,7 @@ func (s *Session) Replay(ctx context.Context, t *Test, tr *trace.Trace) (Replay,
 	if err != nil {
 		return Replay{}, err
 	}
-	t.sign(a.Trace)
+	a.Trace = t.signed(*a.Trace)
 	return Replay{a.Outcome, a.Output}, nil
 }
 
@@ -92,30 +92,31 @@ func (s *Session) Drive(ctx context.Context, t *Test, d wire.Drive) (job.Outcome
 		w.Dismiss()
 	}
 	if err == nil {
-		t.sign(out.Trace)
+		out.Trace = t.signed(*out.Trace)
 	}
 	return out, err
 }
 
-func (t *Test) sign(tr *trace.Trace) { tr.Package, tr.Test = t.Package.ImportPath, t.Name }
+// signed returns a copy of tr that names t as its test.
+func (t *Test) signed(tr trace.Trace) *trace.Trace {
+	tr.Package, tr.Test = t.Package.ImportPath, t.Name
+	return &tr
+}
 
 // SaveTrace writes a trace of t to the out folder, and returns its path.
 func (s *Session) SaveTrace(t *Test, tr *trace.Trace) (string, error) {
-	if err := s.MakeOut(); err != nil {
-		return "", fmt.Errorf("cannot save the trace: %w", err)
-	}
-	return t.save(*tr, filepath.Join(s.Out, tracesDir))
+	return saveTrace(t.signed(*tr), s.Out)
 }
 
-const tracesDir = "traces"
+func saveTrace(tr *trace.Trace, out string) (string, error) {
+	if err := makeOut(out); err != nil {
+		return "", fmt.Errorf("cannot save the trace: %w", err)
+	}
+	return tr.Save(filepath.Join(out, "traces"))
+}
 
 // KeepTrace writes a trace of t to its package's testdata/pswb, from where go
 // test replays it as a regression, and returns its path.
 func (s *Session) KeepTrace(t *Test, tr *trace.Trace) (string, error) {
-	return t.save(*tr, filepath.Join(t.Package.Dir, "testdata", "pswb"))
-}
-
-func (t *Test) save(tr trace.Trace, root string) (string, error) {
-	t.sign(&tr)
-	return tr.Save(root)
+	return t.signed(*tr).Save(filepath.Join(t.Package.Dir, "testdata", "pswb"))
 }

@@ -36,7 +36,7 @@ type Config struct {
 
 // A Session is pswb's hold on one module. It is safe for concurrent use.
 type Session struct {
-	Config Config // as given, with the defaults for Dir, Patterns and Workers
+	Config        // as given, with the defaults for Dir, Patterns and Workers
 	Root   string // the folder of the module, or else of the workspace
 	Out    string // absolute; it may not exist until something is saved
 
@@ -125,9 +125,9 @@ func (s *Session) abs(path string) string {
 	return filepath.Join(s.Config.Dir, path)
 }
 
-// Rel returns path as the user would type it: from Config.Dir, if it lies within.
-func (s *Session) Rel(path string) string {
-	if rel, err := filepath.Rel(s.Config.Dir, path); err == nil && filepath.IsLocal(rel) {
+// Rel returns path as the user would type it: from Dir, if it lies within.
+func (c Config) Rel(path string) string {
+	if rel, err := filepath.Rel(c.Dir, path); err == nil && filepath.IsLocal(rel) {
 		return rel
 	}
 	return path

@@ -8,12 +8,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
-
-	"github.com/pswb/pswb/internal/story"
 )
 
 // An exitCode, returned as an error, sets the exit status and prints nothing.
@@ -41,6 +38,7 @@ Without a command it opens the workbench on the packages, by default ./...`,
   pswb test ./... --iterations 100000   explore without it
   pswb replay FILE.trace                tell the story of a violation
   pswb debug FILE.trace                 step through it`,
+		Version:       version(),
 		Args:          cobra.ArbitraryArgs,
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -49,6 +47,7 @@ Without a command it opens the workbench on the packages, by default ./...`,
 		return fmt.Errorf("%w\n\"%s --help\" lists the flags", err, cmd.CommandPath())
 	})
 	// Each command has a file, and a line here.
+	root.AddCommand(testCommand(), listCommand(), replayCommand(), coverCommand(), mergeCommand(), versionCommand())
 	return root
 }
 
@@ -57,7 +56,7 @@ func run(args []string) int {
 	defer stop()
 	root := rootCommand()
 	root.SetArgs(withLongFlags(root, args))
-	err := root.ExecuteContext(ctx)
+	cmd, err := root.ExecuteContextC(ctx)
 	code, silent := errors.AsType[exitCode](err)
 	switch {
 	case silent:
@@ -65,10 +64,7 @@ func run(args []string) int {
 		code = exitInterrupted
 	case err != nil:
 		code = exitError
-		fmt.Fprint(os.Stderr, "pswb: ")
-		for line := range strings.SplitSeq(err.Error(), "\n") {
-			fmt.Fprintln(os.Stderr, story.Printable(strings.ReplaceAll(line, "\t", "    ")))
-		}
+		consoleOf(cmd).Fail(err)
 	}
 	return int(code)
 }

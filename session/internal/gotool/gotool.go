@@ -53,7 +53,7 @@ func Open(dir string, flags []string) (*Tool, error) {
 		t.env["GOWORK"] = ""
 	}
 	if !t.InModule() && t.env["GOWORK"] == "" {
-		return nil, fmt.Errorf("%s is not in a Go module; run pswb in a folder with a go.mod in or above it, or start a project with `pswb init`", dir)
+		return nil, fmt.Errorf("%s is not in a Go module; run pswb in a folder with a go.mod in or above it, or make one with \"go mod init\"", dir)
 	}
 	return t, nil
 }

@@ -1,0 +1,20 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func listCommand() *cobra.Command {
+	var f flags
+	cmd := &cobra.Command{
+		Use:     "list [packages]",
+		Short:   "List the explorable tests",
+		Long:    "List prints the package and name of each test or subtest that reaches explorer.Run, one a line.",
+		Example: "  pswb list\n  pswb list ./pool --tags integration --json",
+		RunE: func(cmd *cobra.Command, patterns []string) error {
+			return f.inSession(cmd, patterns, consoleOf(cmd).List)
+		},
+	}
+	f.addBuild(cmd)
+	f.addRun(cmd)
+	addJSON(cmd)
+	return cmd
+}

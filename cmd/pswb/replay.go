@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/session/headless"
+)
+
+func replayCommand() *cobra.Command {
+	var f flags
+	var mermaid bool
+	cmd := &cobra.Command{
+		Use:   "replay TRACE",
+		Short: "Run a trace again and tell its story",
+		Long: `Replay finds the trace's test anywhere in the module, builds it, and runs the same
+decisions again. A trace that no longer fits the code is followed as far as it does.
+
+The exit status is 1 if the replay ends in a violation, and 0 if it does not.`,
+		Example: `  pswb replay .pswb/traces/TestResize/3f9c2a7b81d4.trace
+  pswb replay --mermaid FILE.trace > story.mmd`,
+		ValidArgsFunction: cobra.FixedCompletions([]string{"trace"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("replay takes one trace file; \"pswb test\" prints its path with each violation")
+			}
+			return f.inSession(cmd, nil, func(ctx context.Context, s *session.Session) (headless.Status, error) {
+				return consoleOf(cmd).Replay(ctx, s, args[0], mermaid)
+			})
+		},
+	}
+	f.addBuild(cmd)
+	addJSON(cmd)
+	cmd.Flags().BoolVar(&mermaid, "mermaid", false, "print a Mermaid sequence diagram")
+	cmd.MarkFlagsMutuallyExclusive("json", "mermaid")
+	return cmd
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/session/headless"
+)
+
+func testCommand() *cobra.Command {
+	var f flags
+	var run headless.Run
+	var shard string
+	cmd := &cobra.Command{
+		Use:   "test [packages]",
+		Short: "Explore tests without the workbench",
+		Long: `Test explores each test that reaches explorer.Run, in the packages or in ./...,
+and explains each violation. Flags beat a test's own options.
+
+The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 after an interrupt.`,
+		Example: `  pswb test
+  pswb test ./pool -run TestResize --time 1m --seed random
+  pswb test ./pool --failover enter:Pool.Resizing --failover-kind crash
+  pswb test ./pool --failover sweep
+  pswb test --exec 'srun -u -n1' --workers 200 --time 10m
+  pswb test --shard 2/4 --iterations 1000000 --junit report.xml`,
+		RunE: func(cmd *cobra.Command, patterns []string) (err error) {
+			if run.Settings, err = f.settings(); err != nil {
+				return err
+			}
+			if cmd.Flags().Changed("shard") {
+				if run.Shard, err = session.ParseShard(shard, os.Getenv); err != nil {
+					return err
+				}
+			}
+			return f.inSession(cmd, patterns, func(ctx context.Context, s *session.Session) (headless.Status, error) {
+				return consoleOf(cmd).Test(ctx, s, run)
+			})
+		},
+	}
+	f.addBuild(cmd)
+	f.addSearch(cmd)
+	addJSON(cmd)
+	addJUnit(cmd, &run.JUnit)
+	cmd.Flags().StringVar(&shard, "shard", "", "be shard `I/N`, with seeds of its own; I may be auto in a Slurm array or Kubernetes Indexed Job")
+	return cmd
+}

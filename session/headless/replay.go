@@ -1,0 +1,87 @@
+package headless
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/session/internal/diagram"
+)
+
+// Replay runs the trace at path on the code as it is now, and tells its story,
+// or draws it as a Mermaid sequence diagram. Any violation counts, wanted or not.
+func (c Console) Replay(ctx context.Context, s *session.Session, path string, mermaid bool) (Status, error) {
+	tr, err := trace.Load(path)
+	if err != nil {
+		return Failed, err
+	}
+	path, _ = filepath.Abs(path)
+	m := startMeter(c.Err)
+	t, err := s.TestOf(ctx, tr, true, m.building)
+	var replay session.Replay
+	if err == nil {
+		m.show(func() string { return "replaying " + t.Name })
+		replay, err = s.Replay(ctx, t, tr)
+	}
+	if m.stop(); err != nil {
+		return Failed, err
+	}
+
+	out := replay.Outcome
+	f := session.FindingOf(out, 0)
+	f.Trace, f.Output = path, replay.Output
+	status, reproduced, conclusion := conclude(tr, out)
+	switch {
+	case c.JSON:
+		r := session.Record{
+			Package: t.Package.ImportPath, Test: t.Name, Settings: job.Settings{Seed: &tr.Seed},
+			Result: job.Result{Steps: out.Trace.Steps()},
+		}
+		if status == Violated {
+			r.Findings = []session.Finding{f}
+		}
+		line := resultOf(&r)
+		line.Iterations, line.Message, line.Warnings = 1, conclusion, out.Warnings
+		c.emit(struct {
+			result
+			Reproduced bool            `json:"reproduced"`
+			Diverged   *job.Divergence `json:"diverged,omitempty"`
+		}{line, reproduced, out.Diverged})
+		return status, nil
+	case mermaid:
+		io.WriteString(c.Out, diagram.Sequence(out.Story))
+		c.Out = c.Err
+	default:
+		fmt.Fprintf(c.Out, "%s\n\n%s\n\n", block(t.Package.ImportPath+" "+t.Name, ""), block(tell(f), ""))
+	}
+	for _, warning := range out.Warnings {
+		fmt.Fprintln(c.Out, block("warning: "+warning, ""))
+	}
+	if status == Violated && !mermaid {
+		conclusion += "\nto debug it:  " + s.Config.TraceCommand("debug", path) + "\nto repeat it: " + s.Config.TraceCommand("replay", path)
+	}
+	fmt.Fprintln(c.Out, block(conclusion, ""))
+	return status, nil
+}
+
+// conclude says what a replay shows about its trace.
+func conclude(tr *trace.Trace, out job.Outcome) (status Status, reproduced bool, text string) {
+	if out.Diverged != nil {
+		text = fmt.Sprintf("the trace is stale: it %v; it was followed as far as it fits\n", out.Diverged)
+	}
+	switch got := out.Trace; {
+	case got.Kind == "" && tr.Kind == "":
+		return Clean, false, text + "no violation"
+	case got.Kind == "":
+		return Clean, false, text + fmt.Sprintf("not reproduced: the trace recorded %s: %s", tr.Kind, tr.Message)
+	case got.Kind == tr.Kind && (got.Message == tr.Message || got.At == tr.At):
+		return Violated, true, text + fmt.Sprintf("reproduced %s: %s", got.Kind, got.Message)
+	case tr.Kind == "":
+		return Violated, false, text + "a new violation: the trace recorded none"
+	}
+	return Violated, false, text + fmt.Sprintf("another violation: the trace recorded %s: %s", tr.Kind, tr.Message)
+}
