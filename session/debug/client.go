@@ -83,6 +83,9 @@ func Start(ctx context.Context, t Target) (*Debugger, error) {
 	return d, nil
 }
 
+// resumeTask, in an outline, is the action of a task that goes on after Yield.
+const resumeTask story.Action = "resume-task"
+
 // outline returns s without the words and values that only people need.
 func outline(s *story.Story) *story.Story {
 	o := *s
@@ -91,6 +94,9 @@ func outline(s *story.Story) *story.Story {
 		step := &s.Steps[i]
 		o.Steps[i] = story.Step{
 			Action: step.Action, Actor: step.Actor, Event: step.Event, Point: step.Point, Site: step.Site, Entered: step.Entered,
+		}
+		if step.Action == story.Continue && strings.HasSuffix(step.Text, "a task") {
+			o.Steps[i].Action = resumeTask
 		}
 		for _, m := range step.Machines {
 			o.Steps[i].Machines = append(o.Steps[i].Machines, story.Machine{Actor: m.Actor, Status: m.Status})

@@ -13,7 +13,7 @@ import (
 // byLine does Next, Into or Out.
 func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 	from := p.current()
-	if p.at.step == 0 || len(from.user) == 0 || p.at.fresh && !inHandler(&p.story.Steps[p.at.step-1]) && !calls(&p.story.Steps[p.at.step-1]) {
+	if p.at.step == 0 || len(from.user) == 0 || p.at.fresh && !runsUserCode(&p.story.Steps[p.at.step-1]) {
 		return p.onward()
 	}
 	limit := p.handlerEnd()
@@ -70,7 +70,7 @@ func (p *replay) leaveLine(verb Verb, from stack, limit int) (stop, error) {
 func (p *replay) handlerEnd() int {
 	steps := p.story.Steps
 	if !inHandler(&steps[p.at.step-1]) {
-		return p.at.step + 1
+		return p.end() // a task outlives its machine
 	}
 	actor := steps[p.at.step-1].Actor
 	for n := p.at.step + 1; n <= len(steps); n++ {
@@ -84,10 +84,14 @@ func (p *replay) handlerEnd() int {
 	return p.end()
 }
 
+func runsUserCode(s *story.Step) bool {
+	return calls(s) || s.Action.InHandler() || s.Action == resumeTask
+}
+
 // onward goes to the next step that runs any of the user's code, or to the end.
 func (p *replay) onward() (stop, error) {
 	for n := p.at.step + 1; n <= len(p.story.Steps); n++ {
-		if s := &p.story.Steps[n-1]; calls(s) || s.Action.InHandler() {
+		if runsUserCode(&p.story.Steps[n-1]) {
 			return p.toStep(n)
 		}
 	}

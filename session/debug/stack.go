@@ -72,11 +72,13 @@ func (p *replay) taker(step int) int64 {
 	return id
 }
 
+func isFailover(s *story.Step) bool { return s.Action == story.Terminate || s.Action == story.Crash }
+
 // ownsStack reports whether the user's frames on the goroutine that begins the
 // step, if any, are about that step. The scheduler takes timers and failovers
 // between steps on whichever goroutine it happens to be on.
 func ownsStack(s *story.Step) bool {
-	if s.Action == story.Terminate || s.Action == story.Crash {
+	if isFailover(s) {
 		return strings.HasPrefix(s.Point, "send:") || strings.HasPrefix(s.Point, "point:")
 	}
 	return s.Action != story.Fire
@@ -86,7 +88,7 @@ func ownsStack(s *story.Step) bool {
 // and not its tasks or the scheduler.
 func inHandler(s *story.Step) bool {
 	switch s.Action {
-	case story.RunTask, story.Result, story.Fire, story.Terminate, story.Crash:
+	case story.RunTask, resumeTask, story.Result, story.Fire, story.Terminate, story.Crash:
 		return false
 	}
 	return true
@@ -138,7 +140,7 @@ func (p *replay) moment(note string) Moment {
 	case p.at.violated && v != nil && v.Kind == "liveness":
 	case !p.at.fresh || ownsStack(step):
 		actor := step.Actor
-		if p.at.fresh && !inHandler(step) && m.Step > 1 {
+		if p.at.fresh && isFailover(step) && m.Step > 1 {
 			actor = p.story.Steps[m.Step-2].Actor // whom the failover interrupts
 		}
 		m.Running = add(actor, p.current())

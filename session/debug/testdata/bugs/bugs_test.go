@@ -1,0 +1,200 @@
+// Package bugs has a violation of each kind, for the tests of the debugger and
+// of the Replay screen. They find lines by the words in angle brackets.
+package bugs
+
+import (
+	"fmt"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/pswb/pswb/explorer"
+	"github.com/pswb/pswb/failover"
+	"github.com/pswb/pswb/machine"
+	"github.com/pswb/pswb/monitor"
+)
+
+type (
+	Add struct {
+		N    int
+		From machine.ID
+	}
+	Added struct{ Total int }
+	Total struct{ Sum int }
+	Tick  struct{}
+	Never struct{}
+)
+
+// A Counter adds numbers up.
+type Counter struct {
+	Sum   int
+	Seen  map[string][]int
+	Label any
+}
+
+func (*Counter) Define(d *machine.Def) {
+	d.State("Empty", machine.On((*Counter).add))
+	d.State("Counting", machine.On((*Counter).add))
+}
+
+func (k *Counter) add(c *machine.Context, a Add) { // <add>
+	// <comment>
+	before := k.Sum               // <before>
+	k.Sum = plus(before, a.N)     // <sum>
+	c.Announce(Total{Sum: k.Sum}) // <announce>
+	c.Send(a.From, Added{k.Sum})  // <reply>
+	if before == 0 {              // <after>
+		c.Goto("Counting")
+	}
+} // <end>
+
+func plus(a, b int) int { // <plus>
+	return a + b
+}
+
+// Limit asserts that the sum stays small.
+type Limit struct{ Most int }
+
+func (*Limit) Define(d *monitor.Def) { d.State("Watching", monitor.On((*Limit).total)) }
+
+func (l *Limit) total(c *monitor.Context, t Total) { // <monitor>
+	excess := t.Sum - l.Most
+	c.Assert(excess <= 0, "the sum is %d too high", excess) // <assertion>
+}
+
+func count(rounds, most int) func(*machine.Context) {
+	return func(c *machine.Context) { // <body>
+		monitor.Add(c, &Limit{Most: most})
+		fmt.Println("counting \x1b[31mto", rounds)
+		counter := c.Create(&Counter{Seen: map[string][]int{"b": {1, 2}, "a": nil}, Label: Total{7}})
+		for i := 1; i <= rounds; i++ {
+			c.Send(counter, Add{N: i, From: c.Self()}) // <send>
+			added := machine.Receive[Added](c)         // <receive>
+			c.Logf("total %d", added.Total)            // <log>
+		}
+	}
+}
+
+func TestAssertion(t *testing.T) { explorer.Run(t, count(4, 9)) }
+
+// The lengths are for the benchmark of a step back.
+func TestLong(t *testing.T) {
+	explorer.Run(t, count(12_600, 12_600*12_601/2-1), explorer.MaxSteps(100_000), explorer.Iterations(1))
+}
+
+// Does runs a function as its start.
+type Does struct{ Work func(*machine.Context) }
+
+func (*Does) Define(d *machine.Def) {
+	d.State("Working", machine.Entry((*Does).work), machine.Ignore[Added]())
+}
+
+func (d *Does) work(c *machine.Context) { d.Work(c) }
+
+func TestPanic(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		squares := []int{0}
+		for index := range 3 {
+			square := index * index // <square>
+			squares[0] += square    // <loop>
+		}
+		index := len(squares) + 4
+		c.Logf("%d", squares[index]) // <panic>
+	})
+}
+
+func TestUnhandled(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		counter := c.Create(&Counter{})
+		c.Send(counter, Never{}) // <unhandled>
+	})
+}
+
+func TestMisuse(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		var nobody machine.ID
+		c.Send(nobody, Tick{}) // <misuse>
+	})
+}
+
+func TestDeadlock(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		for _, name := range []string{"left", "right"} {
+			c.Create(&Does{Work: func(c *machine.Context) {
+				side := name
+				machine.Receive[Never](c) // <deadlock>
+				c.Logf("%s", side)
+			}})
+		}
+	})
+}
+
+// Answered wants a Never for each Total.
+type Answered struct{}
+
+func (*Answered) Define(d *monitor.Def) { d.State("Watching", monitor.On((*Answered).asked)) }
+
+func (*Answered) asked(c *monitor.Context, t Total) {
+	c.Expect(t.Sum, "an answer to %d", t.Sum) // <liveness>
+}
+
+// A Spinner sends itself Ticks for ever.
+type Spinner struct{}
+
+func (*Spinner) Define(d *machine.Def) {
+	d.State("Spinning", machine.Entry((*Spinner).spin), machine.Goto[Tick]("Spinning"))
+}
+
+func (*Spinner) spin(c *machine.Context) { c.Send(c.Self(), Tick{}) }
+
+func TestLiveness(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		monitor.Add(c, &Answered{})
+		c.Create(&Spinner{})
+		c.Announce(Total{Sum: 42})
+	}, explorer.MaxSteps(200))
+}
+
+func TestHang(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		c.Create(&Does{Work: func(*machine.Context) {
+			gate := make(chan int)
+			<-gate // <hang>
+		}})
+	})
+}
+
+func TestCrash(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		c.Create(&Does{Work: func(*machine.Context) {
+			code := 7
+			os.Exit(code) // <crash>
+		}})
+	})
+}
+
+var calls int
+
+func TestNondeterminism(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		calls++
+		c.Send(c.Create(&Does{Work: func(*machine.Context) {}}), Added{calls}) // <nondeterminism>
+	})
+}
+
+// The service crashes between its two sends, and a timer fires after that.
+func TestFailover(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		test := c.Self()
+		failover.Supervise(c, func() machine.Machine {
+			return &Does{Work: func(c *machine.Context) {
+				c.Send(test, Added{1}) // <first>
+				c.Send(test, Added{2})
+			}}
+		}, failover.At("send:Does.Added#1"))
+		one, two := machine.Receive[Added](c), machine.Receive[Added](c)
+		c.After(time.Second, Tick{})
+		machine.Receive[Tick](c)
+		c.Assert(one != two, "got %d twice", one.Total)
+	})
+}
