@@ -12,6 +12,7 @@ const (
 	Pane3     Action = "pane-3"
 	Pane4     Action = "pane-4"
 	Pane5     Action = "pane-5"
+	Pane6     Action = "pane-6"
 	Zoom      Action = "zoom"
 	Up        Action = "up"
 	Down      Action = "down"
@@ -40,6 +41,7 @@ var everywhere = []Binding{
 	bind(Pane3, Everywhere, "3", "pane 3", "go to pane 3"),
 	bind(Pane4, Everywhere, "4", "pane 4", "go to pane 4"),
 	bind(Pane5, Everywhere, "5", "pane 5", "go to pane 5"),
+	bind(Pane6, Everywhere, "6", "pane 6", "go to pane 6"),
 	bind(Zoom, Everywhere, "z", "zoom", "give the pane the whole screen, or undo that"),
 	bind(Up, Everywhere, "k up", "up", "move up"),
 	bind(Down, Everywhere, "j down", "down", "move down"),

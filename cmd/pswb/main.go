@@ -47,7 +47,9 @@ Without a command it opens the workbench on the packages, by default ./...`,
 		return fmt.Errorf("%w\n\"%s --help\" lists the flags", err, cmd.CommandPath())
 	})
 	// Each command has a file, and a line here.
+	root.AddCommand(vetCommand())
 	root.AddCommand(testCommand(), listCommand(), replayCommand(), coverCommand(), mergeCommand(), versionCommand())
+	addWorkbench(root)
 	return root
 }
 

@@ -83,7 +83,7 @@ func (c *Canvas) Line(r Rect, y int, line Line) {
 		if width := right.Width(); width > 0 {
 			start := max(end-width, r.X+min(line.Width()+1, r.W/3))
 			c.write(start, end, y, right)
-			end = start - 1
+			end = min(end, start-1)
 		}
 	}
 	c.write(r.X, end, y, line)
@@ -94,7 +94,7 @@ func (c *Canvas) write(start, end, y int, line Line) {
 	for _, span := range line {
 		for glyph, width := range glyphs(span.Text) {
 			if x+width > end {
-				if end > start {
+				if end > max(start, 0) {
 					c.set(min(x, end-1), y, cell{glyph: "…", style: span.Style})
 				}
 				return

@@ -17,12 +17,17 @@ type Edited struct{ Err error }
 
 // EditFile returns a command that gives the terminal to $VISUAL or $EDITOR, opened at a line of a file.
 func EditFile(file string, line int) tea.Cmd {
+	return EditFileThen(file, line, func(err error) tea.Msg { return Edited{err} })
+}
+
+// EditFileThen is EditFile followed by a message of the caller's own.
+func EditFileThen(file string, line int, then func(error) tea.Msg) tea.Cmd {
 	return func() tea.Msg {
 		args := editorArgs(cmp.Or(os.Getenv("VISUAL"), os.Getenv("EDITOR")), file, line)
 		if args == nil {
-			return Edited{errors.New("set $VISUAL or $EDITOR to your editor")}
+			return then(errors.New("set $VISUAL or $EDITOR to your editor"))
 		}
-		return tea.ExecProcess(exec.Command(args[0], args[1:]...), func(err error) tea.Msg { return Edited{err} })()
+		return tea.ExecProcess(exec.Command(args[0], args[1:]...), then)()
 	}
 }
 

@@ -62,7 +62,7 @@ type Panes struct {
 	rects  []Rect
 }
 
-var paneActions = []keymap.Action{keymap.Pane1, keymap.Pane2, keymap.Pane3, keymap.Pane4, keymap.Pane5}
+var paneActions = []keymap.Action{keymap.Pane1, keymap.Pane2, keymap.Pane3, keymap.Pane4, keymap.Pane5, keymap.Pane6}
 
 // Do carries out an action if it moves the focus or zooms, and reports whether
 // it did. Back leaves the zoom.

@@ -53,10 +53,19 @@ func (s *Shell) Busy() bool { return s.prompt != nil || s.page != nil }
 // Dismiss closes the prompt and the page, as when the screen beneath them changes.
 func (s *Shell) Dismiss() { s.prompt, s.page = nil, nil }
 
-func (p *prompting) match() {
-	p.picked = -1
-	p.matches = slices.DeleteFunc(slices.Clone(p.Choices), func(c string) bool { return !Matches(c, p.input.Value()) })
+func matching(choices []string, text string) []string {
+	return slices.DeleteFunc(slices.Clone(choices), func(c string) bool { return !Matches(c, text) })
 }
+
+// Complete returns the one choice that text matches, or else text.
+func Complete(text string, choices []string) string {
+	if matches := matching(choices, text); len(matches) == 1 {
+		return matches[0]
+	}
+	return text
+}
+
+func (p *prompting) match() { p.picked, p.matches = -1, matching(p.Choices, p.input.Value()) }
 
 func (p *prompting) pick(by int) {
 	if n := len(p.matches); n > 0 {

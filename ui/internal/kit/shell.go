@@ -79,20 +79,20 @@ func (s *Shell) do(screen Screen, action keymap.Action) tea.Cmd {
 	case action == keymap.Help:
 		s.page = &page{title: "Keys", lines: func(width int) []Line { return s.help(screen, width) }}
 	case screen.Why(action) != "":
-		s.Warn("Cannot %s: %s", s.verb(action), screen.Why(action))
+		s.Refuse(action, screen.Why(action))
 	default:
 		return screen.Do(action)
 	}
 	return nil
 }
 
-// verb returns the first clause of an action's help.
-func (s *Shell) verb(action keymap.Action) string {
-	help := s.Keys.Binding(action).Help
+// Refuse says why an action cannot run, naming it by the first clause of its help.
+func (s *Shell) Refuse(action keymap.Action, why string) {
+	help := strings.ReplaceAll(s.Keys.Binding(action).Help, "`", "")
 	if i := strings.IndexAny(help, ",;:"); i >= 0 {
-		return help[:i]
+		help = help[:i]
 	}
-	return help
+	s.Warn("Cannot %s: %s", help, why)
 }
 
 func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {

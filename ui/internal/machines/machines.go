@@ -153,14 +153,16 @@ func (v *View) addMachine(n, depth int) {
 		before = now
 	}
 	dead := now.Status == story.Halted || now.Status == story.Crashed
-	name, state := kit.Name, kit.Plain
+	name, state, states := kit.Name, kit.Plain, strings.Join(now.States, " › ")
 	switch {
 	case dead:
 		name, state = kit.Dim, kit.Dim
 	case !slices.Equal(now.States, before.States):
-		state = kit.Warn | kit.Bold
+		if state = kit.Warn | kit.Bold; len(before.States) > 0 {
+			states = strings.Join(before.States, " › ") + " → " + states
+		}
 	}
-	head := kit.Line{name.Of(actor.Name), state.Of(" " + strings.Join(now.States, " › ")), kit.Gap}
+	head := kit.Line{name.Of(actor.Name), state.Of(" " + states), kit.Gap}
 	if v.step >= 1 && v.step <= len(v.story.Steps) && v.story.Steps[v.step-1].Actor == n {
 		head[0].Style |= kit.Bold
 		head = slices.Insert(head, 2, kit.Accent.Of(" ◀"))
@@ -192,9 +194,9 @@ func (v *View) addMonitor(owner int, now, before *story.Monitor) {
 	if before == nil {
 		before = now
 	}
-	state, heat := kit.Plain, kit.Dim.Of(strings.TrimSpace(now.Heat+" monitor"))
+	state, heat := kit.Plain.Of(" "+now.State), kit.Dim.Of(strings.TrimSpace(now.Heat+" monitor"))
 	if now.State != before.State {
-		state = kit.Warn | kit.Bold
+		state = (kit.Warn | kit.Bold).Of(" " + before.State + " → " + now.State)
 	}
 	if now.Heat == "hot" || len(now.Open) > 0 {
 		heat = kit.Warn.Of("hot monitor")
@@ -203,8 +205,11 @@ func (v *View) addMonitor(owner int, now, before *story.Monitor) {
 	for _, open := range now.Open {
 		details = append(details, kit.Line{kit.Warn.Of("  expects "), kit.Plain.Of(open)})
 	}
-	v.add(owner, 0, false, kit.Line{kit.Keyword.Of(now.Name), state.Of(" " + now.State), kit.Gap, heat}, details)
+	v.add(owner, 0, false, kit.Line{kit.Keyword.Of(now.Name), state, kit.Gap, heat}, details)
 }
+
+// oldValueWidth leaves room for the new value of a field that has changed.
+const oldValueWidth = 24
 
 func fields(now, before []story.Field) []kit.Line {
 	var lines []kit.Line
@@ -212,6 +217,9 @@ func fields(now, before []story.Field) []kit.Line {
 		line := kit.Line{kit.Plain.Of("  "), kit.Dim.Of(f.Name + " = "), kit.Plain.Of(f.Value)}
 		if !slices.Contains(before, f) {
 			line[0], line[2].Style = kit.Warn.Of("* "), kit.Warn|kit.Bold
+			if i := slices.IndexFunc(before, func(b story.Field) bool { return b.Name == f.Name }); i >= 0 {
+				line = slices.Insert(line, 2, kit.Plain.Of(kit.Cut(before[i].Value, oldValueWidth)), kit.Warn.Of(" → "))
+			}
 		}
 		lines = append(lines, line)
 	}

@@ -1,0 +1,186 @@
+package session
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/point"
+)
+
+// A TestState is what the workbench remembers of one test. Its parts are
+// values: what their slices hold is never changed in place.
+type TestState struct {
+	Choices Choices `json:"choices"`
+	Totals  Totals  `json:"totals"`
+}
+
+// Choices are what the user has set for a test.
+type Choices struct {
+	// Settings has no failover points; those are in Where and Armed.
+	Settings job.Settings `json:"settings"`
+	// Where is point.Any, point.Off, point.Sweep, or "" for the armed points
+	// alone; with none armed, that leaves it to the test.
+	Where string   `json:"where,omitempty"`
+	Armed []string `json:"armed,omitempty"`
+	// Offered holds the strategies that the user has added to the list, in use or not.
+	Offered []string `json:"offered,omitempty"`
+}
+
+// Under returns c with the settings that flags ask for in place of its own.
+// Limits on iterations and time are not for keeping, and are left out.
+func (c Choices) Under(flags job.Settings) Choices {
+	if len(flags.Failover) > 0 {
+		c.Where, c.Armed = "", nil
+	}
+	for _, p := range flags.Failover {
+		if p == point.Any || p == point.Off || p == point.Sweep {
+			c.Where = p
+		} else {
+			c.Armed = append(c.Armed, p)
+		}
+	}
+	flags.Failover, flags.Iterations, flags.Time = nil, 0, 0
+	c.Settings = flags.Over(c.Settings)
+	return c
+}
+
+// Asked returns the choices as settings, with all else unset.
+func (c Choices) Asked() job.Settings {
+	s := c.Settings
+	switch s.Failover = c.Armed; c.Where {
+	case "":
+	case point.Any:
+		s.Failover = append([]string{point.Any}, c.Armed...)
+	default:
+		s.Failover = []string{c.Where}
+	}
+	return s
+}
+
+// Totals add up all explorations of a test, with one version of its code.
+type Totals struct {
+	Fingerprint string        `json:"fingerprint,omitempty"`
+	Result      job.Result    `json:"result"` // without finds; its warnings are those of the latest exploration
+	Position    job.Position  `json:"position"`
+	Elapsed     time.Duration `json:"elapsed"`
+	Growth      []Growth      `json:"growth,omitempty"`
+	Sightings   []Sighting    `json:"violations,omitempty"`
+	// Swept holds the rows at which the latest sweep killed a service, with its counts alone.
+	Swept []coverage.Row `json:"swept,omitempty"`
+	// Changed says that earlier counts were dropped because the code changed.
+	Changed bool `json:"changed,omitempty"`
+	// Adopted is when the merged results that were last taken in were written.
+	Adopted time.Time `json:"adopted,omitzero"`
+}
+
+// A Growth says that so many states, events, faults and failover points had
+// been reached by some iteration, and fewer before.
+type Growth struct {
+	Iteration int `json:"iteration"`
+	Reached   int `json:"reached"`
+}
+
+// A Sighting is a violation that the workbench lists.
+type Sighting struct {
+	Finding
+	// Stale says that it was found in code that has changed since.
+	Stale bool `json:"stale,omitempty"`
+	// Outcome is set while the run of pswb that found it lasts.
+	Outcome *job.Outcome `json:"-"`
+}
+
+// For returns the totals that hold for a build of the test: if the code has
+// changed, no counts, and the violations marked as stale.
+func (t Totals) For(test *Test) Totals {
+	if t.Fingerprint == test.Package.Fingerprint {
+		return t
+	}
+	fresh := Totals{Fingerprint: test.Package.Fingerprint, Changed: t.Changed || t.Result.Iterations > 0, Adopted: t.Adopted}
+	for _, s := range t.Sightings {
+		fresh.Sightings = append(fresh.Sightings, Sighting{Finding: s.Finding, Stale: true})
+	}
+	return fresh
+}
+
+// Cleared returns totals with nothing found, for the same code.
+func (t Totals) Cleared() Totals { return Totals{Fingerprint: t.Fingerprint, Adopted: t.Adopted} }
+
+// reviewAfter is how many iterations it takes for an absence to be worth a warning.
+const reviewAfter = 1000
+
+// With returns t plus an exploration that began at t.Position. It takes the
+// Growth so far from latest: t, or what With gave for an earlier snapshot.
+func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
+	if snap.Result.Iterations == 0 && len(snap.Violations) == 0 {
+		return t
+	}
+	t.Result = job.Sum(t.Result, snap.Result)
+	t.Result.Finds, t.Result.Exhausted, t.Result.Warnings = nil, snap.Result.Exhausted, snap.Result.Warnings
+	if snap.Result.Iterations >= reviewAfter || snap.Result.Exhausted {
+		t.Result.Warnings = snap.Result.Review(snap.Settings)
+	}
+	t.Position, t.Elapsed, t.Growth, t.Changed = snap.Position, t.Elapsed+snap.Elapsed, latest.Growth, false
+	t.measure(test)
+	if snap.Settings.Sweeps() {
+		t.Swept = slices.DeleteFunc(slices.Clone(snap.Result.Coverage), func(r coverage.Row) bool { return !r.CountedPoint() })
+	}
+	for _, v := range snap.Violations {
+		f := FindingOf(v.Outcome, 1)
+		f.Key, f.Count, f.Wanted, f.Trace = v.Find.Key, v.Find.Count, v.Wanted, v.Path
+		t.sight(Sighting{Finding: f, Outcome: &v.Outcome}, func(before, now int) int { return before + now })
+	}
+	return t
+}
+
+// Adopt returns t with a test's merged results, unless it has taken those in
+// already. Their counts replace t's if they are of the same code and more.
+func (t Totals) Adopt(test *Test, r Record, written time.Time) Totals {
+	if t.Adopted.Equal(written) {
+		return t
+	}
+	t.Adopted = written
+	stale := r.Fingerprint != test.Package.Fingerprint
+	if stale {
+		t.Changed = t.Result.Iterations == 0
+	} else if r.Result.Iterations > t.Result.Iterations {
+		t.Result, t.Elapsed, t.Growth, t.Changed = r.Result, r.Elapsed, nil, false
+		t.Result.Finds, t.Result.Warnings = nil, r.Result.Review(r.Settings)
+		t.Position = job.Position{Batches: max(t.Position.Batches, r.Position.Batches), Iterations: max(t.Position.Iterations, r.Position.Iterations)}
+		t.measure(test)
+	}
+	for _, f := range r.Findings {
+		t.sight(Sighting{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
+	}
+	return t
+}
+
+// measure completes the coverage with the types that no run created, and notes its growth.
+func (t *Totals) measure(test *Test) {
+	t.Result.Coverage = WithDefined(t.Result.Coverage, test.Package.Machines)
+	s := coverage.Summarize(t.Result.Coverage)
+	reached := s.States.Hit + s.Events.Hit + s.MonitorStates.Hit + s.Faults.Hit + s.FailoverPoints.Hit
+	if n := len(t.Growth); n == 0 || reached > t.Growth[n-1].Reached {
+		t.Growth = append(slices.Clip(t.Growth), Growth{t.Result.Iterations, reached})
+	}
+}
+
+// sight lists a violation. Of two with the same key, that of the present code stays, and then the shorter.
+func (t *Totals) sight(s Sighting, count func(before, now int) int) {
+	s.Story, t.Sightings = "", slices.Clone(t.Sightings) // Replay tells it
+	i := slices.IndexFunc(t.Sightings, func(old Sighting) bool { return old.Key == s.Key })
+	switch {
+	case i < 0:
+		t.Sightings = append(t.Sightings, s)
+	case t.Sightings[i].Stale:
+		t.Sightings[i] = s
+	case !s.Stale:
+		old := t.Sightings[i]
+		if s.Steps <= old.Steps {
+			t.Sightings[i] = s
+		}
+		t.Sightings[i].Count, t.Sightings[i].Trace = count(old.Count, s.Count), cmp.Or(t.Sightings[i].Trace, old.Trace)
+	}
+}

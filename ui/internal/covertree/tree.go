@@ -1,0 +1,188 @@
+// Package covertree arranges coverage rows as a tree of machine, state and
+// event, and draws it. It does no I/O.
+package covertree
+
+import (
+	"cmp"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/pswb/pswb/coverage"
+)
+
+// A Tree is the coverage at one moment. It never changes, so it can be built
+// away from the goroutine that draws.
+type Tree struct {
+	Summary coverage.Summary
+	// Unborn counts the machine types that no run has created.
+	Unborn int
+
+	roots  []*node
+	points map[string]coverage.Counts
+}
+
+type node struct {
+	key      coverage.Key
+	row      *coverage.Row // nil for a heading
+	label    string
+	path     string // in lower case, for the filter
+	parent   *node
+	children []*node
+	depth    int
+	shut     bool // folded unless the user says otherwise
+	// These count the node and all below it.
+	covered, killed coverage.Figure
+}
+
+// Kinds of node that stand for no row.
+const (
+	sends  coverage.Kind = "sends"
+	faults coverage.Kind = "faults"
+	points coverage.Kind = "points"
+)
+
+// Build arranges rows, which it keeps.
+func Build(rows []coverage.Row) *Tree {
+	t := &Tree{Summary: coverage.Summarize(rows), points: map[string]coverage.Counts{}}
+	b := builder{tree: t, nodes: map[coverage.Key]*node{}}
+	for i := range rows {
+		r := &rows[i]
+		if n := b.place(r); n != nil {
+			n.row = r
+		}
+		if r.Failovers() > 0 {
+			sum := t.points[r.Point()]
+			sum.Terminates += r.Terminates
+			sum.Crashes += r.Crashes
+			sum.FailedTerminates += r.FailedTerminates
+			sum.FailedCrashes += r.FailedCrashes
+			t.points[r.Point()] = sum
+		}
+	}
+	named := map[string]int{}
+	for _, n := range t.roots {
+		named[n.label]++
+	}
+	for _, n := range t.roots {
+		if named[n.label] > 1 && n.key.Package != "" {
+			n.label = path.Base(n.key.Package) + "." + n.label
+		}
+		if n.unborn() {
+			t.Unborn++
+		}
+		n.shut = n.row != nil && n.row.Harness
+		n.finish("")
+	}
+	slices.SortStableFunc(t.roots, func(a, b *node) int {
+		return cmp.Or(a.rank()-b.rank(), strings.Compare(a.label, b.label))
+	})
+	return t
+}
+
+// Failovers returns the failovers at a named point, and those that a violation followed.
+func (t *Tree) Failovers(point string) coverage.Counts { return t.points[point] }
+
+type builder struct {
+	tree  *Tree
+	nodes map[coverage.Key]*node // those that can have children
+}
+
+func (b *builder) leaf(parent *node, key coverage.Key, label string) *node {
+	n := &node{key: key, label: label, parent: parent}
+	if parent == nil {
+		b.tree.roots = append(b.tree.roots, n)
+	} else {
+		n.depth, parent.children = parent.depth+1, append(parent.children, n)
+	}
+	return n
+}
+
+func (b *builder) branch(parent *node, key coverage.Key, label string) *node {
+	if b.nodes[key] == nil {
+		b.nodes[key] = b.leaf(parent, key, label)
+	}
+	return b.nodes[key]
+}
+
+func (b *builder) place(r *coverage.Row) *node {
+	switch r.Kind {
+	case coverage.Message:
+		return nil
+	case coverage.Fault:
+		return b.leaf(b.branch(nil, coverage.Key{Kind: faults}, "Faults"), r.Key, r.Name)
+	case coverage.Point, coverage.Step:
+		return b.leaf(b.branch(nil, coverage.Key{Kind: points}, "Points"), r.Key, r.Point())
+	}
+	key := coverage.Key{Kind: coverage.Machine, Package: r.Package, Machine: r.Machine}
+	machine := b.branch(nil, key, r.Machine)
+	switch r.Kind {
+	case coverage.Machine:
+		return machine
+	case coverage.Send:
+		key.Kind = sends
+		return b.leaf(b.branch(machine, key, "sends"), r.Key, r.Event)
+	}
+	key.Kind, key.State = coverage.State, r.State
+	state := b.branch(machine, key, r.State)
+	switch r.Kind {
+	case coverage.State:
+		return state
+	case coverage.Transition:
+		return b.leaf(state, r.Key, "→ "+r.Target)
+	}
+	return b.leaf(state, r.Key, r.Event)
+}
+
+func (n *node) finish(above string) {
+	n.path = above + strings.ToLower(n.label)
+	if r := n.row; r != nil {
+		if r.Counted() || n.unborn() {
+			n.covered = coverage.Figure{Hit: int(min(1, r.Hits)), Total: 1}
+		}
+		if r.CountedPoint() {
+			n.killed = coverage.Figure{Hit: int(min(1, r.Failovers())), Total: 1}
+		}
+	}
+	// Workers meet sends, transitions and faults in any order; the definition's own order is kept.
+	slices.SortStableFunc(n.children, func(a, b *node) int {
+		if d := a.rank() - b.rank(); d != 0 || a.rank() == 0 {
+			return d
+		}
+		return cmp.Or(strings.Compare(a.label, b.label), strings.Compare(a.key.Event, b.key.Event))
+	})
+	for _, child := range n.children {
+		child.finish(n.path + ".")
+		n.covered.Hit += child.covered.Hit
+		n.covered.Total += child.covered.Total
+		n.killed.Hit += child.killed.Hit
+		n.killed.Total += child.killed.Total
+	}
+}
+
+func (n *node) unborn() bool {
+	return n.key.Kind == coverage.Machine && n.row != nil && n.row.Hits == 0 && !n.row.Harness
+}
+
+// rank orders a node among its siblings. The service under test comes first.
+func (n *node) rank() int {
+	switch kind := n.key.Kind; {
+	case kind == coverage.State, kind == coverage.Event && n.key.Rule != coverage.Receive:
+		return 0
+	case kind == coverage.Event:
+		return 1
+	case kind == faults, kind == points:
+		return 5
+	case kind != coverage.Machine || n.row == nil:
+		return 2
+	case n.row.Harness:
+		return 6
+	case n.row.Monitor:
+		return 4
+	case n.row.Supervised:
+		return 1
+	case n.unborn():
+		return 3
+	}
+	return 2
+}

@@ -1,0 +1,152 @@
+package explore
+
+import (
+	"fmt"
+	"slices"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/explorer/strategy"
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/ui/internal/covertree"
+)
+
+type building struct {
+	busy     bool
+	again    bool // asked for while busy
+	progress session.Progress
+	err      error
+	then     []func() tea.Cmd
+}
+
+type (
+	buildProgress struct {
+		progress session.Progress
+		next     tea.Cmd
+	}
+	built struct {
+		tests    []*test
+		err      error
+		problems []error
+	}
+)
+
+func (s *Screen) rebuild() tea.Cmd {
+	if s.plan = nil; s.build.busy || s.running != nil {
+		s.build.again = true // steer comes back to it
+		return nil
+	}
+	s.build = building{busy: true, progress: session.Progress{Text: "finding tests"}, then: s.build.then}
+	var known []test
+	for _, t := range s.tests {
+		known = append(known, *t)
+	}
+	progress := make(chan session.Progress, 64)
+	var listen tea.Cmd
+	listen = func() tea.Msg {
+		if p, ok := <-progress; ok {
+			return buildProgress{p, listen}
+		}
+		return nil
+	}
+	return tea.Batch(listen, func() tea.Msg {
+		defer close(progress)
+		tests, err := s.Session.Build(s.ctx, func(p session.Progress) {
+			select {
+			case progress <- p:
+			default:
+			}
+		})
+		return s.restore(tests, known, err)
+	})
+}
+
+// restore gives each test its state: from before the build, or else from the out folder. It runs in a command.
+func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) built {
+	msg := built{err: buildErr}
+	merged, err := s.Session.Merged()
+	msg.problems = append(msg.problems, err)
+	for _, found := range tests {
+		t := &test{Test: found, failure: found.Err}
+		if i := slices.IndexFunc(known, func(k test) bool { return k.is(found) }); i >= 0 {
+			t.Choices, t.Totals = known[i].Choices, known[i].Totals.For(found)
+		} else {
+			t.TestState, err = s.Store.Test(found)
+			t.Choices, msg.problems = t.Choices.Under(s.Flags), append(msg.problems, err)
+		}
+		if merged != nil {
+			for _, r := range merged.Tests {
+				if r.Package == found.Package.ImportPath && r.Test == found.Name {
+					t.Totals = t.Totals.Adopt(found, r, merged.Written)
+				}
+			}
+		}
+		t.tree = treeOf(t.Totals)
+		msg.tests = append(msg.tests, t)
+	}
+	return msg
+}
+
+func treeOf(totals session.Totals) *covertree.Tree {
+	if len(totals.Result.Coverage) == 0 {
+		return nil
+	}
+	return covertree.Build(totals.Result.Coverage)
+}
+
+func (s *Screen) built(msg built) tea.Cmd {
+	s.build.busy, s.build.err = false, msg.err
+	s.Notice(msg.problems...)
+	if t := s.selected; t != nil {
+		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
+	}
+	s.tests, s.selected, s.together.stale = msg.tests, nil, true
+	var registered []string
+	for _, t := range s.tests {
+		if s.selected == nil || t.Package.ImportPath == s.Desk.Package && t.Name == s.Desk.Test {
+			s.selected = t
+		}
+		registered = append(registered, t.Strategies...)
+	}
+	for _, name := range s.Flags.Strategies {
+		if err := checkStrategy(name, registered); err != nil && msg.err == nil {
+			s.fatal = fmt.Errorf("--strategy: %w", err)
+			return tea.Quit
+		}
+	}
+	if s.build.again {
+		return nil
+	}
+	var cmds []tea.Cmd
+	then := s.build.then
+	s.build.then = nil
+	for _, do := range then {
+		if s.selected != nil {
+			cmds = append(cmds, do())
+		}
+	}
+	return tea.Batch(cmds...)
+}
+
+func (b *building) pending() bool { return b.busy || b.again }
+
+// afterBuild does something now, or when the build is over if there are tests then.
+func (s *Screen) afterBuild(do func() tea.Cmd) tea.Cmd {
+	if !s.build.pending() {
+		return do()
+	}
+	s.build.then = append(s.build.then, do)
+	return nil
+}
+
+// checkStrategy reports what is wrong with a strategy's name, given those that the tests have registered.
+func checkStrategy(name string, registered []string) error {
+	if word, _ := splitStrategy(name); name == portfolio || slices.Contains(registered, word) {
+		return nil
+	}
+	_, err := strategy.New(name)
+	if err != nil && len(registered) > 0 {
+		return fmt.Errorf("%w; the tests add %q", err, slices.Compact(slices.Sorted(slices.Values(registered))))
+	}
+	return err
+}

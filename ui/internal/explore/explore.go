@@ -1,0 +1,250 @@
+// Package explore is the workbench's first screen: the tests, the settings of
+// their search, and the coverage and violations that it finds. It reaches the
+// session only from commands, and in calls that return at once.
+package explore
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/ui/internal/covertree"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+// Config is what the screen starts from.
+type Config struct {
+	Session *session.Session
+	Store   *session.StateStore
+	Desk    session.DeskState
+	// Flags are put in place of each test's saved settings. A limit on iterations or time applies to each run.
+	Flags job.Settings
+	// Notices are problems met so far, which the screen shows with its own.
+	Notices []error
+}
+
+// The messages by which the screen asks for another.
+type (
+	// Open asks for Replay.
+	Open struct {
+		Test    *session.Test
+		Outcome *job.Outcome
+		Path    string
+	}
+	// Drive asks for Drive.
+	Drive struct {
+		Test   *session.Test
+		Prefix []trace.Decision
+		Points []string // those known so far
+	}
+)
+
+// The panes.
+const (
+	testsPane = iota
+	strategiesPane
+	failoversPane
+	coveragePane
+	violationsPane
+	settingsPane
+	paneCount
+)
+
+// A test is a row of the Tests pane.
+type test struct {
+	*session.Test
+	session.TestState
+	tree    *covertree.Tree // nil until it has run
+	failure error           // of its last run
+}
+
+func (t *test) is(other *session.Test) bool {
+	return t.Package.ImportPath == other.Package.ImportPath && t.Name == other.Name
+}
+
+// settings returns those in force.
+func (t *test) settings() job.Settings { return t.Choices.Asked().Over(t.Settings).WithDefaults() }
+
+func (t *test) violated() bool {
+	return slices.ContainsFunc(t.Totals.Sightings, func(s session.Sighting) bool { return !s.Stale })
+}
+
+// A Screen is the Explore screen.
+type Screen struct {
+	Config
+	shell  *kit.Shell
+	ctx    context.Context
+	cancel context.CancelFunc
+
+	build    building
+	tests    []*test
+	selected *test
+	running  *run
+	plan     *plan // what should be running; nil when paused
+	together together
+	fatal    error
+
+	panes    kit.Panes
+	forms    [paneCount]form // but for the coverage pane
+	coverage covertree.View
+}
+
+// New returns the screen, with nothing built yet.
+func New(shell *kit.Shell, c Config) *Screen {
+	s := &Screen{Config: c, shell: shell, panes: kit.Panes{Count: paneCount}}
+	s.ctx, s.cancel = context.WithCancel(context.Background())
+	s.Notices = nil
+	s.Notice(c.Notices...)
+	return s
+}
+
+// Init builds the tests.
+func (s *Screen) Init() tea.Cmd { return s.rebuild() }
+
+// Close stops the search and saves all. It blocks. It returns what the user
+// must still be told: that there was nothing to explore, or that saving failed.
+func (s *Screen) Close() error {
+	s.cancel()
+	if r := s.running; r != nil {
+		r.test.Totals = r.last()
+		s.Store.PutTest(r.test.Test, r.test.TestState)
+	}
+	if t := s.selected; t != nil {
+		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
+		s.Store.PutDesk(s.Desk)
+	}
+	err := s.Store.Flush()
+	switch {
+	case s.fatal != nil:
+		return s.fatal
+	case len(s.tests) == 0 && s.build.err != nil:
+		return s.build.err
+	}
+	return err
+}
+
+// Title returns how the header of a screen about t begins.
+func Title(t *session.Test) kit.Line {
+	line := kit.Line{(kit.Accent | kit.Bold).Of("pswb  ")}
+	if t != nil {
+		line = append(line, kit.Dim.Of(packageName(t)+" › "), kit.Bold.Of(t.Name))
+	}
+	return line
+}
+
+func packageName(t *session.Test) string {
+	return t.Package.ImportPath[strings.LastIndexByte(t.Package.ImportPath, '/')+1:]
+}
+
+// noticed carries a problem that no key press is waiting on.
+type noticed struct{ err error }
+
+// Notice shows problems, each once, and keeps them for the page of warnings. It skips nil.
+func (s *Screen) Notice(problems ...error) {
+	before := len(s.Notices)
+	for _, p := range problems {
+		if p != nil && !slices.ContainsFunc(s.Notices, func(e error) bool { return e.Error() == p.Error() }) {
+			s.Notices = append(s.Notices, p)
+		}
+	}
+	switch fresh := s.Notices[before:]; {
+	case len(fresh) == 1:
+		s.shell.Warn("%v", fresh[0])
+	case len(fresh) > 1:
+		s.shell.Warn("%v (and %d more: %s shows them)", fresh[0], len(fresh)-1, s.key(keymap.Messages))
+	}
+}
+
+func (s *Screen) key(action keymap.Action) string { return s.shell.Keys.Key(action) }
+
+// Flush returns a command that writes what has been put in the store.
+func (s *Screen) Flush() tea.Cmd {
+	return func() tea.Msg {
+		if err := s.Store.Flush(); err != nil {
+			return noticed{err}
+		}
+		return nil
+	}
+}
+
+func (s *Screen) save(t *test) tea.Cmd {
+	s.Store.PutTest(t.Test, t.TestState)
+	return s.Flush()
+}
+
+// Update implements kit.Screen.
+func (s *Screen) Update(msg tea.Msg) tea.Cmd {
+	var cmd tea.Cmd
+	switch msg := msg.(type) {
+	case buildProgress:
+		s.build.progress, cmd = msg.progress, msg.next
+	case built:
+		cmd = s.built(msg)
+	case polled:
+		cmd = s.polled(msg)
+	case summed:
+		s.together.tree, s.together.busy = msg.tree, false
+	case replayed:
+		cmd = s.replayed(msg)
+	case noticed:
+		s.Notice(msg.err)
+	case edited:
+		if msg.Err != nil {
+			s.shell.Warn("The editor did not run: %v", msg.Err)
+		} else {
+			s.shell.Say("If you changed the code, %s builds it again.", s.key(keymap.Rebuild))
+		}
+	default:
+		return nil
+	}
+	return s.settle(cmd)
+}
+
+// settle follows every change: it brings the search in line with the plan, and the panes with both.
+func (s *Screen) settle(cmd tea.Cmd) tea.Cmd {
+	cmd = tea.Batch(cmd, s.steer(), s.sum())
+	s.refresh()
+	return cmd
+}
+
+// withTest does something with the present build of a test, once there is one.
+func (s *Screen) withTest(of *session.Test, do func(*test) tea.Cmd) tea.Cmd {
+	return s.settle(s.afterBuild(func() tea.Cmd {
+		i := slices.IndexFunc(s.tests, func(t *test) bool { return t.is(of) })
+		if i < 0 {
+			s.shell.Warn("%s is not among the tests as they are built now.", of.Name)
+			return nil
+		}
+		s.forms[testsPane].Filter, s.selected = "", s.tests[i]
+		return do(s.selected)
+	}))
+}
+
+// SearchFrom explores a test with every iteration beginning with prefix.
+func (s *Screen) SearchFrom(of *session.Test, prefix []trace.Decision) tea.Cmd {
+	return s.withTest(of, func(t *test) tea.Cmd {
+		t.Choices.Settings.Prefix = prefix
+		s.plan = &plan{test: t}
+		if len(prefix) > 0 {
+			s.shell.Say("Searching on from step %d. The prefix stays until you drop it in Settings.", trace.Schedule{Decisions: prefix}.Steps())
+		}
+		return s.save(t)
+	})
+}
+
+// DriveFrom asks for Drive on the present build of a test.
+func (s *Screen) DriveFrom(of *session.Test, prefix []trace.Decision) tea.Cmd {
+	return s.withTest(of, func(t *test) tea.Cmd {
+		s.plan = nil
+		return kit.Send(Drive{t.Test, prefix, t.Totals.Result.Points()})
+	})
+}
+
+// Rebuild builds the tests again.
+func (s *Screen) Rebuild() tea.Cmd { return s.settle(s.rebuild()) }

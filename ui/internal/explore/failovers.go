@@ -1,0 +1,205 @@
+package explore
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+const (
+	testsOwn = "test's own"
+	maxTimes = 1000
+)
+
+func (s *Screen) failoverItems(t *test) []item {
+	c, now := &t.Choices, t.settings()
+	choice := func(name, shown string, value *string, values ...string) item {
+		it := item{id: name, line: field(name, shown, *value != "" || shown != testsOwn)}
+		it.adjust = func(by int) tea.Cmd {
+			*value = cycle(values, *value, by)
+			return s.save(t)
+		}
+		it.toggle = func() tea.Cmd { return it.adjust(1) }
+		return it
+	}
+	where := map[string]string{"": cmp.Or(strings.Join(t.Settings.Failover, ","), testsOwn), point.Any: "anywhere", point.Off: "nowhere", point.Sweep: "sweep"}
+	if len(c.Armed) > 0 {
+		where[""] = "armed points"
+	}
+	times := s.number(t, "at most", &c.Settings.FailoverTimes, now.FailoverTimes, maxTimes, counting)
+	if now.FailoverTimes == 0 {
+		times.line = field("at most", testsOwn, false)
+	}
+	var items []item
+	for _, name := range c.Armed {
+		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() tea.Cmd { return s.arm(t, name) }})
+	}
+	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() tea.Cmd { return s.sweep(t) }}
+	if len(t.Totals.Swept) > 0 {
+		sweep.line = field("sweep", sweepVerdict(t.Totals.Swept), true)
+		sweep.toggle = func() tea.Cmd { s.showSweep(t); return nil }
+	}
+	return append(items,
+		choice("where", where[c.Where], &c.Where, "", point.Any, point.Off),
+		choice("kind", cmp.Or(now.FailoverKind, testsOwn), &c.Settings.FailoverKind, "", "both", "terminate", "crash"),
+		times, sweep)
+}
+
+func armedLine(t *test, name string) kit.Line {
+	fired := kit.Warn.Of("never")
+	if p, err := point.Parse(name); err == nil && t.tree != nil {
+		if n := t.tree.Failovers(cmp.Or(p.Name, name)).Failovers(); n > 0 {
+			fired = kit.Failure.Of(kit.Count(n))
+		}
+	}
+	return kit.Line{kit.Failure.Of("◆ "), kit.Plain.Of(name), kit.Gap, fired}
+}
+
+// pointsHere returns the failover points of the selected row, or why it has none.
+func (s *Screen) pointsHere() ([]string, string) {
+	if s.panes.Focus == coveragePane {
+		return s.coverage.Points()
+	}
+	if p := s.forms[s.panes.Focus].current().point; p != "" {
+		return []string{p}, ""
+	}
+	return nil, fmt.Sprintf("select a row of Coverage (pane %d), or type a point with %s", coveragePane+1, s.key(keymap.ArmTyped))
+}
+
+// armedAt returns the armed points that are name, with or without an occurrence.
+func (t *test) armedAt(name string) []string {
+	var found []string
+	for _, p := range t.Choices.Armed {
+		if rest, ok := strings.CutPrefix(p, name); ok && (rest == "" || rest[0] == '#') {
+			found = append(found, p)
+		}
+	}
+	return found
+}
+
+// arm arms the points, or disarms them if all are armed.
+func (s *Screen) arm(t *test, points ...string) tea.Cmd {
+	c, what := &t.Choices, points[0]
+	if len(points) > 1 {
+		what = kit.Plural(len(points), "point")
+	}
+	unarmed := slices.DeleteFunc(slices.Clone(points), func(p string) bool { return t.armedAt(p) != nil })
+	if len(unarmed) == 0 {
+		for _, p := range points {
+			c.Armed = without(c.Armed, t.armedAt(p)...)
+		}
+		s.shell.Say("Disarmed %s.", what)
+		return s.save(t)
+	}
+	if c.Armed = slices.Concat(c.Armed, unarmed); c.Where != point.Any {
+		c.Where = ""
+	}
+	s.shell.Say("Armed %s.", what)
+	return s.save(t)
+}
+
+func (s *Screen) askPoint(t *test) tea.Cmd {
+	known := t.Totals.Result.Points()
+	prompt := kit.Prompt{Label: "fail over at", Hint: "enter:M.State, handle:M.State.Event, send:M.Event, point:name, step:N", Choices: known}
+	return s.ask(t, prompt, func(text string) error {
+		p, err := point.Parse(kit.Complete(text, known))
+		switch {
+		case err != nil:
+			return err
+		case p.Name == point.Any:
+			t.Choices.Where = point.Any
+			return nil
+		case !slices.Contains(t.Choices.Armed, p.String()):
+			t.Choices.Armed = append(slices.Clip(t.Choices.Armed), p.String())
+		}
+		if t.Choices.Where != point.Any {
+			t.Choices.Where = ""
+		}
+		if p.Name != "" && len(known) > 0 && !slices.Contains(known, p.Name) {
+			s.shell.Warn("Armed %s, which no definition or run has shown so far.", p)
+		} else {
+			s.shell.Say("Armed %s.", p)
+		}
+		return nil
+	})
+}
+
+func (s *Screen) sweep(t *test) tea.Cmd {
+	if s.plan == nil || !s.plan.sweep || s.plan.test != t {
+		s.plan, t.Totals.Swept = &plan{test: t, sweep: true}, nil
+	}
+	s.showSweep(t)
+	return nil
+}
+
+// A sweptPoint is a row of the sweep's table.
+type sweptPoint struct {
+	name string
+	coverage.Counts
+}
+
+func (p sweptPoint) failed() bool { return p.FailedTerminates+p.FailedCrashes > 0 }
+
+// sweptPoints returns each point once, those that violations followed first.
+func sweptPoints(rows []coverage.Row) []sweptPoint {
+	var set coverage.Set
+	for i := range rows {
+		set.Add(coverage.Row{Key: coverage.Key{Name: rows[i].Point()}, Counts: rows[i].Counts})
+	}
+	var failed, clean []sweptPoint
+	for _, row := range set.Rows() {
+		if p := (sweptPoint{row.Name, row.Counts}); p.failed() {
+			failed = append(failed, p)
+		} else {
+			clean = append(clean, p)
+		}
+	}
+	return append(failed, clean...)
+}
+
+func sweepVerdict(rows []coverage.Row) string {
+	failed := 0
+	for i := range rows {
+		failed += int(min(1, rows[i].FailedTerminates+rows[i].FailedCrashes))
+	}
+	return fmt.Sprintf("%d of %d fail", failed, len(rows))
+}
+
+func (s *Screen) showSweep(t *test) {
+	cell := func(tries, failed int64) kit.Span {
+		switch {
+		case failed > 0:
+			return (kit.Bad | kit.Bold).Ofs("  %-14s", fmt.Sprintf("✗ %s of %s", kit.Count(failed), kit.Count(tries)))
+		case tries > 0:
+			return kit.Good.Ofs("  %-14s", "✓ "+kit.Count(tries))
+		}
+		return kit.Dim.Ofs("  %-14s", "never")
+	}
+	s.shell.ShowLines("Sweep of "+t.Name, func(width int) []kit.Line {
+		points, names := sweptPoints(t.Totals.Swept), 30
+		for _, p := range points {
+			names = max(names, len(p.name))
+		}
+		names = max(8, min(names, width-32))
+		state := kit.Dim.Of("✗ counts the iterations with a violation after a failover there.")
+		switch {
+		case s.plan != nil && s.plan.test == t && s.plan.sweep:
+			state = kit.Accent.Of("● sweeping")
+		case len(points) == 0:
+			state = kit.Warn.Of("No point was met: the test has no supervised service, or did not run.")
+		}
+		lines := []kit.Line{{state}, nil, {kit.Bold.Ofs("%s  %-14s  %-14s", kit.Pad("point", names), "terminate", "crash")}}
+		for _, p := range points {
+			lines = append(lines, kit.Line{kit.Plain.Of(kit.Pad(p.name, names)), cell(p.Terminates, p.FailedTerminates), cell(p.Crashes, p.FailedCrashes)})
+		}
+		return lines
+	})
+}

@@ -1,0 +1,269 @@
+package explore
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/ui/internal/covertree"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+// A plan is what the user wants running. Keys change the plan and the
+// settings; steer then stops and starts explorations until they match.
+type plan struct {
+	test  *test
+	sweep bool
+	all   bool // each test gets a turn, over and over
+	round int  // of all
+}
+
+// A run is one exploration: a stretch of a search with unchanging settings.
+type run struct {
+	test        *test
+	plan        *plan
+	settings    job.Settings
+	workers     int
+	exploration *session.Exploration
+	before      session.Totals
+
+	stopping  bool
+	shrinking bool
+	rate      float64                    // iterations a second
+	fresh     map[coverage.Key]time.Time // when rows were first reached, for a while
+	saved     time.Time
+}
+
+const (
+	pollEvery = 125 * time.Millisecond
+	// pollShare is the inverse of how much of a core adding up may take from the workers.
+	pollShare = 40
+	freshFor  = 2 * time.Second
+	saveEvery = 5 * time.Second
+	// When all tests run, a turn is at most turnTime, and at first firstTurn iterations.
+	turnTime  = 3 * time.Second
+	firstTurn = 1000
+)
+
+// wanted returns the settings that a plan calls for.
+func (s *Screen) wanted(p *plan) job.Settings {
+	settings := p.test.Choices.Asked()
+	settings.Iterations, settings.Time = s.Flags.Iterations, s.Flags.Time
+	if p.sweep {
+		// With one failover an iteration, a violation is never blamed on an innocent point.
+		settings.Failover, settings.FailoverTimes = []string{point.Sweep}, 1
+	}
+	switch {
+	case s.limited():
+	case p.all && !settings.Sweeps():
+		settings.Iterations, settings.Time = firstTurn<<min(2*p.round, 16), turnTime
+	default:
+		settings.Iterations = job.Endless
+	}
+	return settings
+}
+
+func (s *Screen) limited() bool { return s.Flags.Iterations > 0 || s.Flags.Time > 0 }
+
+func (s *Screen) workers() int {
+	if s.Desk.Workers > 0 {
+		return s.Desk.Workers
+	}
+	return s.Session.Config.Workers
+}
+
+func (s *Screen) steer() tea.Cmd {
+	switch r, p := s.running, s.plan; {
+	case r != nil:
+		if p != r.plan || p.test != r.test || s.workers() != r.workers || !reflect.DeepEqual(s.wanted(p), r.settings) {
+			r.stopping = true
+			r.exploration.Stop()
+		}
+	case s.build.again && !s.build.busy:
+		return s.rebuild()
+	case p != nil && !s.build.pending():
+		t := p.test
+		r = &run{test: t, plan: p, settings: s.wanted(p), workers: s.workers(), before: t.Totals, saved: time.Now()}
+		r.exploration = s.Session.Explore(t.Test, r.settings, t.Totals.Position, r.workers)
+		s.running, t.failure = r, nil
+		return r.poll(pollEvery / 4)
+	}
+	return nil
+}
+
+type polled struct {
+	snap   session.Snapshot
+	totals session.Totals
+	tree   *covertree.Tree
+	fresh  map[coverage.Key]time.Time
+	at     time.Time
+	cost   time.Duration
+}
+
+// poll returns a command that adds up the search a little later. All that
+// grows with the number of coverage rows is done there, and not in Update.
+func (r *run) poll(after time.Duration) tea.Cmd {
+	test, latest, fresh := r.test.Test, r.test.Totals, maps.Clone(r.fresh)
+	return func() tea.Msg {
+		select {
+		case <-r.exploration.Done():
+		case <-time.After(after):
+		}
+		msg := polled{at: time.Now(), snap: r.exploration.Snapshot()}
+		msg.totals = r.before.With(test, msg.snap, latest)
+		msg.tree = treeOf(msg.totals)
+		msg.fresh = freshRows(fresh, latest, msg.totals, msg.at)
+		msg.cost = time.Since(msg.at)
+		return msg
+	}
+}
+
+func freshRows(fresh map[coverage.Key]time.Time, before, after session.Totals, now time.Time) map[coverage.Key]time.Time {
+	maps.DeleteFunc(fresh, func(_ coverage.Key, at time.Time) bool { return now.Sub(at) > freshFor })
+	if len(before.Growth) == len(after.Growth) {
+		return fresh
+	}
+	if fresh == nil {
+		fresh = map[coverage.Key]time.Time{}
+	}
+	old := map[coverage.Key]coverage.Counts{}
+	for _, row := range before.Result.Coverage {
+		old[row.Key] = row.Counts
+	}
+	for _, row := range after.Result.Coverage {
+		was := old[row.Key]
+		if row.Counted() && was.Hits == 0 && row.Hits > 0 || row.CountedPoint() && was.Failovers() == 0 && row.Failovers() > 0 {
+			fresh[row.Key] = now
+		}
+	}
+	return fresh
+}
+
+// last stops the run and returns its totals. It does not wait long for a step that hangs.
+func (r *run) last() session.Totals {
+	r.exploration.Stop()
+	select {
+	case <-r.exploration.Done():
+	case <-time.After(2 * time.Second):
+	}
+	return r.before.With(r.test.Test, r.exploration.Snapshot(), r.test.Totals)
+}
+
+func (s *Screen) polled(msg polled) tea.Cmd {
+	r := s.running
+	t := r.test
+	if took := msg.totals.Elapsed - t.Totals.Elapsed; took > 0 {
+		rate := max(0, float64(msg.totals.Result.Iterations-t.Totals.Result.Iterations)) / took.Seconds()
+		if r.rate > 0 {
+			rate = r.rate + (rate-r.rate)/4
+		}
+		r.rate = rate
+	}
+	t.Totals, t.tree, r.fresh, s.together.stale = msg.totals, msg.tree, msg.fresh, true
+	r.shrinking = len(msg.snap.Result.Finds) > len(msg.snap.Violations)
+	if msg.snap.Finished {
+		s.running, t.failure = nil, msg.snap.Err
+		return tea.Batch(s.save(t), s.finished(r, msg.snap))
+	}
+	next := r.poll(min(max(pollEvery, pollShare*msg.cost), 2*time.Second))
+	if msg.at.Sub(r.saved) < saveEvery {
+		return next
+	}
+	r.saved = msg.at
+	return tea.Batch(next, s.save(t))
+}
+
+// finished decides what follows a run.
+func (s *Screen) finished(r *run, snap session.Snapshot) tea.Cmd {
+	for _, v := range snap.Violations {
+		s.Notice(v.SaveErr)
+	}
+	current, sweep := s.plan == r.plan, snap.Settings.Sweeps()
+	found := len(snap.Violations) > 0 && !sweep && !*snap.Settings.WithDefaults().KeepGoing
+	switch {
+	case found && current:
+		s.plan, s.selected = nil, r.test
+		v := snap.Violations[0]
+		if !s.shell.Busy() {
+			return kit.Send(Open{r.test.Test, &v.Outcome, v.Path})
+		}
+		s.shell.Warn("Paused at a violation, which is listed in pane %d.", violationsPane+1)
+	case !current, r.stopping && snap.Err == nil:
+	case s.plan.all:
+		s.nextTurn()
+	default:
+		s.plan = nil
+		switch {
+		case snap.Err != nil:
+		case sweep:
+			s.shell.Say("The sweep is over: %s.", sweepVerdict(r.test.Totals.Swept))
+		case snap.Result.Exhausted:
+			s.shell.Say("dfs has tried every execution.")
+		case slices.ContainsFunc(snap.Result.Finds, func(f job.Find) bool { return f.Fatal }):
+			s.shell.Warn("Paused: the search cannot go on past a hang or a crash.")
+		case len(snap.Result.Finds) == job.MaxFinds:
+			s.shell.Warn("Paused after %d distinct violations.", job.MaxFinds)
+		default:
+			s.shell.Say("Paused at the limit that the flags set; %s runs as much again.", s.key(keymap.Run))
+		}
+	}
+	return nil
+}
+
+// takesTurns reports whether running all tests includes t.
+func (t *test) takesTurns() bool {
+	return t.failure == nil && (!t.violated() || *t.settings().KeepGoing)
+}
+
+// nextTurn moves the plan for all tests on to the next that has anything left to show.
+func (s *Screen) nextTurn() {
+	p := s.plan
+	at := slices.Index(s.tests, p.test)
+	for i := at + 1; i <= at+len(s.tests); i++ {
+		if i == len(s.tests) {
+			p.round++
+		}
+		t := s.tests[i%len(s.tests)]
+		once := s.limited() || t.settings().Sweeps() || t.Totals.Result.Exhausted
+		if t.takesTurns() && (p.round == 0 || !once) {
+			p.test = t
+			return
+		}
+	}
+	s.plan = nil
+	s.shell.Say("All tests have had their turn.")
+}
+
+// together is the coverage of all tests, which is added up only while it shows.
+type together struct {
+	on, stale, busy bool
+	tree            *covertree.Tree
+}
+
+type summed struct{ tree *covertree.Tree }
+
+func (s *Screen) sum() tea.Cmd {
+	if !s.together.on || !s.together.stale || s.together.busy {
+		return nil
+	}
+	s.together.stale, s.together.busy = false, true
+	var all [][]coverage.Row
+	for _, t := range s.tests {
+		all = append(all, t.Totals.Result.Coverage)
+	}
+	return func() tea.Msg {
+		var set coverage.Set
+		for _, rows := range all {
+			set.Add(rows...)
+		}
+		return summed{treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})}
+	}
+}

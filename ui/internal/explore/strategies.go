@@ -1,0 +1,140 @@
+package explore
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/explorer/strategy"
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+const portfolio = job.DefaultStrategy
+
+// splitStrategy cuts "pct:3" in two. The number is 0 if there is none.
+func splitStrategy(name string) (word string, number int) {
+	word, digits, _ := strings.Cut(name, ":")
+	number, _ = strconv.Atoi(digits)
+	return word, number
+}
+
+// offered returns the strategies to list: the portfolio's kinds in its order,
+// then the others, each kind by its number.
+func (t *test) offered() []string {
+	names := slices.Concat(strategy.Expand(portfolio), []string{"dfs"}, t.Strategies, t.Choices.Offered, strategy.Expand(t.settings().Strategies...))
+	for _, tally := range t.Totals.Result.Strategies {
+		names = append(names, tally.Name)
+	}
+	rank := map[string]int{}
+	for i, name := range slices.Backward(names) {
+		word, _ := splitStrategy(name)
+		rank[word] = i
+	}
+	slices.SortFunc(names, func(a, b string) int {
+		wordA, numberA := splitStrategy(a)
+		wordB, numberB := splitStrategy(b)
+		return cmp.Or(rank[wordA]-rank[wordB], numberA-numberB, strings.Compare(a, b))
+	})
+	return slices.Compact(names)
+}
+
+func (s *Screen) strategyItems(t *test) []item {
+	chosen := t.settings().Strategies
+	members := strategy.Expand(chosen...)
+	whole := item{id: portfolio, strategy: portfolio, line: checkbox(portfolio, slices.Contains(chosen, portfolio))}
+	whole.toggle = func() tea.Cmd {
+		if !slices.Contains(chosen, portfolio) {
+			return s.useStrategies(t, portfolio)
+		} else if len(chosen) == 1 {
+			return s.useStrategies(t, members[0])
+		}
+		return s.useStrategies(t, without(chosen, portfolio)...)
+	}
+	items := []item{whole}
+	for _, name := range t.offered() {
+		on := slices.Contains(members, name)
+		it := item{id: name, strategy: name, line: append(checkbox(name, on), tallyCells(t, name)...)}
+		it.toggle = func() tea.Cmd {
+			if on {
+				return s.useStrategies(t, without(members, name)...)
+			}
+			return s.useStrategies(t, append(slices.Clip(chosen), name)...)
+		}
+		it.edit = func() tea.Cmd { return s.askStrategy(t, name) }
+		if word, number := splitStrategy(name); number > 0 {
+			it.adjust = func(by int) tea.Cmd {
+				if err := s.replaceStrategy(t, name, fmt.Sprint(word, ":", number+by)); err != nil {
+					s.shell.Warn("%v", err)
+				}
+				return s.save(t)
+			}
+		}
+		items = append(items, it)
+	}
+	return items
+}
+
+func without(list []string, unwanted ...string) []string {
+	return slices.DeleteFunc(slices.Clone(list), func(s string) bool { return slices.Contains(unwanted, s) })
+}
+
+func checkbox(name string, on bool) kit.Line {
+	if on {
+		return kit.Line{kit.Accent.Of("[x] "), kit.Plain.Of(name)}
+	}
+	return kit.Line{kit.Dim.Of("[ ] " + name)}
+}
+
+// tallyCells returns a strategy's iterations, the coverage that it was first to reach, and its violations.
+func tallyCells(t *test, name string) kit.Line {
+	tallies := t.Totals.Result.Strategies
+	i := slices.IndexFunc(tallies, func(tally job.Tally) bool { return tally.Name == name })
+	if i < 0 {
+		return nil
+	}
+	cell := func(n, width int, style kit.Style) kit.Span {
+		if n == 0 {
+			return kit.Dim.Ofs("%*s", width, "·")
+		}
+		return style.Ofs("%*s", width, kit.Count(n))
+	}
+	return kit.Line{kit.Gap, cell(tallies[i].Iterations, 4, kit.Plain), cell(len(tallies[i].Reached), 4, kit.Good), cell(tallies[i].Violations, 5, kit.Bad)}
+}
+
+func (s *Screen) useStrategies(t *test, names ...string) tea.Cmd {
+	if len(names) == 0 {
+		s.shell.Warn("One strategy must stay on; switch another on first.")
+		return nil
+	}
+	t.Choices.Settings.Strategies = names
+	return s.save(t)
+}
+
+// replaceStrategy puts a strategy in use in place of old, or if old is "", beside the others.
+func (s *Screen) replaceStrategy(t *test, old, name string) error {
+	if err := checkStrategy(name, t.Strategies); err != nil {
+		return err
+	}
+	chosen := t.settings().Strategies
+	if members := strategy.Expand(chosen...); name != old && slices.Contains(members, old) {
+		chosen = without(members, old)
+	}
+	if !slices.Contains(chosen, name) && !slices.Contains(strategy.Expand(chosen...), name) {
+		chosen = append(slices.Clip(chosen), name)
+	}
+	t.Choices.Settings.Strategies = chosen
+	t.Choices.Offered = without(append(without(t.Choices.Offered, old, name), name), portfolio)
+	s.refresh()
+	s.forms[strategiesPane].selectID(name)
+	return nil
+}
+
+func (s *Screen) askStrategy(t *test, old string) tea.Cmd {
+	p := kit.Prompt{Label: "strategy", Value: old, Hint: "random, prob:N, pct:D, delay:D, pos, ql or dfs"}
+	return s.ask(t, p, func(text string) error { return s.replaceStrategy(t, old, strings.TrimSpace(text)) })
+}

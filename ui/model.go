@@ -1,0 +1,164 @@
+package ui
+
+import (
+	"bytes"
+	"encoding/json"
+	"reflect"
+	"slices"
+	"sync"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/colorprofile"
+
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/ui/internal/drive"
+	"github.com/pswb/pswb/ui/internal/explore"
+	"github.com/pswb/pswb/ui/internal/kit"
+	"github.com/pswb/pswb/ui/replay"
+)
+
+// A model is Explore, and the screens that lie over it: at most one of each kind.
+type model struct {
+	shell   *kit.Shell
+	theme   kit.Theme
+	size    tea.WindowSizeMsg
+	start   tea.Cmd
+	explore *explore.Screen
+	layers  []*layer
+	closing sync.WaitGroup
+}
+
+type layer struct {
+	closable
+	test        *session.Test
+	breakpoints json.RawMessage // of a Replay screen, as last saved
+}
+
+type closable interface {
+	kit.Screen
+	Init() tea.Cmd
+	Close()
+}
+
+func newModel(shell *kit.Shell, c explore.Config) *model {
+	return &model{shell: shell, explore: explore.New(shell, c)}
+}
+
+func (m *model) Init() tea.Cmd {
+	return tea.Batch(tea.RequestBackgroundColor, m.explore.Init(), m.start)
+}
+
+func (m *model) top() kit.Screen {
+	if n := len(m.layers); n > 0 {
+		return m.layers[n-1]
+	}
+	return m.explore
+}
+
+func (m *model) View() tea.View {
+	canvas := kit.NewCanvas(m.size.Width, m.size.Height)
+	cursor := m.shell.Draw(canvas, m.top())
+	return tea.View{Content: canvas.Render(&m.theme), Cursor: cursor, AltScreen: true, MouseMode: tea.MouseModeCellMotion}
+}
+
+func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	cmd, input := m.shell.Handle(m.top(), msg)
+	if !input {
+		cmd = m.route(msg)
+	}
+	return m, tea.Batch(cmd, m.saveBreakpoints())
+}
+
+func (m *model) route(msg tea.Msg) tea.Cmd {
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		m.size = msg
+	case tea.BackgroundColorMsg:
+		m.theme.SetLight(!msg.IsDark())
+	case tea.ColorProfileMsg:
+		m.theme.SetBasic(msg.Profile <= colorprofile.ANSI)
+	case explore.Open:
+		return func() tea.Msg { return m.loadBreakpoints(msg) }
+	case opening:
+		return m.open(msg)
+	case explore.Drive:
+		backend := driver{m.explore.Session, msg.Test, msg.Points}
+		return m.push(&layer{closable: drive.New(m.shell, backend, explore.Title(msg.Test), msg.Prefix), test: msg.Test})
+	}
+	if n := len(m.layers); n > 0 {
+		switch top := m.layers[n-1]; msg := msg.(type) {
+		case kit.Back:
+			m.remove(func(l *layer) bool { return l == top })
+		case kit.SearchFrom:
+			m.remove(func(*layer) bool { return true })
+			return m.explore.SearchFrom(top.test, msg.Prefix)
+		case kit.DriveFrom:
+			return m.explore.DriveFrom(top.test, msg.Prefix)
+		case kit.Rebuilt:
+			// An execution driven by hand is of the old code.
+			m.remove(func(l *layer) bool { _, driven := l.closable.(*drive.Screen); return driven && l != top })
+			return m.explore.Rebuild()
+		case drive.Debug:
+			return kit.Send(explore.Open{Test: top.test, Outcome: msg.Outcome, Path: msg.Path})
+		}
+	}
+	cmds := []tea.Cmd{m.explore.Update(msg)}
+	for _, l := range m.layers {
+		cmds = append(cmds, l.Update(msg))
+	}
+	return tea.Batch(cmds...)
+}
+
+type opening struct {
+	explore.Open
+	breakpoints json.RawMessage
+	problem     error
+}
+
+// loadBreakpoints reads a file, so it is not for Update.
+func (m *model) loadBreakpoints(o explore.Open) opening {
+	breakpoints, err := m.explore.Store.Breakpoints(o.Test.Package)
+	return opening{o, breakpoints, err}
+}
+
+func (m *model) open(o opening) tea.Cmd {
+	screen := replay.New(m.shell, replay.Config{Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Breakpoints: o.breakpoints})
+	m.explore.Notice(o.problem)
+	return m.push(&layer{screen, o.Test, screen.Breakpoints()})
+}
+
+func (m *model) push(top *layer) tea.Cmd {
+	m.remove(func(l *layer) bool { return reflect.TypeOf(l.closable) == reflect.TypeOf(top.closable) })
+	m.layers = append(m.layers, top)
+	m.shell.Dismiss()
+	return top.Init()
+}
+
+// remove takes layers away, and closes them in the background.
+func (m *model) remove(unwanted func(*layer) bool) {
+	m.layers = slices.DeleteFunc(m.layers, func(l *layer) bool {
+		if !unwanted(l) {
+			return false
+		}
+		m.closing.Go(l.Close)
+		return true
+	})
+}
+
+func (m *model) saveBreakpoints() tea.Cmd {
+	for _, l := range m.layers {
+		if screen, ok := l.closable.(*replay.Screen); ok && !bytes.Equal(screen.Breakpoints(), l.breakpoints) {
+			l.breakpoints = screen.Breakpoints()
+			m.explore.Store.PutBreakpoints(l.test.Package, l.breakpoints)
+			return m.explore.Flush()
+		}
+	}
+	return nil
+}
+
+// close ends all that the screens have started, and saves.
+func (m *model) close() error {
+	m.remove(func(*layer) bool { return true })
+	defer m.closing.Wait()
+	return m.explore.Close()
+}

@@ -1,0 +1,58 @@
+// Package ui is the workbench: it owns the terminal, and hosts the Explore,
+// Drive and Replay screens. It draws what package session tells it, and does
+// no I/O in Update or View.
+package ui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/ui/internal/explore"
+	"github.com/pswb/pswb/ui/internal/kit"
+)
+
+// Config says what the workbench opens.
+type Config struct {
+	Session *session.Session
+	// Flags are the settings from the command line. They, and Workers unless it is 0, beat the saved ones.
+	Flags   job.Settings
+	Workers int
+	// Debug, if set, is shown in Replay at once.
+	Debug *Execution
+}
+
+// An Execution is one to be shown in Replay.
+type Execution struct {
+	Test    *session.Test
+	Outcome *job.Outcome
+	Path    string // of its trace
+}
+
+// Run runs the workbench on the terminal until the user quits or ctx ends. By
+// the time it returns, the terminal is restored and the state is saved. After
+// an interrupt the error is context.Canceled.
+func Run(ctx context.Context, c Config) error {
+	keys, problems := keymap.Load(keymap.Path())
+	store := c.Session.OpenState()
+	desk, err := store.Desk()
+	desk.Workers = cmp.Or(min(c.Workers, session.MaxWorkers), desk.Workers)
+	if d := c.Debug; d != nil {
+		desk.Package, desk.Test = d.Test.Package.ImportPath, d.Test.Name
+	}
+	m := newModel(&kit.Shell{Keys: keys}, explore.Config{Session: c.Session, Store: store, Desk: desk, Flags: c.Flags, Notices: append(problems, err)})
+	if d := c.Debug; d != nil {
+		m.start = m.open(m.loadBreakpoints(explore.Open(*d)))
+	}
+	_, err = tea.NewProgram(m, tea.WithContext(ctx), tea.WithoutSignalHandler()).Run()
+	closing := m.close()
+	if errors.Is(err, tea.ErrInterrupted) || ctx.Err() != nil {
+		err = context.Canceled
+	}
+	return cmp.Or(closing, err)
+}
