@@ -82,12 +82,7 @@ func scenario(w workload, failovers int, bug bug) func(*machine.Context) {
 		for _, m := range specification() {
 			monitor.Add(c, m)
 		}
-		storage, vms := newMockStorage()
-		scheduler := &mockScheduler{vms: vms}
-		cfg := &Config{
-			Storage: storage, Provider: newMockProvider(), Scheduler: scheduler,
-			Accounts: accounts, Subscriptions: subscriptions, DeploymentSize: 2, RogueLimit: 1, bug: bug,
-		}
+		cfg, scheduler := newMockConfig(bug)
 		service := failover.Supervise(c, func() machine.Machine { return &PoolServer{Config: cfg} }, failover.Times(failovers))
 		for i, script := range w {
 			c.Create(&Client{Pool: poolNames[i], script: script, service: service, scheduler: scheduler})
@@ -103,4 +98,13 @@ func specification() []monitor.Monitor {
 		&PoolsSettle{},
 		&WorkEnds{},
 	}
+}
+
+func newMockConfig(bug bug) (*Config, *mockScheduler) {
+	storage, vms := newMockStorage()
+	scheduler := &mockScheduler{vms: vms}
+	return &Config{
+		Storage: storage, Provider: newMockProvider(), Scheduler: scheduler,
+		Accounts: accounts, Subscriptions: subscriptions, DeploymentSize: 2, RogueLimit: 1, bug: bug,
+	}, scheduler
 }

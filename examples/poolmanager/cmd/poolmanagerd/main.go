@@ -1,0 +1,112 @@
+// Poolmanagerd runs the PoolManager's machines on the production runtime, behind
+// an HTTP API on loopback. Its rows are in a bbolt file, and so are the VMs of a
+// stand-in for the provider. It may be killed at any moment.
+//
+//	POST   /pools                 {"name": "web", "account": "alice", "size": 3, "cores": 2}
+//	GET    /pools/{pool}
+//	POST   /pools/{pool}/resize   {"size": 5}
+//	POST   /pools/{pool}/cancel
+//	DELETE /pools/{pool}
+//	POST   /vms/{vm}/unhealthy    plays the scheduler's part
+//
+// It prints its address on standard output, and logs to standard error.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/pswb/pswb/examples/poolmanager"
+	"github.com/pswb/pswb/failover"
+	"github.com/pswb/pswb/machine"
+)
+
+const (
+	storageFile  = "storage.db"
+	providerFile = "provider.db"
+)
+
+type options struct {
+	dir    string
+	listen netip.AddrPort
+	delay  time.Duration
+}
+
+func main() {
+	var o options
+	flag.StringVar(&o.dir, "dir", "", "the `folder` for the daemon's files (required)")
+	flag.TextVar(&o.listen, "listen", netip.MustParseAddrPort("127.0.0.1:0"), "the loopback `address` to serve on; port 0 picks a free one")
+	flag.DurationVar(&o.delay, "delay", 2*time.Second, "how long the provider takes to start VMs")
+	flag.Parse()
+	if o.dir == "" || flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	if err := run(ctx, o, func(url string) { fmt.Println(url) }); err != nil {
+		fmt.Fprintln(os.Stderr, "poolmanagerd:", err)
+		os.Exit(1)
+	}
+}
+
+// run serves until ctx ends. It calls listening once requests can be made.
+func run(ctx context.Context, o options, listening func(url string)) error {
+	if !o.listen.Addr().IsLoopback() {
+		return fmt.Errorf("%v is not a loopback address, and the API has no authentication", o.listen.Addr())
+	}
+	rows, err := openDB(filepath.Join(o.dir, storageFile))
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	cloud, err := openDB(filepath.Join(o.dir, providerFile))
+	if err != nil {
+		return err
+	}
+	defer cloud.Close()
+	listener, err := net.Listen("tcp", o.listen.String())
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+
+	a := &api{runtime: machine.NewRuntime(), scheduler: scheduler{rows}}
+	cfg := &poolmanager.Config{
+		Storage:        newStorage(rows),
+		Provider:       provider{cloud, o.delay},
+		Scheduler:      a.scheduler,
+		Accounts:       map[string]int{"alice": 64, "bob": 16},
+		Subscriptions:  []poolmanager.Subscription{{Name: "east", Limit: 10}, {Name: "west", Limit: 30}},
+		DeploymentSize: 4,
+		RogueLimit:     8,
+	}
+	err = a.runtime.Run(context.WithoutCancel(ctx), func(c *machine.Context) {
+		a.service = failover.Supervise(c, func() machine.Machine { return &poolmanager.PoolServer{Config: cfg} })
+	})
+	if err != nil {
+		return err
+	}
+
+	server := &http.Server{Handler: a.routes(), ReadTimeout: requestTimeout}
+	served := make(chan error, 1)
+	go func() { served <- server.Serve(listener) }()
+	listening("http://" + listener.Addr().String())
+	select {
+	case err = <-served:
+	case <-ctx.Done():
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*requestTimeout)
+	defer cancel()
+	return errors.Join(err, server.Shutdown(ctx), a.runtime.Shutdown(ctx))
+}
