@@ -137,7 +137,7 @@ func (p *replay) moment(note string) Moment {
 		return m // the story does not say who is where
 	case p.at.violated && v != nil && len(v.Waiters) > 0:
 		m.Running = add(v.Waiters[0].Actor, p.stackOf(p.taker(handlers[v.Waiters[0].Actor])))
-	case p.at.violated && v != nil && v.Kind == "liveness":
+	case p.at.over && (!p.at.violated || v != nil && v.Kind == "liveness"): // the scheduler has ended the run
 	case !p.at.fresh || ownsStack(step):
 		actor := step.Actor
 		if p.at.fresh && isFailover(step) && m.Step > 1 {

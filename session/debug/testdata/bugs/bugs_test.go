@@ -44,7 +44,7 @@ func (k *Counter) add(c *machine.Context, a Add) { // <add>
 	c.Announce(Total{Sum: k.Sum}) // <announce>
 	c.Send(a.From, Added{k.Sum})  // <reply>
 	if before == 0 {              // <after>
-		c.Goto("Counting")
+		c.Goto("Counting") // <goto>
 	}
 } // <end>
 
@@ -77,7 +77,7 @@ func count(rounds, most int) func(*machine.Context) {
 
 func TestAssertion(t *testing.T) { explorer.Run(t, count(4, 9)) }
 
-// The lengths are for the benchmark of a step back.
+// TestLong takes over 50,000 steps, for the benchmark of a step back.
 func TestLong(t *testing.T) {
 	explorer.Run(t, count(12_600, 12_600*12_601/2-1), explorer.MaxSteps(100_000), explorer.Iterations(1))
 }
@@ -89,7 +89,7 @@ func (*Does) Define(d *machine.Def) {
 	d.State("Working", machine.Entry((*Does).work), machine.Ignore[Added]())
 }
 
-func (d *Does) work(c *machine.Context) { d.Work(c) }
+func (d *Does) work(c *machine.Context) { d.Work(c) } // <work>
 
 func TestPanic(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
@@ -151,13 +151,13 @@ func TestLiveness(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		monitor.Add(c, &Answered{})
 		c.Create(&Spinner{})
-		c.Announce(Total{Sum: 42})
+		c.Announce(Total{Sum: 42}) // <owe>
 	}, explorer.MaxSteps(200))
 }
 
 func TestHang(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
-		c.Create(&Does{Work: func(*machine.Context) {
+		c.Create(&Does{Work: func(*machine.Context) { // <create>
 			gate := make(chan int)
 			<-gate // <hang>
 		}})
@@ -186,7 +186,7 @@ func TestNondeterminism(t *testing.T) {
 func TestFailover(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		test := c.Self()
-		failover.Supervise(c, func() machine.Machine {
+		failover.Supervise(c, func() machine.Machine { // <root>
 			return &Does{Work: func(c *machine.Context) {
 				c.Send(test, Added{1}) // <first>
 				c.Send(test, Added{2})
@@ -194,7 +194,7 @@ func TestFailover(t *testing.T) {
 		}, failover.At("send:Does.Added#1"))
 		one, two := machine.Receive[Added](c), machine.Receive[Added](c)
 		c.After(time.Second, Tick{})
-		machine.Receive[Tick](c)
+		machine.Receive[Tick](c) // <tick>
 		c.Assert(one != two, "got %d twice", one.Total)
 	})
 }
