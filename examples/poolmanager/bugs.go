@@ -17,7 +17,6 @@ const (
 	// These show only after a failover.
 
 	orderIDFromMemory   // an order's ID comes from a machine's, so a repeated change buys its VMs again
-	conflictMeansSaved  // an ETag mismatch is taken to mean that an earlier attempt at the same write got through
 	accountsNotReloaded // accounts start empty, as their pools will claim again: but a new claim may come first
 	deleteNotResumed    // a pool that was being deleted is taken to be gone
 	roguesNotResumed    // a cancelled order is not repeated, so nobody learns which VMs to remove
@@ -29,6 +28,7 @@ const (
 
 	// These take a race or a fault.
 
+	conflictMeansSaved  // an ETag mismatch is taken to mean that an earlier attempt at the same write got through
 	earlyReportDropped  // a report is dropped if its VM has not joined the pool yet
 	shrinkAsksOnce      // a shrink settles for the VMs that the scheduler gives up at first
 	cancelKeepsLeavers  // a cancelled shrink keeps VMs that the provider is already deleting
