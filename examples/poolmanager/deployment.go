@@ -11,7 +11,7 @@ import (
 // time, and keeps the group's row. It halts when the group is retired.
 type Deployment struct {
 	keeper[DeploymentRow]
-	cfg *Config
+	cfg *Config `pswb:"-"`
 
 	job     deploy
 	arrived []string
@@ -59,6 +59,9 @@ func (d *Deployment) operate(c *machine.Context) {
 		id = fmt.Sprintf("%s/%v", d.row.Pool, d.job.ReplyTo)
 	}
 	order := Order{ID: id, Pool: d.row.Pool, Deployment: ch.Deployment, Subscription: ch.Subscription, VMs: ch.Add}
+	if ch.Kind == Grow {
+		c.Logf("order %s: %d VMs for %s", id, ch.Add, ch.Deployment)
+	}
 	d.call(c, func(t *machine.Task) any {
 		switch ch.Kind {
 		case Grow:

@@ -16,7 +16,7 @@ type PoolFlow struct {
 	caller
 	poolName         string
 	pool, deployment machine.ID
-	cfg              *Config
+	cfg              *Config `pswb:"-"`
 }
 
 // Events between a PoolFlow and its Pool.

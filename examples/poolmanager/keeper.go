@@ -13,7 +13,7 @@ type keeper[R any] struct {
 	name  string
 	row   R
 	etag  ETag
-	table Table[R]
+	table Table[R] `pswb:"-"` // the tag keeps it out of the workbench's view of the machine
 }
 
 func keep[R any](table Table[R], s Stored[R]) keeper[R] {

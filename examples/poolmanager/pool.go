@@ -16,7 +16,7 @@ const quotaRetry = time.Second
 // code for recovery: after a failover it starts by saving, and goes on from there.
 type Pool struct {
 	keeper[PoolRow]
-	cfg             *Config
+	cfg             *Config `pswb:"-"`
 	server, account machine.ID
 	rogue           *shared.Counter
 

@@ -13,7 +13,7 @@ const quotaRowName = "subscriptions"
 // keeps the number of rogue VMs in a counter that the pools read.
 type QuotaManager struct {
 	keeper[QuotaRow]
-	cfg   *Config
+	cfg   *Config `pswb:"-"`
 	rogue *shared.Counter
 
 	answer  granted

@@ -214,14 +214,14 @@ func (m *VMsAreAccountedFor) checkSteady(c *monitor.Context, pool string) {
 
 // checkOwners allows a deployment as many VMs that its pool does not know as the pool has ordered.
 func (m *VMsAreAccountedFor) checkOwners(c *monitor.Context) {
-	for _, vm := range slices.Backward(m.vms) {
+	for _, vm := range m.vms {
 		pool := m.pools[vm.Pool]
 		if pool.owns(vm.Name) {
 			continue
 		}
 		unknown := m.count(func(other allocatedVM) bool { return other.Deployment == vm.Deployment && !pool.owns(other.Name) })
 		if ordered := pool.awaits(vm.Deployment); unknown > ordered {
-			c.Errorf("%s belongs to no pool: in deployment %s, %d are unclaimed and %d on order", vm.Name, vm.Deployment, unknown, ordered)
+			c.Errorf("a VM belongs to no pool: deployment %s has %d new VMs, and its pool has ordered %d", vm.Deployment, unknown, ordered)
 		}
 	}
 }

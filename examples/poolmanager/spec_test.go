@@ -48,7 +48,7 @@ func TestEachPropertyCanFail(t *testing.T) {
 		{"the row of VM vm1 belongs to no pool", fresh[RowsAgree], []any{pool(PoolRow{}), stored[VMRow]{"vm1", &VMRow{Pool: "web"}}}},
 		{"account bob exceeds its quota: it has 6 cores", accounted, []any{pool(PoolRow{Account: "bob", Cores: 2, Plan: order(3)})}},
 		{"subscription east exceeds its quota: it has 4 VMs", accounted, []any{pool(PoolRow{Plan: order(4)}), made("vm1", "vm2", "vm3", "vm4")}},
-		{"vm2 belongs to no pool", accounted, []any{pool(PoolRow{Plan: order(1)}), made("vm1"), made("vm2")}},
+		{"deployment web.1 has 2 new VMs, and its pool has ordered 1", accounted, []any{pool(PoolRow{Plan: order(1)}), made("vm1"), made("vm2")}},
 	} {
 		report, err := explorer.Explore(t.Context(), func(c *machine.Context) {
 			monitor.Add(c, test.monitor())
