@@ -2,11 +2,14 @@ package explorer_test
 
 import (
 	"iter"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/pswb/pswb/explorer"
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/internal/workload"
 	"github.com/pswb/pswb/machine"
 )
@@ -55,5 +58,127 @@ func BenchmarkMessage(b *testing.B) {
 			b.ReportMetric(median(costs), "ns/msg")
 			b.ReportMetric(median(ratios), "roundtrips/msg")
 		})
+	}
+}
+
+// amongIdle is a ring beside idle machines, each with a timer if so asked.
+func amongIdle(machines int, timers bool, hops int) func(*machine.Context) {
+	return func(c *machine.Context) {
+		body := c.Self()
+		for range machines {
+			spawn(c, func(c ctx) {
+				if timers {
+					c.Every(time.Hour, ack{})
+				}
+				c.Send(body, ack{})
+			})
+			machine.Receive[ack](c)
+		}
+		workload.Ring(10, 1, hops, nil)(c)
+	}
+}
+
+// BenchmarkIdle is the cost of a step beside 10,000 idle machines, against that
+// beside 10. The runs are long, so that making the machines counts for little.
+func BenchmarkIdle(b *testing.B) {
+	for name, timers := range map[string]bool{"machines": false, "timers": true} {
+		b.Run(name, func(b *testing.B) {
+			step := func(machines int) float64 {
+				elapsed, report := timeExplore(b, amongIdle(machines, timers, 1<<40),
+					explorer.Iterations(8), explorer.MaxSteps(1_000_000), explorer.AllowNondeterminism())
+				return elapsed / float64(report.Steps)
+			}
+			var ratios []float64
+			for b.Loop() {
+				ratios = append(ratios, step(10_000)/step(10))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(median(ratios), "x-10-idle")
+		})
+	}
+}
+
+func allocated() (objects, inUse float64) {
+	var m runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&m)
+	return float64(m.Mallocs), float64(m.HeapAlloc + m.StackInuse)
+}
+
+// BenchmarkAllocations is what a longer run allocates for each further step,
+// when its events need no memory of their own.
+func BenchmarkAllocations(b *testing.B) {
+	objects := func(steps int) float64 {
+		before, _ := allocated()
+		timeExplore(b, func(c ctx) { spin(c); spin(c) }, explorer.MaxSteps(steps))
+		after, _ := allocated()
+		return after - before
+	}
+	for b.Loop() {
+		b.ReportMetric((objects(2000)-objects(1000))/(1000*1000), "allocs/step")
+		b.ReportMetric(0, "ns/op")
+	}
+}
+
+// BenchmarkLongSearch compares the memory and the goroutines of the last tenth of
+// a million iterations with those of the second, with lassos sought and ql learning.
+func BenchmarkLongSearch(b *testing.B) {
+	const iterations, tenth = 1_000_000, 100_000
+	for b.Loop() {
+		var memory, goroutines [10]float64
+		runs := 0
+		passes(b, owing(func(c ctx) {
+			if runs++; runs%5003 == 0 && runs < iterations {
+				_, inUse := allocated()
+				memory[runs/tenth] = max(memory[runs/tenth], inUse)
+				goroutines[runs/tenth] = max(goroutines[runs/tenth], float64(runtime.NumGoroutine()))
+			}
+			failover.Supervise(c, func() machine.Machine {
+				return &doer{first: func(c ctx) { c.After(0, ack{}); machine.Receive[ack](c) }}
+			})
+			workload.Ring(3, 2, 5, nil)(c)
+			spawn(c, payRent)
+		}), explorer.Iterations(iterations), explorer.Strategy("ql", "portfolio", "ql", "ql", "ql"))
+		b.ReportMetric(memory[9]/memory[1], "x-memory")
+		b.ReportMetric(goroutines[9]-goroutines[1], "more-goroutines")
+		b.ReportMetric(0, "ns/op")
+	}
+}
+
+// BenchmarkLongTrace is the time and memory for each step of saving, loading,
+// replaying and telling a trace of a million steps, against those of a tenth as many.
+func BenchmarkLongTrace(b *testing.B) {
+	cost := func(steps int) (elapsed, bytes float64) {
+		body := func(c ctx) {
+			workload.Ring(10, 1, steps/2, func() { panic("arrived") })(c)
+		}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		start := time.Now()
+		v, err := explorer.Replay(body, &trace.Trace{MaxSteps: 2 * steps})
+		if err != nil || v.Steps < steps {
+			b.Fatal(err, v)
+		}
+		path, err := v.Trace.Save(b.TempDir())
+		if err != nil {
+			b.Fatal(err)
+		}
+		loaded, err := trace.Load(path)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if v, err = explorer.Replay(body, loaded); err != nil || v == nil {
+			b.Fatal(err, v)
+		}
+		runtime.ReadMemStats(&after)
+		return float64(time.Since(start)) / float64(steps), float64(after.TotalAlloc-before.TotalAlloc) / float64(steps)
+	}
+	for b.Loop() {
+		shortTime, shortBytes := cost(100_000)
+		longTime, longBytes := cost(1_000_000)
+		b.ReportMetric(longTime, "ns/step")
+		b.ReportMetric(longTime/shortTime, "x-time")
+		b.ReportMetric(longBytes/shortBytes, "x-bytes")
+		b.ReportMetric(0, "ns/op")
 	}
 }

@@ -65,6 +65,10 @@ func (p *parser) line(line string) error {
 		return errors.New("text after the end")
 	case first == "end":
 		return p.end(rest)
+	case p.Tail || p.Cycle > 0:
+		return errors.New("expected the end")
+	case first == "then":
+		return p.then(rest)
 	case first == "choice" || first == "fault":
 		return p.answer(first, rest)
 	case strings.HasSuffix(first, ":") && len(p.Marks) == 0:
@@ -171,12 +175,14 @@ func (p *parser) answer(kind, rest string) (err error) {
 	return err
 }
 
-func (p *parser) end(rest string) (err error) {
-	p.ended = true
-	count, rest := word(rest)
-	if count != strconv.Itoa(len(p.Marks)) {
+func (p *parser) end(rest string) error {
+	if p.ended = true; rest != strconv.Itoa(len(p.Marks)) {
 		return fmt.Errorf("the trace has %d steps", len(p.Marks))
 	}
+	return nil
+}
+
+func (p *parser) then(rest string) (err error) {
 	switch how, from := word(rest); {
 	case rest == "tail":
 		p.Tail = true
@@ -184,8 +190,8 @@ func (p *parser) end(rest string) (err error) {
 		if p.Cycle, err = natural(from, 0); err != nil || p.Cycle < 1 || p.Cycle > len(p.Marks) {
 			return errors.New("the cycle begins at no step of the trace")
 		}
-	case rest != "":
-		return errors.New("a trace ends plainly, in a tail or in a cycle")
+	default:
+		return errors.New("only a tail or a cycle can follow the steps")
 	}
 	return nil
 }

@@ -65,9 +65,9 @@ func (t *Trace) appendSteps(b []byte) []byte {
 	}
 	switch {
 	case t.Cycle > 0:
-		return fmt.Appendf(b, "end %d cycle %d\n", step, t.Cycle)
+		b = fmt.Appendf(b, "then cycle %d\n", t.Cycle)
 	case t.Tail:
-		return fmt.Appendf(b, "end %d tail\n", step)
+		b = append(b, "then tail\n"...)
 	}
 	return fmt.Appendf(b, "end %d\n", step)
 }

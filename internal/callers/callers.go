@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/pswb/pswb/internal/story"
 )
@@ -71,12 +72,16 @@ func Here() (m Mark) {
 
 // Site returns the innermost of the user's frames in m, or the zero Site.
 func (m Mark) Site() story.Site {
-	n := 0
-	for n < len(m) && m[n] != 0 {
-		n++
+	if site, ok := sites.Load(m); ok {
+		return site.(story.Site)
 	}
-	return First(resolve(m[:n]))
+	site := First(resolve(slices.DeleteFunc(slices.Clone(m[:]), func(pc uintptr) bool { return pc == 0 })))
+	sites.Store(m, site)
+	return site
 }
+
+// sites holds the Marks that have been resolved: a long trace has few distinct ones.
+var sites sync.Map
 
 // First returns the first of sites, or the zero Site.
 func First(sites []story.Site) story.Site {

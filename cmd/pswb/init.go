@@ -1,0 +1,61 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	_ "github.com/pswb/pswb" // embeds the library's source
+	"github.com/pswb/pswb/internal/gotest"
+	"github.com/pswb/pswb/internal/scaffold"
+	"github.com/pswb/pswb/internal/story"
+)
+
+func initCommand() *cobra.Command {
+	var options scaffold.Options
+	cmd := &cobra.Command{
+		Use:   "init [folder]",
+		Short: "Write a small service, with a monitor and a failover test",
+		Long: `Init writes a small working service into the folder, by default the current one,
+or into a folder "tickets" beneath it if that already holds Go code. Outside any
+module it makes one. It overwrites nothing.
+
+Unless the module has the library already, init copies it to third_party/pswb and
+adds a replace line to go.mod. To upgrade that copy, delete the folder and run
+"pswb init --library-only".`,
+		Example: `  pswb init tickets && cd tickets && pswb
+  pswb init --library-only`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options.Dir = append(args, ".")[0]
+			done, err := scaffold.Init(options)
+			if err != nil {
+				return err
+			}
+			for _, change := range done.Changes {
+				fmt.Fprintln(cmd.OutOrStdout(), story.Printable(change))
+			}
+			if done.Package != "" {
+				fmt.Fprintf(cmd.OutOrStdout(), "\nnext:\n%s  go test\n  pswb\n", changeTo(done.Package))
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&options.Module, "module", "", "the `path` of a new module (default example.com/ and the folder's name)")
+	cmd.Flags().BoolVar(&options.LibraryOnly, "library-only", false, "give the module the library, and write no service")
+	return cmd
+}
+
+// changeTo returns the line that leads a shell to dir, if it is not there already.
+func changeTo(dir string) string {
+	here, _ := os.Getwd()
+	if relative, err := filepath.Rel(here, dir); err == nil && filepath.IsLocal(relative) {
+		dir = relative
+	}
+	if dir == "." {
+		return ""
+	}
+	return "  " + story.Printable(gotest.Command("cd", dir)) + "\n"
+}

@@ -1,0 +1,187 @@
+// Package vet finds, in handlers and in what they call, code that the explorer
+// cannot control. It reads source and runs none of it.
+package vet
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+)
+
+// Analyzer checks every function that takes a machine's or a monitor's Context,
+// the root functions of services, and all that those call by name. It leaves
+// alone the functions given to Go, whose purpose is to meet the real world.
+var Analyzer = &analysis.Analyzer{
+	Name:      "pswb",
+	Doc:       "report map order, clocks, global randomness, goroutines, channels and sleeps in the handlers of machines",
+	Run:       run,
+	FactTypes: []analysis.Fact{new(summary)},
+}
+
+// ignore, in a comment on a line or alone on the one before, silences that line.
+const ignore = "//pswb:ignore"
+
+// A summary is what callers in other packages need to know of a function.
+type summary struct {
+	Acts   bool   // it sends, creates or chooses, so the order of calls matters
+	Hazard string // the first thing in it that a handler must not do
+}
+
+func (*summary) AFact() {}
+
+// A function is a declaration, or a literal that is a handler or a task.
+type function struct {
+	handler bool
+	acts    bool
+	hazards []hazard
+	calls   []call
+	loops   []*loop
+}
+
+type hazard struct {
+	pos  token.Pos
+	what string
+}
+
+// A call is of a named function of the user's.
+type call struct {
+	pos    token.Pos
+	callee *types.Func
+}
+
+// A loop ranges over a map.
+type loop struct {
+	*ast.RangeStmt
+	acts bool
+}
+
+type checker struct {
+	*analysis.Pass
+	functions []*function
+	declared  map[*types.Func]*function
+	ignored   map[string]bool // by file:line
+}
+
+func run(pass *analysis.Pass) (any, error) {
+	if pass.Module == nil || pass.Module.Path == "" || pass.Module.Version != "" || isLibrary(pass.Pkg) {
+		return nil, nil // the standard library, a dependency, or pswb itself
+	}
+	c := &checker{Pass: pass, declared: map[*types.Func]*function{}, ignored: map[string]bool{}}
+	for _, file := range pass.Files {
+		c.findIgnored(file)
+		c.scanFile(file)
+	}
+	for _, f := range c.functions {
+		c.checkLoops(f)
+	}
+	for obj, f := range c.declared {
+		s := &summary{Acts: c.acts(obj)}
+		if !f.handler { // a handler is reported where it is declared
+			s.Hazard = c.firstHazard(f)
+		}
+		if *s != (summary{}) {
+			pass.ExportObjectFact(obj, s)
+		}
+	}
+	handlers := slices.DeleteFunc(slices.Clone(c.functions), func(f *function) bool { return !f.handler })
+	for _, f := range c.reachable(handlers...) {
+		for _, h := range c.hazardsOf(f) {
+			pass.Reportf(h.pos, "%s", h.what)
+		}
+	}
+	return nil, nil
+}
+
+func (c *checker) line(pos token.Pos, offset int) string {
+	at := c.Fset.Position(pos)
+	return fmt.Sprint(at.Filename, ":", at.Line+offset)
+}
+
+func (c *checker) findIgnored(file *ast.File) {
+	code := map[string]bool{}
+	ast.Inspect(file, func(n ast.Node) bool {
+		if _, ok := n.(ast.Stmt); ok {
+			code[c.line(n.Pos(), 0)] = true
+		}
+		return true
+	})
+	for _, group := range file.Comments {
+		for _, comment := range group.List {
+			if here := c.line(comment.Pos(), 0); strings.HasPrefix(comment.Text, ignore) && code[here] {
+				c.ignored[here] = true
+			} else if strings.HasPrefix(comment.Text, ignore) {
+				c.ignored[c.line(comment.Pos(), 1)] = true
+			}
+		}
+	}
+}
+
+// reachable returns the given functions and all of this package that they call.
+func (c *checker) reachable(from ...*function) []*function {
+	seen := map[*function]bool{}
+	for _, f := range from {
+		seen[f] = true
+	}
+	for i := 0; i < len(from); i++ {
+		for _, call := range from[i].calls {
+			if f := c.declared[call.callee]; f != nil && !seen[f] {
+				seen[f], from = true, append(from, f)
+			}
+		}
+	}
+	return from
+}
+
+func (c *checker) imported(fn *types.Func) (s summary) {
+	if fn.Pkg() != c.Pkg {
+		c.ImportObjectFact(fn, &s)
+	}
+	return s
+}
+
+// acts reports whether calling fn sends, creates or chooses.
+func (c *checker) acts(fn *types.Func) bool {
+	if c.declared[fn] == nil {
+		return c.imported(fn).Acts
+	}
+	return slices.ContainsFunc(c.reachable(c.declared[fn]), func(f *function) bool {
+		return f.acts || slices.ContainsFunc(f.calls, func(call call) bool { return c.imported(call.callee).Acts })
+	})
+}
+
+func (c *checker) checkLoops(f *function) {
+	for _, l := range f.loops {
+		inside := func(call call) bool {
+			return l.Body.Pos() <= call.pos && call.pos < l.Body.End() && c.acts(call.callee)
+		}
+		if l.acts || slices.ContainsFunc(f.calls, inside) {
+			f.hazards = append(f.hazards, hazard{l.Pos(), mapOrder})
+		}
+	}
+}
+
+// hazardsOf returns f's own hazards, and its calls into other packages that have some.
+func (c *checker) hazardsOf(f *function) []hazard {
+	all := slices.Clone(f.hazards)
+	for _, call := range f.calls {
+		if what := c.imported(call.callee).Hazard; what != "" {
+			all = append(all, hazard{call.pos, fmt.Sprintf("in %s.%s, %s", call.callee.Pkg().Name(), call.callee.Name(), what)})
+		}
+	}
+	return slices.DeleteFunc(all, func(h hazard) bool { return c.ignored[c.line(h.pos, 0)] })
+}
+
+func (c *checker) firstHazard(from *function) string {
+	for _, f := range c.reachable(from) {
+		if found := c.hazardsOf(f); len(found) > 0 {
+			return fmt.Sprintf("at %s: %s", filepath.Base(c.line(found[0].pos, 0)), found[0].what)
+		}
+	}
+	return ""
+}

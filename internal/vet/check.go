@@ -1,0 +1,62 @@
+package vet
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"go/token"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+	driver "golang.org/x/tools/go/analysis/checker"
+	"golang.org/x/tools/go/packages"
+)
+
+// A Finding is one report of the Analyzer.
+type Finding struct {
+	token.Position
+	Message string
+}
+
+// Check runs the Analyzer on the packages that match patterns in dir, tests
+// included, and returns the findings in the order of the source.
+func Check(ctx context.Context, dir string, patterns, buildFlags []string) ([]Finding, error) {
+	config := &packages.Config{Context: ctx, Dir: dir, BuildFlags: buildFlags, Tests: true, Mode: packages.LoadAllSyntax | packages.NeedModule}
+	loaded, err := packages.Load(config, patterns...)
+	if err != nil {
+		return nil, err
+	}
+	if len(loaded) == 0 {
+		return nil, fmt.Errorf("no package matches %s", strings.Join(patterns, " "))
+	}
+	var flaws []string
+	for pkg := range packages.Postorder(loaded) {
+		for _, e := range pkg.Errors {
+			if text := strings.TrimPrefix(e.Error(), "-: "); !slices.Contains(flaws, text) {
+				flaws = append(flaws, text)
+			}
+		}
+	}
+	if len(flaws) > 0 {
+		return nil, errors.New("the code does not compile:\n" + strings.Join(flaws, "\n"))
+	}
+	graph, err := driver.Analyze([]*analysis.Analyzer{Analyzer}, loaded, nil)
+	if err != nil {
+		return nil, err
+	}
+	var findings []Finding
+	for _, action := range graph.Roots {
+		if action.Err != nil {
+			return nil, action.Err
+		}
+		for _, d := range action.Diagnostics {
+			findings = append(findings, Finding{action.Package.Fset.Position(d.Pos), d.Message})
+		}
+	}
+	slices.SortFunc(findings, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(a.Filename, b.Filename), a.Offset-b.Offset, cmp.Compare(a.Message, b.Message))
+	})
+	return slices.Compact(findings), nil // a package is analysed with and without its tests
+}

@@ -1,0 +1,35 @@
+package vet
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestFindsWhatTheCommentsWant(t *testing.T) {
+	findings, err := Check(t.Context(), ".", []string{"./testdata/handlers", "./testdata/helper"}, nil)
+	require.NoError(t, err)
+	source, err := os.ReadFile("testdata/handlers/handlers.go")
+	require.NoError(t, err)
+	for i, line := range strings.Split(string(source), "\n") {
+		if _, want, ok := strings.Cut(line, "// want "); ok {
+			require.NotEmpty(t, findings, line)
+			require.Equal(t, i+1, findings[0].Line, "%s\ngot %s", line, findings[0].Message)
+			require.Contains(t, findings[0].Message, want)
+			findings = findings[1:]
+		}
+	}
+	require.Empty(t, findings)
+}
+
+func TestCodeThatDoesNotCompile(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("GOWORK", "off")
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module broken\n"), 0o666))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "a.go"), []byte("package a\nvar x int = \"\"\n"), 0o666))
+	_, err := Check(t.Context(), dir, []string{"./..."}, nil)
+	require.ErrorContains(t, err, "a.go:2:")
+}

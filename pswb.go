@@ -1,0 +1,25 @@
+// Package pswb is the front page of the module, and exports nothing.
+//
+// A service is written with package machine, specified with package monitor, made
+// to survive restarts with package failover, and tested with packages explorer
+// and mock. Those, with coverage and the packages beneath them, are the API that
+// later releases keep. Packages session, ui and keymap are the inside of the
+// pswb command.
+package pswb
+
+import (
+	"embed"
+
+	"github.com/pswb/pswb/internal/scaffold"
+)
+
+// The source of the library, which pswb init copies into a user's module. Only
+// a file in this folder can embed it.
+//
+//go:embed coverage/*.go explorer/*.go explorer/strategy/*.go explorer/trace/*.go explorer/internal
+//go:embed failover/*.go machine/*.go machine/shared/*.go mock/*.go monitor/*.go
+//go:embed internal/callers internal/core internal/goid internal/gotest internal/hook internal/job
+//go:embed internal/live internal/point internal/story internal/textfile internal/value internal/wire
+var library embed.FS
+
+func init() { scaffold.Library = library }
