@@ -1,6 +1,6 @@
 // Package coverage counts what an exploration reached: states, events,
-// transitions, faults and failover points. It holds and merges the counts, and
-// writes reports of them; the explorer does the counting.
+// transitions, faults and failover points. It holds and merges the counts; the
+// explorer does the counting.
 package coverage
 
 import "slices"

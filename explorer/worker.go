@@ -35,6 +35,8 @@ type request struct {
 const (
 	// workerStack caps a goroutine's stack, so that runaway recursion ends quickly.
 	workerStack = 64 << 20
+	// workerGC spares a search, whose live heap is small, hundreds of collections a second.
+	workerGC = 400
 	// teardownTime is what a test's clean-up gets once pswb has let go of the worker.
 	teardownTime = time.Second
 )
@@ -48,6 +50,9 @@ func startWorker(lastArg []string) *workerProcess {
 		return nil
 	}
 	debug.SetMaxStack(workerStack)
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(workerGC)
+	}
 	w := &workerProcess{role: role, replies: wire.NewWriter(os.Stdout, role.Marker), requests: make(chan request, 256)}
 	if role.Mode == wire.Debug {
 		return w

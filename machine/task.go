@@ -31,7 +31,7 @@ func (c *Context) start(work func(*Task) any, limit *core.Timer) {
 	if work == nil {
 		a.Misusef("Go got a nil function; give it the work to do")
 	}
-	a.Host.Go(core.Work{Call: func(t *core.Task) any { return work((*Task)(t)) }, Func: work, Limit: limit})
+	a.Go(core.Work{Call: func(t *core.Task) any { return work((*Task)(t)) }, Func: work, Limit: limit})
 }
 
 // A Task is what a function given to [Context.Go] acts through. It is a

@@ -16,9 +16,10 @@ import (
 const module = "github.com/pswb/pswb/"
 
 // stdlib is the folder of the standard library's source, or "" under -trimpath.
-var stdlib = strings.TrimSuffix(OfFunc(strconv.Itoa).File, "strconv/"+lastElement(OfFunc(strconv.Itoa).File))
-
-func lastElement(path string) string { return path[strings.LastIndexByte(path, '/')+1:] }
+var stdlib = func() string {
+	file := OfFunc(runtime.GC).File
+	return file[:max(0, strings.LastIndex(file, "runtime/"))]
+}()
 
 // IsUser reports whether s is in the user's code, and not in pswb's library,
 // the standard library or testify.

@@ -93,6 +93,14 @@ func (a *Actor) Send(to *Actor, env Envelope) {
 	a.Host.Send(to, env)
 }
 
+// Go starts a task.
+func (a *Actor) Go(work Work) {
+	if work.Limit != nil {
+		work.Limit.limits = true
+	}
+	a.Host.Go(work)
+}
+
 // Deliver puts env in the inbox of to, or of the root that it forwards to. If
 // the event is dropped instead, it tells that actor's host and returns why.
 func Deliver(to *Actor, env Envelope, from *Actor) (why DropReason) {

@@ -9,6 +9,7 @@ import (
 type Timer struct {
 	Driver  TimerDriver
 	stopped atomic.Bool
+	limits  bool                               // a task: the first of their events to be taken stops the timer, which voids the other
 	cancel  atomic.Pointer[context.CancelFunc] // of the task that it limits
 }
 
@@ -31,23 +32,24 @@ func (t *Timer) Stop() {
 }
 
 // IsStopped reports whether Stop has been called.
-func (t *Timer) IsStopped() bool { return t.stopped.Load() }
+func (t *Timer) IsStopped() bool { return t != nil && t.stopped.Load() }
 
-// Bind makes t, unless it is nil, the time limit of a task, and returns that
-// task's context. The first of their events to be taken stops t, which voids the other.
+// Bind returns the context of a task whose time limit is t, which may be nil.
 func (t *Timer) Bind(owner context.Context) context.Context {
 	if t == nil {
 		return owner
 	}
 	ctx, cancel := context.WithCancel(owner)
-	t.cancel.Store(&cancel)
+	if t.cancel.Store(&cancel); t.IsStopped() {
+		cancel()
+	}
 	return ctx
 }
 
 func (env Envelope) taken() {
 	switch {
 	case env.Tag == nil || env.Tag.Timer == nil:
-	case env.Tag.Timer.cancel.Load() != nil:
+	case env.Tag.Timer.limits:
 		env.Tag.Timer.Stop()
 	default:
 		env.Tag.Timer.Driver.Taken()

@@ -49,7 +49,7 @@ func NewSearch(s Settings, from Position) *Search {
 	}
 	if s.Sweeps() {
 		search.settings.KeepGoing = new(true)
-		search.settings.Failover = []string{point.Any}
+		search.settings.Failover, search.settings.FailoverTimes = []string{point.Any}, 1
 		search.sweep, search.left = newSweep(s.Iterations, chosen)
 	}
 	return search

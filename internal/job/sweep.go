@@ -6,7 +6,8 @@ import (
 	"github.com/pswb/pswb/coverage"
 )
 
-// A sweep first surveys a test with failovers anywhere, and then gives each
+// A sweep allows one failover an iteration, so that it is clear which point is to
+// blame. It first surveys a test with failovers anywhere, and then gives each
 // point that the survey met, with each kind of failover, a batch of its own.
 type sweep struct {
 	budget  int // iterations for the second part; 0 means triesEach for each batch
@@ -66,6 +67,6 @@ func (w *sweep) next(b *Batch) bool {
 	}
 	t := w.todo[0]
 	w.todo = w.todo[1:]
-	b.Count, b.Settings.Failover, b.Settings.FailoverKind, b.Settings.FailoverTimes = t.count, []string{t.point}, t.kind, 1
+	b.Count, b.Settings.Failover, b.Settings.FailoverKind = t.count, []string{t.point}, t.kind
 	return true
 }

@@ -107,6 +107,8 @@ type Step struct {
 	// Delay is that of a timer that fires, and Clock the virtual time that has passed by then.
 	Delay time.Duration `json:"delay,omitempty"`
 	Clock time.Duration `json:"clock,omitempty"`
+	// TimesOut marks the time limit of a task that has not delivered yet.
+	TimesOut bool `json:"times_out,omitempty"`
 	// Cause is the step that sent the event which this one takes, or that
 	// created the machine, timer or task which it starts.
 	Cause int    `json:"cause,omitempty"`

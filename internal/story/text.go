@@ -11,7 +11,7 @@ import (
 func (s *Story) Line(n int) string {
 	step := &s.Steps[n-1]
 	text := step.Text
-	if step.Payload != "" && step.Event != "" {
+	if step.Payload != "" && step.Event != "" && step.Action != Result { // a result is spelt out when it is handled
 		text = strings.Replace(text, " "+step.Event, " "+step.Payload, 1)
 	}
 	if step.Action == Create && step.Target > 0 {
@@ -64,7 +64,7 @@ func (s *Story) mishaps() []string {
 	var lines []string
 	for i := range s.Steps {
 		step := &s.Steps[i]
-		if step.Action == Terminate || step.Action == Crash {
+		if step.Action == Terminate || step.Action == Crash || step.TimesOut {
 			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
 		}
 		for j, note := range step.Notes {

@@ -21,7 +21,7 @@ const (
 )
 
 // Event returns x as a Go-like literal that begins with the name of its type.
-// Fields that are zero or empty are left out, but for the numbers and booleans of a small struct.
+// Fields that are zero or empty are left out, but for the numbers and booleans of a small struct that is shown with its name.
 func Event(x any) string {
 	var p printer
 	v := reflect.ValueOf(x)
@@ -166,7 +166,7 @@ func (p *printer) printStruct(v reflect.Value, named bool) {
 	separator := ""
 	for _, i := range s.fields {
 		f := field(v, i)
-		scalar := len(s.fields) <= fewFields && f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
+		scalar := named && len(s.fields) <= fewFields && f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
 		if empty := f.IsZero() || (f.Kind() == reflect.Map || f.Kind() == reflect.Slice) && f.Len() == 0; empty && !scalar {
 			continue
 		}

@@ -243,6 +243,7 @@ func (r *recorder) fired(t *timer) {
 	r.delivers(story.Fire, &t.tag, t.event)
 	if r.level == Full {
 		r.step().Delay, r.step().Clock = t.delay, r.engine.timers.now
+		r.step().TimesOut = slices.ContainsFunc(t.owner.tasks, func(k *task) bool { return k.work.Limit == &t.Timer })
 	}
 }
 

@@ -3,6 +3,7 @@ package sim
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
@@ -19,6 +20,7 @@ type task struct {
 	work   core.Work
 	runner uintptr // the goroutine that runs it, or 0
 	result any
+	ctx    context.Context // made only for those who wait on it
 }
 
 func (a *actor) Go(work core.Work) {
@@ -26,12 +28,9 @@ func (a *actor) Go(work core.Work) {
 	if e.inert() {
 		return
 	}
-	if a.ctx == nil {
-		a.ctx, a.cancel = context.WithCancel(context.Background())
-	}
 	a.lastTask++
 	t := &task{number: a.lastTask, work: work, tag: core.Tag{Own: true, Timer: work.Limit}}
-	t.handle = core.NewTask(work.Limit.Bind(a.ctx), t)
+	t.handle = core.NewTask(t, t)
 	e.initThread(&t.thread, a, t)
 	a.tasks = append(a.tasks, t)
 	e.setReady(&t.thread, true)
@@ -57,7 +56,7 @@ func (t *task) turn() {
 		t.runner, t.pending = 0, pending{}
 		if limit := t.work.Limit; t.result == nil {
 			limit.Stop()
-		} else if !a.Halted() && (limit == nil || !limit.IsStopped()) {
+		} else if !a.Halted() && !limit.IsStopped() {
 			return
 		}
 	}
@@ -72,6 +71,31 @@ func (t *task) caller() caller {
 			"do not keep it, or hand it to a goroutine", t.actor))
 	}
 	return caller{t.actor.engine, &t.thread}
+}
+
+func (t *task) Deadline() (time.Time, bool) { return time.Time{}, false }
+
+func (t *task) Err() error {
+	if a := t.actor; a.Halted() || t.work.Limit.IsStopped() || a.serial != a.engine.serial || a.engine.over {
+		return context.Canceled
+	}
+	return nil
+}
+
+func (t *task) Done() <-chan struct{} { return t.context().Done() }
+
+func (t *task) Value(key any) any { return t.context().Value(key) }
+
+func (t *task) context() context.Context {
+	if a := t.actor; t.ctx == nil {
+		if a.ctx == nil {
+			a.ctx, a.cancel = context.WithCancel(context.Background())
+		}
+		if t.ctx = t.work.Limit.Bind(a.ctx); t.Err() != nil && !t.work.Limit.IsStopped() {
+			a.cancel()
+		}
+	}
+	return t.ctx
 }
 
 func (t *task) Yield() {
