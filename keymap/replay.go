@@ -23,6 +23,8 @@ const (
 	Reverse     Action = "replay.continue-back"
 	Halt        Action = "replay.interrupt"
 	GoToStep    Action = "replay.go-to-step"
+	NextMishap  Action = "replay.next-mishap"
+	PrevMishap  Action = "replay.previous-mishap"
 	ToViolation Action = "replay.violation"
 	Details     Action = "replay.details"
 	Print       Action = "replay.print"
@@ -56,6 +58,8 @@ var replay = []Binding{
 	bind(Reverse, Replay, "C", "continue back", "continue backwards to the previous breakpoint hit"),
 	bind(Halt, Replay, "x", "interrupt", "interrupt the program, or a rebuild"),
 	bind(GoToStep, Replay, ":", "go to", "go to a step by its number"),
+	bind(PrevMishap, Replay, "{", "last mishap", "go to the previous failover, fault or timeout"),
+	bind(NextMishap, Replay, "}", "next mishap", "go to the next failover, fault or timeout"),
 	bind(ToViolation, Replay, "v", "violation", "go to the violation"),
 	bind(Details, Replay, "V", "details", "show the whole message, and the commands that replay the trace"),
 	bind(Break, Replay, "b", "break", "set or remove a breakpoint: on the line, or in panes 1 and 3 on the event or machine"),

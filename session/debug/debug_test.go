@@ -145,7 +145,6 @@ func TestVariables(t *testing.T) {
 		`      [1] int = 2`,
 		`  Label interface {} = Total{Sum: 7}`,
 		`    Sum int = 7`,
-		`c *Context = Context of Counter(2)`,
 		`a Add = Add{N: 2, From: Test(1)}`,
 		`  N int = 2`,
 		`  From ID = Test(1)`,

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -75,11 +74,7 @@ func find(t testing.TB, name string) (*session.Test, session.Violation) {
 	if v, ok := bugs.found[name]; ok {
 		return test, v
 	}
-	var settings job.Settings
-	if name == "TestHang" {
-		settings.Hang = time.Second
-	}
-	found := bugs.session.Explore(test, settings, job.Position{}, 1).Wait()
+	found := bugs.session.Explore(test, job.Settings{}, job.Position{}, 1).Wait()
 	require.NoError(t, found.Err)
 	require.Len(t, found.Violations, 1)
 	bugs.found[name] = found.Violations[0]

@@ -59,11 +59,18 @@ func (p *replay) rows(goroutine int64, frame int, q Query) []Variable {
 		return []Variable{{Name: "variables", Value: err.Error(), Bad: true}}
 	}
 	for _, v := range append(arguments, locals...) {
-		if v.Flags&proc.VariableShadowed == 0 && v.Name != "" && !strings.ContainsAny(v.Name[:1], "~.#") {
+		generated := v.Name == "" || strings.ContainsAny(v.Name[:1], "~.#")
+		if !generated && v.Flags&proc.VariableShadowed == 0 && !isContext(v) {
 			t.add(Variable{Path: v.Name, Name: v.Name}, v)
 		}
 	}
 	return t.rows
+}
+
+// isContext reports whether v is the Context that every handler has, and that says nothing.
+func isContext(v *proc.Variable) bool {
+	name := v.TypeString()
+	return name == "*"+module+"machine.Context" || name == "*"+module+"monitor.Context"
 }
 
 // A tree gathers the rows of variables.

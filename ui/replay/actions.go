@@ -49,7 +49,7 @@ func (s *Screen) Hints() []keymap.Action {
 	}
 	for _, action := range [...]keymap.Action{
 		keymap.Backward, keymap.Forward, keymap.Next, keymap.Break, keymap.Continue, keymap.Print, keymap.StepIn, keymap.StepOut,
-		keymap.EditSource, keymap.ReplayAgain, keymap.Reverse, keymap.ToViolation, keymap.NextTab, keymap.Back,
+		keymap.EditSource, keymap.ReplayAgain, keymap.PrevMishap, keymap.Reverse, keymap.ToViolation, keymap.NextTab, keymap.Back,
 	} {
 		if !slices.Contains(hints, action) {
 			hints = append(hints, action)
@@ -74,6 +74,10 @@ func (s *Screen) Why(action keymap.Action) string {
 		return when(s.trace.beside(s.step, -1) == 0, "this is the first step")
 	case keymap.Forward:
 		return when(s.trace.beside(s.step, 1) == 0 && (s.story.Violation == nil || s.violated()), "this is the last step")
+	case keymap.PrevMishap:
+		return when(s.trace.mishapBeside(s.step, -1) == 0, "there is none before this step")
+	case keymap.NextMishap:
+		return when(s.trace.mishapBeside(s.step, 1) == 0, "there is none after this step")
 	case keymap.Halt:
 		return when(s.rebuild.interrupt == nil && s.debugger.interrupt == nil, "nothing is running")
 	case keymap.ToViolation, keymap.Causes:
@@ -181,6 +185,10 @@ func (s *Screen) travel(action keymap.Action) (tea.Cmd, bool) {
 		return s.goTo(s.trace.beside(s.step, 1)), true
 	case action == keymap.Forward, action == keymap.ToViolation:
 		return s.goToViolation(), true
+	case action == keymap.PrevMishap:
+		return s.goTo(s.trace.mishapBeside(s.step, -1)), true
+	case action == keymap.NextMishap:
+		return s.goTo(s.trace.mishapBeside(s.step, 1)), true
 	case action == keymap.Jump:
 		return s.goTo(s.step), true
 	case action == keymap.GoToStep:

@@ -10,15 +10,15 @@ import (
 
 // lanes are the lifelines of a sequence diagram.
 type lanes struct {
+	*traceView
 	actors []int
 	each   int // columns from one to the next
-	total  int
 }
 
 // lanes gives a lifeline to every actor if there is room, and else to those nearest the cursor.
 func (t *traceView) lanes(width, height int) lanes {
 	const roomy, narrowest, widest = 12, 7, 26
-	l := lanes{total: max(width, 1)}
+	l := lanes{traceView: t}
 	add := func(actor int) {
 		if actor != 0 && len(l.actors) < max(width/narrowest, 2) && !slices.Contains(l.actors, actor) {
 			l.actors = append(l.actors, actor)
@@ -45,11 +45,11 @@ func (t *traceView) lanes(width, height int) lanes {
 	return l
 }
 
-func (l lanes) heading(s *story.Story) kit.Line {
+func (l lanes) heading() kit.Line {
 	var line kit.Line
 	for _, actor := range l.actors {
 		// The number tells apart machines of one type, so it is the last to go.
-		name, number := s.Name(actor), ""
+		name, number := l.story.Name(actor), ""
 		if i := strings.LastIndexByte(name, '('); i > 0 && kit.Width(name) >= l.each {
 			name, number = name[:i], strings.Trim(name[i:], "()")
 		}
@@ -58,14 +58,17 @@ func (l lanes) heading(s *story.Story) kit.Line {
 	return line
 }
 
-// row draws one step across the lanes.
-func (l lanes) row(s *story.Story, step *story.Step) kit.Line {
+// row draws step n across the lanes.
+func (l lanes) row(n int) kit.Line {
+	step := &l.story.Steps[n-1]
 	from, to := slices.Index(l.actors, step.Actor), slices.Index(l.actors, step.Target)
-	if from < 0 {
-		return l.with(0, kit.Line{kit.Dim.Of(s.Name(step.Actor) + " " + step.Text)})
-	}
-	if to < 0 || to == from || step.Action != story.Send && step.Action != story.Create {
-		return l.with(from, kit.Line{kit.Accent.Of("● "), kit.Plain.Of(deed(step, l.total-from*l.each-2))})
+	switch {
+	case from < 0:
+		return l.with(n, 0, kit.Line{kit.Dim.Of(l.story.Name(step.Actor) + " " + step.Text)})
+	case step.Action == story.Handle || step.Action == story.Receive:
+		return l.with(n, from, kit.Line{kit.Accent.Of("● "), kit.Plain.Of(step.Event)})
+	case to < 0 || to == from || step.Action != story.Send && step.Action != story.Create:
+		return l.with(n, from, kit.Line{kit.Accent.Of("○ "), kit.Dim.Of(step.Text)})
 	}
 	label, stroke := kit.Bold.Of(step.Event), "─"
 	if step.Action == story.Create {
@@ -76,26 +79,30 @@ func (l lanes) row(s *story.Story, step *story.Step) kit.Line {
 	rest := room - kit.Width(label.Text)
 	left, right := strings.Repeat(stroke, rest/2), strings.Repeat(stroke, rest-rest/2)
 	if from < to {
-		return l.with(from, kit.Line{kit.Accent.Of("├" + left), label, kit.Accent.Of(right + "▶")})
+		return l.with(n, from, kit.Line{kit.Accent.Of("├" + left), label, kit.Accent.Of(right + "▶")})
 	}
-	return l.with(to, kit.Line{kit.Border.Of("│"), kit.Accent.Of("◀" + left), label, kit.Accent.Of(right + "┤")})
+	return l.with(n, to, kit.Line{kit.Border.Of(l.lifeline(to, n)), kit.Accent.Of("◀" + left), label, kit.Accent.Of(right + "┤")})
 }
 
-// deed returns what a step does, in few words if there is little room.
-func deed(step *story.Step, room int) string {
-	if step.Action == story.Handle && kit.Width(step.Text) > min(room, 24) {
-		return step.Event
+// lifeline returns a lane's stroke at step n: none before its actor is created, or after it has ended.
+func (l lanes) lifeline(lane, n int) string {
+	actor := l.actors[lane]
+	if ended := l.ended[actor]; n < l.story.Actors[actor-1].Born || ended > 0 && n > ended {
+		return " "
 	}
-	return step.Text
+	return "│"
 }
 
-// with returns the lifelines with some text laid over them, from the given one on.
-func (l lanes) with(lane int, text kit.Line) kit.Line {
-	lifeline := kit.Pad("│", l.each)
-	line := append(kit.Line{kit.Border.Of(strings.Repeat(lifeline, lane))}, text...)
+// with returns the lifelines at step n, with some text laid over them from the given lane on.
+func (l lanes) with(n, lane int, text kit.Line) kit.Line {
+	var before, after strings.Builder
+	for i := range lane {
+		before.WriteString(kit.Pad(l.lifeline(i, n), l.each))
+	}
 	covered := (text.Width() + l.each - 1) / l.each
-	if rest := len(l.actors) - lane - covered; rest > 0 {
-		line = append(line, kit.Border.Of(kit.Pad("", covered*l.each-text.Width())+strings.TrimRight(strings.Repeat(lifeline, rest), " ")))
+	after.WriteString(kit.Pad("", covered*l.each-text.Width()))
+	for i := lane + covered; i < len(l.actors); i++ {
+		after.WriteString(kit.Pad(l.lifeline(i, n), l.each))
 	}
-	return line
+	return slices.Concat(kit.Line{kit.Border.Of(before.String())}, text, kit.Line{kit.Border.Of(strings.TrimRight(after.String(), " "))})
 }

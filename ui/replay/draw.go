@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -80,24 +81,28 @@ func (s *Screen) header(width, height int) []kit.Line {
 	}
 	switch v := s.story.Violation; {
 	case v != nil:
-		message := strings.Join(strings.Fields(v.Message), " ")
-		kind, site := (kit.Bad | kit.Bold).Of("✗ "+v.Kind+": "), kit.Dim.Of(" "+v.Site.String())
-		parts := kit.Wrap(message, max(1, width-kit.Width(kind.Text+site.Text)-1), kit.Plain)
-		if len(parts) == 1 || height < 20 {
-			return append(lines, kit.Line{kind, kit.Plain.Of(message), kit.Gap, site})
-		}
-		rest := kit.Line{kit.Plain.Of(kit.Pad("", kit.Width(kind.Text)))}
-		for _, part := range parts[1:min(len(parts), 4)] {
-			rest = append(rest, part[0], kit.Plain.Of(" "))
-		}
-		if rest = rest[:len(rest)-1]; rest.Width() > width {
-			rest = append(rest, kit.Gap, (kit.Accent | kit.Bold).Of(s.shell.Keys.Key(keymap.Details)), kit.Dim.Of(" more"))
-		}
-		return append(lines, kit.Line{kind, parts[0][0], kit.Gap, site}, rest)
+		return append(lines, s.violationLines(v, width, height >= 20)...)
 	case s.rebuild.verdict == nil:
 		return append(lines, kit.Line{kit.Good.Of("✓ no violation")})
 	}
 	return lines
+}
+
+// violationLines tells the violation on one line, or if need be and allowed on two.
+func (s *Screen) violationLines(v *story.Violation, width int, two bool) []kit.Line {
+	kind, message := (kit.Bad | kit.Bold).Of("✗ "+v.Kind+": "), strings.Join(strings.Fields(v.Message), " ")
+	end := kit.Line{kit.Gap, kit.Dim.Of(" " + v.Site.String())}
+	room := max(1, width-kit.Width(kind.Text))
+	var lines []kit.Line
+	if message = story.Printable(message); two && kit.Width(message)+end.Width() >= room {
+		first := kit.Wrap(message, room, kit.Plain)[0]
+		lines, message = append(lines, kit.Line{kind, first[0]}), strings.TrimSpace(strings.TrimPrefix(message, first.String()))
+		kind.Text = kit.Pad("", kit.Width(kind.Text))
+	}
+	if kit.Width(message)+end.Width() >= room {
+		end = slices.Insert(end, 1, (kit.Accent | kit.Bold).Of(s.shell.Keys.Key(keymap.Details)), kit.Dim.Of(" more "))
+	}
+	return append(lines, append(kit.Line{kind, kit.Plain.Of(message)}, end...))
 }
 
 // status says what the debugger is doing.

@@ -20,12 +20,16 @@ type tab int
 const (
 	variablesTab tab = iota
 	stackTab
+	stepTab
 	breakpointsTab
 	outputTab
 	noTab
 )
 
-var tabNames = [...]string{"Variables", "Stack", "Breakpoints", "Output"}
+var (
+	tabNames      = [...]string{"Variables", "Stack", "Step", "Breakpoints", "Output"}
+	shortTabNames = [...]string{"Vars", "Stack", "Step", "Breaks", "Output"}
+)
 
 // An inspector is pane 4, and the stack wherever that shows.
 type inspector struct {
@@ -43,6 +47,7 @@ type inspector struct {
 	frames []frame
 	chosen int // in frames, or -1
 
+	details     kit.List
 	breakpoints kit.List
 
 	output kit.List
@@ -130,9 +135,9 @@ func (s *Screen) focusedTab() tab {
 // tabs returns those of pane 4.
 func (s *Screen) tabs() []tab {
 	if s.panes.Count > stackPane {
-		return []tab{variablesTab, breakpointsTab, outputTab}
+		return []tab{variablesTab, stepTab, breakpointsTab, outputTab}
 	}
-	return []tab{variablesTab, stackTab, breakpointsTab, outputTab}
+	return []tab{variablesTab, stackTab, stepTab, breakpointsTab, outputTab}
 }
 
 func (s *Screen) nextTab() {
@@ -173,6 +178,8 @@ func (s *Screen) doInTab(t tab, action keymap.Action) tea.Cmd {
 			b.Disabled = !b.Disabled
 			s.marks.set(b)
 		}
+	case stepTab:
+		in.details.Do(action)
 	case outputTab:
 		in.output.Do(action)
 	}
@@ -181,7 +188,7 @@ func (s *Screen) doInTab(t tab, action keymap.Action) tea.Cmd {
 
 func (s *Screen) mouseInTab(t tab, m kit.Mouse) tea.Cmd {
 	in := &s.inspector
-	list := [...]*kit.List{&in.variables, &in.stack, &in.breakpoints, &in.output}[t]
+	list := [...]*kit.List{&in.variables, &in.stack, &in.details, &in.breakpoints, &in.output}[t]
 	if list.Mouse(m) || t == stackTab {
 		return s.doInTab(t, keymap.Toggle)
 	}

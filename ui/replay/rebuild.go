@@ -133,15 +133,20 @@ func judge(original *trace.Trace, out *job.Outcome) kit.Line {
 		return kit.Line{(kit.Good | kit.Bold).Of("✓ gone"), kit.Plain.Of(": the whole trace replays with no violation")}
 	case v == nil:
 		line = kit.Line{(kit.Good | kit.Bold).Of("✓ gone"), kit.Plain.Of(" from this run")}
-	case v.Kind == original.Kind && (v.Message == original.Message || filepath.Base(v.Site.File) == file && sameWords(v.Message, original.Message)):
+	case v.Kind == original.Kind && (v.Message == original.Message || v.Site.String() == original.At ||
+		filepath.Base(v.Site.File) == file && sameWords(v.Message, original.Message)):
 		line = kit.Line{(kit.Bad | kit.Bold).Of("✗ still there")}
 	default:
 		line = kit.Line{(kit.Bad | kit.Bold).Of("✗ another violation")}
 	}
 	if d := out.Diverged; d != nil {
-		line = append(line, kit.Plain.Of("; "), (kit.Warn|kit.Bold).Ofs("diverged at step %d", d.Step), kit.Dim.Ofs(", where %s", d.Expected))
+		line = slices.Concat(line, kit.Line{kit.Plain.Of("; ")}, divergence(d))
 	}
 	return line
+}
+
+func divergence(d *job.Divergence) kit.Line {
+	return kit.Line{(kit.Warn | kit.Bold).Ofs("diverged at step %d", d.Step), kit.Dim.Of(", which was: " + d.Expected)}
 }
 
 var numbers = regexp.MustCompile(`-?\d+`)

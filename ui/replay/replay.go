@@ -72,8 +72,8 @@ func New(shell *kit.Shell, c Config) *Screen {
 	s.ctx, s.end = context.WithCancel(context.Background())
 	s.marks.load(c.Breakpoints)
 	s.adopt(c.Test, c.Outcome)
-	if s.original.Kind != "" && c.Outcome.Diverged != nil {
-		s.rebuild.verdict = judge(s.original, c.Outcome)
+	if d := c.Outcome.Diverged; d != nil {
+		s.rebuild.verdict = append(kit.Line{kit.Plain.Of("the code has changed since the trace was made; ")}, divergence(d)...)
 	}
 	return s
 }
@@ -144,7 +144,9 @@ func (s *Screen) selectStep(n int) {
 	s.machines.Show(s.story, s.step)
 	if s.step > 0 {
 		s.machines.Select(s.story.Steps[s.step-1].Actor)
+		s.machines.List.Centre(0) // at the top, so that its fields show
 	}
+	s.inspector.details.Select(0)
 	s.inspector.output.SetLen(s.outputLen())
 	s.inspector.output.Select(s.outputLen())
 	s.showHere()

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -14,18 +15,20 @@ func (s *Screen) drawInspector(c *kit.Canvas, r kit.Rect) {
 	in := &s.inspector
 	f := s.panes.Frame(inspectorPane, "", in.variables.Note()...)
 	f.Title, in.titles = nil, [noTab]kit.Rect{}
+	names, between := tabNames, " │ "
+	if r.W < 56 {
+		names, between = shortTabNames, "  "
+	}
 	for i, t := range s.tabs() {
-		name := kit.Dim.Of(tabNames[t])
+		name := kit.Dim.Of(names[t])
 		if t == in.tab {
 			name.Style = kit.Bold | kit.Underline
 			if f.Focused {
 				name.Style |= kit.Accent
 			}
-		} else if r.W < 48 {
-			name.Text = strings.Replace(name.Text, "Breakpoints", "Breaks", 1)
 		}
 		if i > 0 {
-			f.Title = append(f.Title, kit.Border.Of(" │ "))
+			f.Title = append(f.Title, kit.Border.Of(between))
 		}
 		in.titles[t] = kit.Rect{X: r.X + len("  4 ") + f.Title.Width(), Y: r.Y, W: len(name.Text), H: 1}
 		f.Title = append(f.Title, name)
@@ -36,6 +39,10 @@ func (s *Screen) drawInspector(c *kit.Canvas, r kit.Rect) {
 		s.drawVariables(c, inside, cursor)
 	case stackTab:
 		s.drawStack(c, inside, cursor)
+	case stepTab:
+		lines := s.stepDetails(inside.W)
+		in.details.SetLen(len(lines))
+		in.details.Draw(c, inside, cursor, func(i int) kit.Line { return lines[i] })
 	case breakpointsTab:
 		s.drawBreakpoints(c, inside, cursor)
 	case outputTab:
@@ -114,6 +121,9 @@ func (s *Screen) stepDetails(width int) []kit.Line {
 	}
 	step := &s.story.Steps[s.step-1]
 	lines := kit.Wrap(s.story.Line(s.step), width, kit.Plain)
+	if step.Action == story.Result {
+		lines = append(lines, kit.Wrap(step.Payload, width, kit.Plain)...)
+	}
 	if step.Cause > 0 && step.Cause <= len(s.story.Steps) {
 		lines = append(lines, kit.Line{kit.Dim.Ofs("caused by step %d, of %s", step.Cause, s.story.Name(s.story.Steps[step.Cause-1].Actor))})
 	}

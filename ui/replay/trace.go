@@ -2,6 +2,7 @@ package replay
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sort"
 	"strings"
@@ -20,6 +21,9 @@ type traceView struct {
 	causes  []bool   // unless nil, by step: those that show
 	texts   []string // by step, for the filter; made when first needed
 	rows    []traceRow
+	mishaps []int       // the steps with a failover, a fault or a timeout
+	summary string      // of those
+	ended   map[int]int // by actor: the step in which it halted or crashed
 }
 
 // A traceRow is a step, one of its notes, or a heading before it. The cursor rests only on steps.
@@ -37,7 +41,47 @@ const (
 
 func (t *traceView) show(s *story.Story) {
 	t.story, t.only, t.causes, t.texts = s, 0, nil, nil
+	t.ended, t.mishaps = map[int]int{}, nil
+	counts := map[string]int{}
+	for i := range s.Steps {
+		if kind := mishap(&s.Steps[i]); kind != "" {
+			t.mishaps = append(t.mishaps, i+1)
+			counts[kind]++
+		}
+		for _, m := range s.Steps[i].Machines {
+			if (m.Status == story.Halted || m.Status == story.Crashed) && t.ended[m.Actor] == 0 {
+				t.ended[m.Actor] = i + 1
+			}
+		}
+	}
+	var kinds []string
+	for _, kind := range slices.Sorted(maps.Keys(counts)) {
+		kinds = append(kinds, kit.Plural(counts[kind], kind))
+	}
+	t.summary = strings.Join(kinds, ", ")
 	t.refresh()
+}
+
+// mishap names what goes wrong in a step by the explorer's choice, if anything.
+func mishap(step *story.Step) string {
+	switch {
+	case isFailover(step):
+		return "failover"
+	case step.TimesOut:
+		return "timeout"
+	case slices.ContainsFunc(step.Notes, func(n story.Note) bool { return n.Kind == story.Fault }):
+		return "fault"
+	}
+	return ""
+}
+
+// mishapBeside is beside for the steps with a mishap, whether they show or not.
+func (t *traceView) mishapBeside(n, by int) int {
+	i, _ := slices.BinarySearch(t.mishaps, n+max(by, 0))
+	if i += min(by, 0); i < 0 || i >= len(t.mishaps) {
+		return 0
+	}
+	return t.mishaps[i]
 }
 
 // refresh makes the rows again. The cursor stays near its step.
@@ -152,8 +196,11 @@ func (t *traceView) mouse(m kit.Mouse) (again bool) {
 	return again
 }
 
-// note says how the trace is narrowed.
+// note says how the trace is narrowed, or else what mishaps it has.
 func (t *traceView) note() kit.Line {
+	if !t.narrowed() && t.summary != "" {
+		return kit.Line{kit.Failure.Of(t.summary)}
+	}
 	var line kit.Line
 	if t.causes != nil {
 		line = append(line, kit.Warn.Of("causes "))
@@ -181,7 +228,7 @@ func (t *traceView) draw(c *kit.Canvas, r kit.Rect, focused bool, mark func(step
 		var head kit.Rect
 		head, r = r.CutTop(min(1, r.H-1))
 		lanes = t.lanes(r.W-margin, r.H)
-		c.Line(head, 0, append(kit.Line{kit.Plain.Of(kit.Pad("", margin))}, lanes.heading(t.story)...))
+		c.Line(head, 0, append(kit.Line{kit.Plain.Of(kit.Pad("", margin))}, lanes.heading()...))
 	}
 	t.list.Draw(c, r, kit.CursorStyle(focused), func(i int) kit.Line {
 		row := t.rows[i]
@@ -192,7 +239,7 @@ func (t *traceView) draw(c *kit.Canvas, r kit.Rect, focused bool, mark func(step
 			edge = kit.Warn.Of("┃")
 		}
 		if row.part > isStep && row.part != isEnd {
-			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteSpan(step.Notes[row.part-1], "  ")}
+			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteSpan(brief(step.Notes[row.part-1]), "  ")}
 		}
 		if row.part != isStep {
 			return t.heading(row.part, r.W)
@@ -202,9 +249,9 @@ func (t *traceView) draw(c *kit.Canvas, r kit.Rect, focused bool, mark func(step
 		case isFailover(step):
 			return append(line, rule("═", t.story.Line(n), r.W-margin, kit.Failure|kit.Bold))
 		case t.diagram:
-			return append(line, lanes.row(t.story, step)...)
+			return append(line, lanes.row(n)...)
 		}
-		return append(line, sentence(t.story, step)...)
+		return append(line, sentence(t.story, n)...)
 	})
 }
 
@@ -230,14 +277,22 @@ func isFailover(step *story.Step) bool {
 	return step.Action == story.Terminate || step.Action == story.Crash
 }
 
-// sentence tells a step, with its event standing out and the payload last.
-func sentence(s *story.Story, step *story.Step) kit.Line {
-	line := kit.Line{kit.Name.Of(s.Name(step.Actor) + " ")}
+// sentence tells step n, with its event standing out and the payload last.
+func sentence(s *story.Story, n int) kit.Line {
+	step := &s.Steps[n-1]
+	name := kit.Name.Of(s.Name(step.Actor) + " ")
 	before, after, found := strings.Cut(step.Text, " "+step.Event)
 	if !found || step.Event == "" {
-		return append(line, kit.Plain.Of(step.Text))
+		return kit.Line{name, kit.Plain.Of(strings.TrimPrefix(s.Line(n), name.Text))}
 	}
-	return append(line, kit.Plain.Of(before+" "), kit.Bold.Of(step.Event), kit.Plain.Of(after), kit.Dim.Of(payload(step)))
+	event := kit.Bold.Of(step.Event)
+	if step.TimesOut {
+		event.Style |= kit.Warn
+	}
+	if step.Action == story.Fire {
+		after += fmt.Sprint(" of ", step.Delay)
+	}
+	return kit.Line{name, kit.Plain.Of(before + " "), event, kit.Plain.Of(after), kit.Dim.Of(payload(step))}
 }
 
 // payload returns the contents of a step's event after a space, or "" if it has none.
@@ -246,6 +301,14 @@ func payload(step *story.Step) string {
 		return " " + text
 	}
 	return ""
+}
+
+// brief takes the payload out of a drop's note, where it would push the news out of sight.
+func brief(note story.Note) story.Note {
+	if i, j := strings.IndexByte(note.Text, '{'), strings.LastIndexByte(note.Text, '}'); note.Kind == story.Drop && 0 <= i && i < j {
+		note.Text = note.Text[:i] + note.Text[j+1:]
+	}
+	return note
 }
 
 func noteSpan(note story.Note, indent string) kit.Span {
@@ -260,39 +323,4 @@ func noteSpan(note story.Note, indent string) kit.Span {
 		return kit.Dim.Of(indent + "» " + note.Text)
 	}
 	return kit.Dim.Of(indent + note.Text)
-}
-
-// causes returns, by step, those that the violation depends on: a step depends
-// on the earlier ones of its machine, on the one that sent its event, and on
-// earlier uses of shared objects if it uses one. Failovers count as causes, and
-// so do the steps that changed a monitor which saw the violation's step.
-func causes(s *story.Story) []bool {
-	needed := make([]bool, len(s.Steps)+1)
-	v := s.Violation
-	last := len(s.Steps)
-	if v.Kind == "liveness" {
-		last = min(v.Step, last)
-	}
-	if last < 1 {
-		return needed
-	}
-	needed[last] = true
-	for _, w := range v.Waiters {
-		needed[min(w.Step, last)] = true
-	}
-	judges := func(m story.Monitor) bool {
-		return slices.ContainsFunc(s.Steps[last-1].Monitors, func(j story.Monitor) bool { return j.Index == m.Index })
-	}
-	actors, shared := map[int]bool{}, false
-	for n := len(s.Steps); n >= 1; n-- {
-		step := &s.Steps[n-1]
-		// What is never answered may be so because it was lost afterwards.
-		lost := n > last && slices.ContainsFunc(step.Notes, func(note story.Note) bool { return note.Kind == story.Fault || note.Kind == story.Drop })
-		if needed[n] || lost || isFailover(step) || actors[step.Actor] || shared && step.Action == story.Shared ||
-			n < last && slices.ContainsFunc(step.Monitors, judges) {
-			needed[n], needed[min(step.Cause, n)] = true, true
-			actors[step.Actor], shared = true, shared || step.Action == story.Shared
-		}
-	}
-	return needed
 }

@@ -152,7 +152,7 @@ func TestLiveness(t *testing.T) {
 		monitor.Add(c, &Answered{})
 		c.Create(&Spinner{})
 		c.Announce(Total{Sum: 42}) // <owe>
-	}, explorer.MaxSteps(200))
+	})
 }
 
 func TestHang(t *testing.T) {
@@ -161,7 +161,7 @@ func TestHang(t *testing.T) {
 			gate := make(chan int)
 			<-gate // <hang>
 		}})
-	})
+	}, explorer.HangTimeout(time.Second))
 }
 
 func TestCrash(t *testing.T) {
