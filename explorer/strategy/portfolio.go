@@ -3,10 +3,11 @@ package strategy
 const portfolioName = "portfolio"
 
 // No strategy wins everywhere, so the default is all of them, from shallow to
-// deep settings. A name that stands twice gets twice the iterations.
+// deep settings. A name that stands twice gets twice the iterations: lag has
+// half of them, since it finds the most where timeouts and broadcasts matter.
 var portfolio = []string{
-	"random", "pct:3", "prob:3", "pos", "pct:10", "ql",
-	"pct:2", "delay:3", "prob:1", "pct:30", "random", "delay:10", "pct:1", "prob:6", "pos", "pct:5",
+	"lag:6", "pos", "lag:7", "prob:3", "lag:6", "pct:3", "lag:8", "random", "lag:5", "pct:10",
+	"lag:6", "ql", "lag:7", "pct:1", "lag:6", "delay:5", "lag:8", "prob:6", "lag:5", "pct:30",
 }
 
 // Expand returns the strategies that take turns when names are asked for: the

@@ -18,7 +18,7 @@ import (
 
 // A Strategy makes the scheduling decisions and the data choices of a batch of
 // iterations. It may learn from one iteration to the next, and each batch gets
-// a new one. Timers, faults and failovers are the explorer's own to decide,
+// a new one. The explorer injects faults, failovers and timeouts by itself,
 // unless the strategy is [Exhaustive].
 //
 // For a seed to give the same results again, a strategy takes its randomness
@@ -26,12 +26,16 @@ import (
 type Strategy interface {
 	// Start begins an iteration.
 	Start(Iteration)
-	// Next returns the index in step.Ready of the task that runs. It must not
-	// keep or change the step.
+	// Next returns the index in step.Ready of the task that runs, or [Wait].
+	// It must not keep or change the step.
 	Next(step *Step) int
 	// Choose answers Bool or Intn with a number in [0, n).
 	Choose(n int) int
 }
+
+// Wait, as the result of Next, runs no task and lets time pass: the earliest
+// timer fires. It is allowed if [Step.Timers] is not zero.
+const Wait = -1
 
 // An Exhaustive strategy enumerates executions. It is asked through Choose
 // about timers, faults and failovers as well, where 0 always means "not now".
@@ -55,6 +59,8 @@ type Step struct {
 	Ready []Task
 	// Last is the index in Ready of the task that ran last, or -1 if that one cannot go on.
 	Last int
+	// Timers is how many timers are armed.
+	Timers int
 	// State returns a hash of the machines' states, of the types of their queued
 	// events, and of the monitors' states. It leaves out fields and payloads.
 	State func() uint64
@@ -83,6 +89,7 @@ var (
 		"prob":   {newProb, "prob:N"},
 		"pct":    {newPCT, "pct:D"},
 		"delay":  {newDelay, "delay:D"},
+		"lag":    {newLag, "lag:N"},
 		"pos":    {func(int) Strategy { return &pos{} }, "pos"},
 		"ql":     {func(int) Strategy { return &ql{} }, "ql"},
 		"dfs":    {func(int) Strategy { return &dfs{} }, "dfs"},
@@ -123,7 +130,7 @@ func New(name string) (Strategy, error) {
 	n, err := strconv.Atoi(number)
 	switch {
 	case !known || hasNumber && !takesNumber:
-		valid := append([]string{"random", "prob:N", "pct:D", "delay:D", "pos", "ql", "dfs", portfolioName}, Registered()...)
+		valid := append([]string{"random", "lag:N", "prob:N", "pct:D", "delay:D", "pos", "ql", "dfs", portfolioName}, Registered()...)
 		return nil, fmt.Errorf("unknown strategy %q: the valid ones are %s", name, strings.Join(valid, ", "))
 	case hasNumber && (err != nil || n < 1 || n > maxNumber):
 		return nil, fmt.Errorf("strategy %q: %s takes a number from 1 to %d after the colon", name, m.usage, maxNumber)

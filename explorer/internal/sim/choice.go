@@ -2,40 +2,12 @@ package sim
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
 )
-
-// rates say how hostile one iteration is. They vary, because some bugs need a
-// storm of faults and early timeouts, and others a long calm with just one.
-type rates struct {
-	timer    uint32 // odds, out of 2^32, that a timer fires at a step where a machine could run
-	anyTimer bool   // and whether it may be one that is not the earliest
-	fault    uint32
-	swarm    uint64 // unless zero, gives each named fault odds of its own
-}
-
-const oneIn = math.MaxUint32
-
-var (
-	timerOdds = [...]uint32{0, 0, oneIn / 256, oneIn / 64, oneIn / 32, oneIn / 16, oneIn / 8, oneIn / 3}
-	faultOdds = [...]uint32{0, oneIn / 128, oneIn / 32, oneIn / 16, oneIn / 8, oneIn / 4, oneIn / 4, oneIn / 2}
-)
-
-func drawRates(r *rand.Rand) rates {
-	drawn := rates{timer: timerOdds[r.IntN(len(timerOdds))], anyTimer: r.IntN(4) > 0, fault: faultOdds[r.IntN(len(faultOdds))]}
-	if r.IntN(2) == 0 {
-		drawn.swarm = r.Uint64()
-	}
-	return drawn
-}
-
-func (e *Engine) chance(odds uint32) bool { return uint32(e.pcg.Uint64()) < odds }
 
 // consult asks the strategy for a number in [0, n).
 func (e *Engine) consult(n int) int {
@@ -48,7 +20,7 @@ func (e *Engine) consult(n int) int {
 }
 
 // maxChoices is the most answers that one step may ask for.
-const maxChoices = 1_000_000
+const maxChoices = 100_000
 
 // answer decides a Choice among n, or a Fault with the given coverage row, for the running thread.
 func (e *Engine) answer(t *thread, op trace.Op, n int, name string, row int) int {
@@ -85,15 +57,6 @@ func (e *Engine) answer(t *thread, op trace.Op, n int, name string, row int) int
 		e.rec.absorb(value.Mix(uint64(n), value.HashString(name)))
 	}
 	return d.Value
-}
-
-func (e *Engine) faulty(row int) bool {
-	if e.rates.swarm == 0 {
-		return e.chance(e.rates.fault)
-	}
-	// Half of the faults are off, so that the others are not drowned out.
-	pick := value.Mix(e.rates.swarm, uint64(row)) >> 32 % uint64(2*len(faultOdds))
-	return int(pick) < len(faultOdds) && e.chance(faultOdds[pick])
 }
 
 // A caller is the core.Services of a thread.

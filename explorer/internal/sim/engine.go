@@ -90,6 +90,7 @@ type Engine struct {
 	watch    *Watch
 	ledger   ledger
 	lessons  []*service    // what is known about each service of earlier iterations
+	faults   []faultRate   // by coverage row
 	branches int           // the running estimate for strategy.Iteration
 	points   []point.Point // of the settings
 	pcg      rand.PCG
@@ -199,7 +200,7 @@ func (e *Engine) reset(p *Plan) {
 	e.lasso.reset(p.Lasso)
 	if p.Then == Search {
 		_, e.exhaustive = p.Strategy.(strategy.Exhaustive)
-		e.rates = drawRates(e.rand)
+		e.drawRates()
 		p.Strategy.Start(strategy.Iteration{Rand: e.rand, Branches: e.branches})
 	}
 }

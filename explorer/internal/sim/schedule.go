@@ -183,12 +183,17 @@ func (e *Engine) ask() *thread {
 	if len(e.ready) > 1 {
 		e.branching++
 	}
-	i := e.plan.Strategy.Next(&e.view)
-	if i < 0 || i >= len(e.ready) {
+	e.view.Timers = len(e.timers.heap)
+	switch i := e.plan.Strategy.Next(&e.view); {
+	case i >= 0 && i < len(e.ready):
+		return e.ready[i]
+	case i == strategy.Wait && len(e.timers.heap) > 0:
+		e.lasso.spoil()
+		e.fire(e.timers.heap[0])
+	default:
 		e.badAnswer("Next", i, len(e.ready))
-		return nil
 	}
-	return e.ready[i]
+	return nil
 }
 
 func (e *Engine) badAnswer(method string, answer, n int) {

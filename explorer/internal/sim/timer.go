@@ -141,9 +141,9 @@ func (e *Engine) offerTimer(idle bool) bool {
 		if i = e.consult(len(candidates)+1) - 1; i < 0 {
 			return e.over
 		}
-	case !idle && !e.chance(e.rates.timer):
+	case !idle && !e.timesOutEarly():
 		return false
-	case e.rates.anyTimer:
+	case e.chance(e.rates.disorder):
 		i = e.rand.IntN(len(candidates))
 	}
 	if !idle || i > 0 {
