@@ -159,8 +159,14 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 }
 
 func (w *workerProcess) observer(b *wire.Batch) search.Observer {
+	reported := time.Now()
 	return search.Observer{
-		Progress: func(r job.Result) { w.reply(wire.Reply{Progress: &r}) },
+		Progress: func(r job.Result) {
+			if time.Since(reported) >= b.Quiet {
+				reported = time.Now()
+				w.reply(wire.Reply{Progress: &r})
+			}
+		},
 		Starting: func(iteration int, strategy string) func(trace.Decision) {
 			if b.Announce || iteration == b.Journal {
 				w.reply(wire.Reply{Starting: &wire.Starting{Iteration: iteration, Strategy: strategy}})

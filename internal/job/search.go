@@ -59,8 +59,9 @@ func NewSearch(s Settings, from Position) *Search {
 func (s *Search) Position() Position { return Position{s.index, s.first - 1} }
 
 // batchSize starts small, so that short searches spread over the workers, and
-// grows, so that strategies have room to learn.
-func batchSize(index int) int { return 64 << min(index/4, 4) }
+// grows, so that strategies have room to learn. In a very long search it grows
+// further, so that one coordinator keeps up with a cluster.
+func batchSize(index int) int { return 64 << min(index/4, 4) * min(max(1, index/1024), 16) }
 
 // Next returns a batch to run. It returns false if there is none just now;
 // finishing or giving back another may change that, unless the search is Done.

@@ -3,6 +3,7 @@ package wire
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,8 +19,9 @@ import (
 type frame struct {
 	Reply
 	Described []coverage.Row `json:"described,omitempty"`
-	// Counts holds, for each row, its index among all rows described and its five counts.
-	Counts []int64 `json:"counts,omitempty"`
+	// Counts holds, for each row, its index among all rows described and its five
+	// counts, as varints: decoding them is most of a coordinator's work.
+	Counts []byte `json:"counts,omitempty"`
 }
 
 const countsPerRow = 6
@@ -60,7 +62,9 @@ func (w *Writer) Write(r Reply) error {
 				w.described[row] = index
 				f.Described = append(f.Described, row)
 			}
-			f.Counts = append(f.Counts, index, c.Hits, c.Terminates, c.Crashes, c.FailedTerminates, c.FailedCrashes)
+			for _, n := range [countsPerRow]int64{index, c.Hits, c.Terminates, c.Crashes, c.FailedTerminates, c.FailedCrashes} {
+				f.Counts = binary.AppendVarint(f.Counts, n)
+			}
 		}
 		bare.Coverage = nil
 		*result = &bare
@@ -99,9 +103,13 @@ func (r *Reader) Read() (Reply, error) {
 	}
 	r.described = append(r.described, f.Described...)
 	if result := *f.result(); result != nil {
-		result.Coverage = make([]coverage.Row, 0, len(f.Counts)/countsPerRow)
-		for c := f.Counts; len(c) > 0; c = c[countsPerRow:] {
-			if len(c) < countsPerRow || c[0] < 0 || c[0] >= int64(len(r.described)) {
+		result.Coverage = make([]coverage.Row, 0, min(len(r.described), len(f.Counts)/countsPerRow))
+		for packed := bytes.NewReader(f.Counts); packed.Len() > 0; {
+			var c [countsPerRow]int64
+			for i := 0; i < len(c) && err == nil; i++ {
+				c[i], err = binary.ReadVarint(packed)
+			}
+			if err != nil || c[0] < 0 || c[0] >= int64(len(r.described)) {
 				return Reply{}, errors.New("garbled reply from a worker: counts for a row that it never described")
 			}
 			row := r.described[c[0]]

@@ -46,7 +46,7 @@ func TestRepliesSurviveWhatATestPrints(t *testing.T) {
 }
 
 func TestGarbledRepliesAreErrors(t *testing.T) {
-	for _, text := range []string{`M{"done":`, "M{]\n", `M{"done":{},"counts":[0,1,1,1,1,1]}` + "\n", `M{"done":{},"counts":[-1]}` + "\n"} {
+	for _, text := range []string{`M{"done":`, "M{]\n", `M{"done":{},"counts":"AAICAgIC"}` + "\n", `M{"done":{},"counts":"AQ=="}` + "\n"} {
 		_, err := NewReader(strings.NewReader(text), "M", io.Discard).Read()
 		require.Error(t, err, text)
 		require.NotEqual(t, io.EOF, err, text)

@@ -10,6 +10,7 @@ package wire
 
 import (
 	"strings"
+	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
@@ -84,6 +85,8 @@ type Batch struct {
 	job.Batch
 	Announce bool `json:"announce,omitempty"` // reply with Starting before each iteration
 	Journal  int  `json:"journal,omitempty"`  // reply with each Decided of this iteration, before it takes effect
+	// Quiet is the least time before and between reports of progress.
+	Quiet time.Duration `json:"quiet,omitempty"`
 }
 
 // Explain asks for a find to be confirmed, shrunk and told.
