@@ -83,7 +83,7 @@ const howToWriteOne = `A test is explorable if it calls explorer.Run, itself or 
 		})
 	}
 
-Tests behind a build tag need --tags.`
+Tests behind a build tag need --tags. "pswb init" writes a working example.`
 
 // Build finds, compiles and lists the tests, by package and then in source
 // order. Call it again after the code has changed. With a *BuildError it also
@@ -95,6 +95,9 @@ func (s *Session) Build(ctx context.Context, progress func(Progress)) ([]*Test, 
 	s.mu.Unlock()
 	if err != nil || len(tests) > 0 {
 		return tests, err
+	}
+	if err := s.tool.Check(ctx, s.Config.Patterns...); err != nil {
+		return nil, buildError(err)
 	}
 	where := strings.Join(s.Config.Patterns, " ")
 	if s.Config.Run != "" {
@@ -173,6 +176,9 @@ func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter
 	if err := loadProblem(target); err != nil {
 		return nil, err
 	}
+	if target.ImportPath == "command-line-arguments" {
+		return nil, errors.New("pswb takes packages, not files; name the folder, and pick tests with --run")
+	}
 	digest, err := s.tool.Digest(target)
 	if err != nil {
 		return nil, err
@@ -180,7 +186,7 @@ func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter
 	if s.MakeOut() != nil {
 		s.store.retreat()
 	}
-	found, err := s.scan(target, storedAs(target, digest, ".scan"))
+	found, err := s.scan(ctx, target, storedAs(target, digest, ".scan"))
 	if err != nil {
 		return nil, err
 	}
@@ -215,13 +221,16 @@ type scanFile struct {
 	scan.Findings
 }
 
-func (s *Session) scan(target gotool.Target, name string) (scan.Findings, error) {
+func (s *Session) scan(ctx context.Context, target gotool.Target, name string) (scan.Findings, error) {
 	var cached scanFile
 	path, _ := s.store.use(name)
 	if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &cached) == nil && cached.Version == scan.Version {
 		return cached.Findings, nil
 	}
 	found, err := scan.Scan(target)
+	if err == nil && len(found.Tests) == 0 { // a misspelt name may be all that hides them
+		err = s.tool.Check(ctx, target.ImportPath)
+	}
 	if err == nil {
 		s.store.create(name, func(path string) error {
 			data, _ := json.Marshal(scanFile{scan.Version, found})

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/session/internal/crew"
 )
 
 // A shardFile is one shard's results, and where they came from.
@@ -90,7 +91,7 @@ func checkShards(shards []shardFile) (problems []string) {
 		if f.Incomplete != "" {
 			problems = append(problems, fmt.Sprintf("incomplete: %v: %s", f, f.Incomplete))
 		} else if difference := differ(f.traits(), usual.traits()); difference != "" {
-			problems = append(problems, fmt.Sprintf("mismatched: %v has %s in %v", f, difference, usual))
+			problems = append(problems, fmt.Sprintf("mismatched: %v: %s in %v", f, difference, usual))
 		} else if repeated {
 			problems = append(problems, fmt.Sprintf("repeated: %v is also in %s", f, first.path))
 		}
@@ -131,12 +132,12 @@ func (r *Results) traits() []trait {
 		names = append(names, r.Tests[i].Package+"."+r.Tests[i].Test)
 	}
 	traits := []trait{
-		{"the number of shards", fmt.Sprint(r.Shard.Count)}, {"the build tags", fmt.Sprintf("%q", r.Tags)},
-		{"--race", fmt.Sprint(r.Race)}, {"the tests", fmt.Sprint(names)},
+		{"the number of shards", fmt.Sprint(r.Shard.Count)}, {"--tags", fmt.Sprintf("%q", r.Tags)},
+		{"--race", fmt.Sprint(r.Race)}, {"the list of tests", fmt.Sprint(names)},
 	}
 	for i := range r.Tests {
 		t := &r.Tests[i]
-		traits = append(traits, trait{"the code of " + t.Package, t.Fingerprint})
+		traits = append(traits, trait{"the fingerprint of the code of " + t.Package, t.Fingerprint})
 		settings := t.Settings.WithDefaults()
 		settings.Shard = 0
 		var fields map[string]json.RawMessage
@@ -162,14 +163,17 @@ func differ(got, want []trait) string {
 	}
 	for _, t := range slices.Concat(got, want) {
 		if a, b := valueIn(got, t.name), valueIn(want, t.name); a != b {
-			return fmt.Sprintf("%s as %s, against %s", a, t.name, b)
+			return fmt.Sprintf("%s is %s, but %s", t.name, a, b)
 		}
 	}
-	return "other tests than those"
+	return "the tests differ from those"
 }
 
 func mergeTest(shards []shardFile, test int) Record {
 	sum := shards[0].Tests[test]
+	if crew.WalksAlone(sum.Settings) { // every shard has walked the same tree
+		return sum
+	}
 	sum.Findings, sum.Elapsed, sum.Error = nil, 0, ""
 	var results []job.Result
 	for _, f := range shards {

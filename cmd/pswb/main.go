@@ -47,14 +47,18 @@ Without a command it opens the workbench on the packages, by default ./...`,
 		return fmt.Errorf("%w\n\"%s --help\" lists the flags", err, cmd.CommandPath())
 	})
 	// Each command has a file, and a line here.
-	root.AddCommand(vetCommand())
+	root.AddCommand(vetCommand(), initCommand())
 	root.AddCommand(testCommand(), listCommand(), replayCommand(), coverCommand(), mergeCommand(), versionCommand())
 	addWorkbench(root)
 	return root
 }
 
 func run(args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	root := rootCommand()
 	root.SetArgs(withLongFlags(root, args))

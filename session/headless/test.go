@@ -24,6 +24,9 @@ type Run struct {
 func (c Console) Test(ctx context.Context, s *session.Session, run Run) (Status, error) {
 	results, status, err := c.explore(ctx, s, run, func(r *session.Record) { c.report(s.Config, r) })
 	if err != nil {
+		if run.JUnit != "" { // in place of an earlier report, which may be green
+			writeJUnit(run.JUnit, &session.Results{Incomplete: block(err.Error(), "")}, s.Config)
+		}
 		return status, err
 	}
 	c.summarize(results)
@@ -162,11 +165,11 @@ func checkStrategies(names []string, tests []*session.Test) error {
 	custom = slices.Compact(custom)
 	for _, name := range strategy.Expand(names...) {
 		word, _, _ := strings.Cut(name, ":")
-		if _, err := strategy.New(name); err == nil || slices.Contains(custom, word) {
-			continue
-		} else if len(custom) > 0 {
+		switch _, err := strategy.New(name); {
+		case err == nil || slices.Contains(custom, word):
+		case len(custom) > 0:
 			return fmt.Errorf("%w; the tests register %s", err, strings.Join(custom, ", "))
-		} else {
+		default:
 			return err
 		}
 	}

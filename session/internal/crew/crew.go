@@ -4,6 +4,7 @@
 package crew
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,17 +48,21 @@ type Crew struct {
 	stopped, searching context.Context
 	stop, endSearch    context.CancelFunc
 	found              chan struct{} // wakes the explainer
+	searched           chan struct{} // closed when every worker has been let go
 	done               chan struct{}
 	inquest            sync.Mutex // one death is looked into at a time
 
 	mu           sync.Mutex
 	search       *job.Search
+	total        job.Result // as last added up
+	totalExpires time.Time
 	leases       []*lease      // of the unfinished batches, lowest first
 	changed      chan struct{} // closed, and replaced, when there may be work for the idle
 	pace         pace
 	began, ended time.Time
 	working      int
 	lost         int
+	gaveUp       error // why a slot has been left empty
 	deaths       []death
 	outputs      map[string]string // what was printed before a fatal find, by its key
 	explained    map[string]bool
@@ -77,18 +82,17 @@ type Status struct {
 func Start(plan Plan) *Crew {
 	c := &Crew{
 		plan: plan, search: job.NewSearch(plan.Settings, plan.From),
-		found: make(chan struct{}, 1), done: make(chan struct{}), changed: make(chan struct{}),
+		found: make(chan struct{}, 1), searched: make(chan struct{}), done: make(chan struct{}), changed: make(chan struct{}),
 		outputs: map[string]string{}, explained: map[string]bool{},
 	}
 	c.stopped, c.stop = context.WithCancel(context.Background())
 	c.searching, c.endSearch = context.WithCancel(c.stopped)
-	searched := make(chan struct{})
 	go func() {
 		c.runSlots()
-		close(searched)
+		close(c.searched)
 	}()
 	go func() {
-		c.explainAll(searched)
+		c.explainAll()
 		c.stop()
 		close(c.done)
 	}()
@@ -105,8 +109,13 @@ func (c *Crew) Done() <-chan struct{} { return c.done }
 func (c *Crew) Status() Status {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	s := Status{Result: c.search.Total(), Position: c.search.Position(), Workers: c.working, Err: c.err}
-	if c.walksAlone() { // its one batch claims every iteration that there could be
+	// Adding up the batches of many workers holds them all up, so it gets a tenth of the time at most.
+	if now := time.Now(); !now.Before(c.totalExpires) || !c.ended.IsZero() {
+		c.total = c.search.Total()
+		c.totalExpires = now.Add(10 * time.Since(now))
+	}
+	s := Status{Result: c.total, Position: c.search.Position(), Workers: c.working, Err: c.err}
+	if WalksAlone(c.plan.Settings) { // its one batch claims every iteration that there could be
 		s.Position.Iterations = c.plan.From.Iterations + s.Result.Iterations
 	}
 	switch {
@@ -119,18 +128,20 @@ func (c *Crew) Status() Status {
 	if c.lost > 0 && !slices.ContainsFunc(s.Result.Finds, func(f job.Find) bool { return f.Kind == crash }) {
 		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), fmt.Sprintf("workers lost: %d; their unfinished batches were handed out again", c.lost))
 	}
+	if c.gaveUp != nil && c.err == nil {
+		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), fmt.Sprintf("the search ran with fewer workers than were asked for: %v", c.gaveUp))
+	}
 	return s
 }
 
-func (c *Crew) walksAlone() bool {
-	return slices.Equal(c.plan.Settings.Strategies, []string{"dfs"}) && !c.plan.Settings.Sweeps()
+// WalksAlone reports whether the settings ask for one walk of the tree of
+// executions, which workers and shards cannot share.
+func WalksAlone(s job.Settings) bool {
+	return slices.Equal(s.Strategies, []string{"dfs"}) && !s.Sweeps()
 }
 
 // slots returns how many workers the search has work for.
 func (c *Crew) slots() int {
-	if c.walksAlone() {
-		return 1
-	}
 	if c.plan.Settings.Sweeps() {
 		return c.plan.Workers
 	}
@@ -145,15 +156,19 @@ func (c *Crew) slots() int {
 
 func (c *Crew) runSlots() {
 	var slots sync.WaitGroup
-	errs := make([]error, c.slots())
-	for i := range errs {
-		slots.Go(func() { errs[i] = c.runSlot() })
+	for range c.slots() {
+		slots.Go(func() {
+			err := c.runSlot()
+			c.mu.Lock()
+			defer c.mu.Unlock()
+			c.gaveUp = cmp.Or(c.gaveUp, err)
+		})
 	}
 	slots.Wait()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.searching.Err() == nil && len(errs) > 0 { // every slot has given up
-		c.fail(errs[0])
+	if c.searching.Err() == nil {
+		c.fail(c.gaveUp)
 	}
 	c.endSearch()
 	c.ended = time.Now()
@@ -180,7 +195,7 @@ func (c *Crew) runSlot() error {
 				failures = 0
 			}
 		}
-		if err == nil {
+		if err == nil || c.searching.Err() != nil {
 			continue
 		}
 		if failures++; failures == tries || errors.Is(err, worker.ErrClosed) {

@@ -23,13 +23,13 @@ type Account struct {
 
 // explainAll has each find explained once it is sure to be the first of its
 // kind, so that the outcome does not depend on timing.
-func (c *Crew) explainAll(searched <-chan struct{}) {
+func (c *Crew) explainAll() {
 	var retry <-chan time.Time
 	for over := false; !over; {
 		select {
 		case <-c.found:
 		case <-retry:
-		case <-searched:
+		case <-c.searched:
 			over = true
 		}
 		finds, more := c.settledFinds(over)
@@ -85,6 +85,10 @@ func (c *Crew) confirm(f job.Find, shrink bool) (job.Outcome, error) {
 	defer cancel()
 	defer context.AfterFunc(c.stopped, func() { time.AfterFunc(patienceAfterStop, cancel) })()
 	w, err := c.plan.Fresh(ctx)
+	if err != nil { // the test's set-up may need something that a searcher holds, such as a port
+		<-c.searched
+		w, err = c.plan.Hire(ctx)
+	}
 	if err != nil {
 		return job.Outcome{}, err
 	}

@@ -25,6 +25,8 @@ const (
 	// quickBatch is how short batches must be for a worker to be sent a second
 	// one ahead. Longer ones would wait behind it while other workers stand idle.
 	quickBatch = 250 * time.Millisecond
+	// quietPerWorker keeps reports of progress, from all workers together, to 200 a second.
+	quietPerWorker = 5 * time.Millisecond
 	// idlePoll is how often an idle worker looks for a late batch.
 	idlePoll = 500 * time.Millisecond
 	// stopGrace is how long a worker has to hand in what it has got.
@@ -34,7 +36,8 @@ const (
 // errSpent says that a worker is of no more use, and has been dealt with.
 var errSpent = errors.New("the worker is spent")
 
-// work returns when the search has ended or the worker is gone; if that is through no known fault of the test, with an error.
+// work returns when the search has ended or the worker is gone. A death that
+// no find accounts for is an error.
 func (s *shift) work() error {
 	s.clockIn()
 	defer s.clockOut()
@@ -85,7 +88,7 @@ func (s *shift) fill() (changed <-chan struct{}) {
 			s.since = time.Now()
 		}
 		s.queue = append(s.queue, l)
-		s.worker.Send(wire.Request{Batch: &wire.Batch{Batch: l.Batch, Announce: fatal}})
+		s.worker.Send(wire.Request{Batch: &wire.Batch{Batch: l.Batch, Announce: fatal, Quiet: time.Duration(s.plan.Workers) * quietPerWorker}})
 	}
 	return nil
 }
@@ -147,20 +150,20 @@ func (s *shift) receive(r wire.Reply, alive bool) error {
 	return nil
 }
 
-// died deals with a worker's death. The first in a batch only has it handed out
-// again, with its iterations announced; the second is looked into.
+// died deals with a worker's death. If it may just have been lost, its batch is
+// handed out again with the iterations announced, and only a second death in
+// that batch is looked into.
 func (s *shift) died() error {
 	exit := s.worker.End()
-	if len(s.queue) > 0 && (s.announced != nil || s.searching.Err() != nil && !exit.Lost) {
+	if len(s.queue) > 0 {
 		l := s.queue[0]
-		s.note(l, exit)
-		if result, ok := s.lookInto(l, s.announced); ok {
-			s.queue = s.queue[1:]
-			s.finish(l, result, time.Since(s.since))
-			return errSpent
+		if s.note(l, exit); !exit.Lost || s.announced != nil {
+			if result, ok := s.lookInto(l, s.announced); ok {
+				s.queue = s.queue[1:]
+				s.finish(l, result, time.Since(s.since))
+				return errSpent
+			}
 		}
-	} else if len(s.queue) > 0 {
-		s.note(s.queue[0], exit)
 	}
 	return fmt.Errorf("workers keep dying: %v", exit)
 }

@@ -16,14 +16,14 @@ func DOT(graphs []Graph) string {
 		fmt.Fprintf(&b, "  subgraph cluster_%d {\n", c)
 		line("label=%s", dotLabel(g.Name))
 		for i, n := range g.nodes {
-			line("g%dn%d [label=%s%s]", c, i, dotLabel(append([]string{n.label}, n.lines...)...), dotStyle(n.missed))
+			line("g%dn%d [label=%s%s]", c, i, dotLabel(append([]string{n.label}, n.lines...)...), dotStyle(n.missed, "rounded,dashed"))
 		}
 		if g.states && len(g.nodes) > 0 {
-			line("g%dstart [shape=point]", c)
+			line("g%dstart [shape=point, style=filled]", c)
 			line("g%dstart -> g%[1]dn0", c)
 		}
 		for _, e := range g.edges {
-			line("g%dn%d -> g%dn%d [label=%s%s]", c, e.from, c, e.to, dotLabel(e.label), dotStyle(e.missed))
+			line("g%dn%d -> g%dn%d [label=%s%s]", c, e.from, c, e.to, dotLabel(e.label), dotStyle(e.missed, "dashed"))
 		}
 		b.WriteString("  }\n")
 	}
@@ -40,9 +40,9 @@ func dotLabel(lines ...string) string {
 	return `"` + strings.Join(lines, `\n`) + `"`
 }
 
-func dotStyle(missed bool) string {
+func dotStyle(missed bool, style string) string {
 	if !missed {
 		return ""
 	}
-	return fmt.Sprintf(`, style="rounded,dashed", color=%q, fontcolor=%[1]q`, missedColor)
+	return fmt.Sprintf(`, style=%q, color=%q, fontcolor=%[2]q`, style, missedColor)
 }

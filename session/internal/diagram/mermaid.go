@@ -101,20 +101,19 @@ func Sequence(s *story.Story) string {
 		} else if n == s.Tail {
 			banner("from here on, fair scheduling without faults or failovers")
 		}
-		text := fmt.Sprint(n, ". ", strings.TrimPrefix(s.Line(n), s.Name(step.Actor)+" "))
 		switch {
 		case step.Action == story.Terminate || step.Action == story.Crash:
 			banner(fmt.Sprint(n, ". ", s.Line(n)))
 		case step.Action == story.Send && step.Target > 0:
-			line("a%d->>a%d: %s", step.Actor, step.Target, mermaidText(fmt.Sprint(n, ". ", step.Payload)))
+			line("a%d->>a%d: %s", step.Actor, step.Target, mermaidText(fmt.Sprint(n, ". ", brief(step.Payload))))
 		case step.Target > 0 && step.Target != step.Actor:
-			line("a%d-->>a%d: %s", step.Actor, step.Target, mermaidText(text))
+			line("a%d-->>a%d: %s", step.Actor, step.Target, mermaidText(fmt.Sprint(n, ". ", step.Text)))
 		default:
 			note(step.Actor, fmt.Sprint(n, ". ", step.Text))
 		}
 		for _, remark := range step.Notes {
 			if remark.Kind == story.Fault || remark.Kind == story.Move || remark.Kind == story.Log {
-				note(step.Actor, remark.Text)
+				note(step.Actor, brief(remark.Text))
 			}
 		}
 	}
@@ -125,4 +124,13 @@ func Sequence(s *story.Story) string {
 		banner(v.Kind + ": " + v.Message)
 	}
 	return b.String()
+}
+
+// brief cuts a text that would push two lifelines far apart.
+func brief(text string) string {
+	const longest = 60
+	if runes := []rune(text); len(runes) > longest {
+		return string(runes[:longest-1]) + "…"
+	}
+	return text
 }

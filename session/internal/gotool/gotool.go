@@ -53,7 +53,7 @@ func Open(dir string, flags []string) (*Tool, error) {
 		t.env["GOWORK"] = ""
 	}
 	if !t.InModule() && t.env["GOWORK"] == "" {
-		return nil, fmt.Errorf("%s is not in a Go module; run pswb in a folder with a go.mod in or above it, or make one with \"go mod init\"", dir)
+		return nil, fmt.Errorf("%s is not in a Go module; run pswb in a folder with a go.mod in or above it, or start a project with \"pswb init\"", dir)
 	}
 	return t, nil
 }
@@ -77,7 +77,13 @@ func (t *Tool) Modules(ctx context.Context) ([]string, error) {
 
 // Compile builds the test binary of a package, with more flags than the Tool's own.
 func (t *Tool) Compile(ctx context.Context, importPath, binary string, more []string) error {
-	_, err := t.run(ctx, slices.Concat([]string{"test", "-c", "-vet=off", "-o", binary}, t.Flags, more, []string{importPath})...)
+	_, err := t.run(ctx, slices.Concat([]string{"test", "-c", "-vet=off", "-trimpath=false", "-o", binary}, t.Flags, more, []string{importPath})...)
+	return err
+}
+
+// Check compiles packages and their tests, and links nothing.
+func (t *Tool) Check(ctx context.Context, patterns ...string) error {
+	_, err := t.run(ctx, slices.Concat([]string{"list", "-export", "-test", "-buildvcs=false"}, t.Flags, []string{"--"}, patterns)...)
 	return err
 }
 

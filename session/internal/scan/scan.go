@@ -73,7 +73,7 @@ func Scan(target gotool.Target) (Findings, error) {
 			g.add(file, info)
 			if own {
 				tests = append(tests, testsIn(fset, file, info)...)
-				found.Machines = append(found.Machines, machinesIn(fset, file, info, p.Path())...)
+				found.Machines = append(found.Machines, machinesIn(fset, file, info, pkg)...)
 			}
 		}
 	}
@@ -154,7 +154,7 @@ func soleParam(f *ast.FuncDecl) (qualifier *ast.Ident, name string) {
 	return nil, ""
 }
 
-func machinesIn(fset *token.FileSet, file *ast.File, info *types.Info, path string) []coverage.Row {
+func machinesIn(fset *token.FileSet, file *ast.File, info *types.Info, pkg *types.Package) []coverage.Row {
 	var rows []coverage.Row
 	for _, decl := range file.Decls {
 		f, ok := decl.(*ast.FuncDecl)
@@ -163,15 +163,25 @@ func machinesIn(fset *token.FileSet, file *ast.File, info *types.Info, path stri
 		}
 		qualifier, param := soleParam(f)
 		from, owner := importedAs(file, qualifier), receiver(info.Defs[f.Name])
-		if param == "Def" && owner != nil && (from == "machine" || from == "monitor") {
+		if param == "Def" && owner != nil && !isEmbedded(owner, info) && (from == "machine" || from == "monitor") {
 			at := fset.Position(owner.Pos())
 			rows = append(rows, coverage.Row{
-				Key:  coverage.Key{Kind: coverage.Machine, Package: path, Machine: owner.Name()},
+				Key:  coverage.Key{Kind: coverage.Machine, Package: pkg.Path(), Machine: owner.Name()},
 				File: filepath.ToSlash(at.Filename), Line: at.Line, Monitor: from == "monitor",
 			})
 		}
 	}
 	return rows
+}
+
+// isEmbedded reports whether a struct embeds the type, which then need not be a machine by itself.
+func isEmbedded(t *types.TypeName, info *types.Info) bool {
+	for name, obj := range info.Defs {
+		if field, ok := obj.(*types.Var); ok && field.Embedded() && info.Uses[name] == t {
+			return true
+		}
+	}
+	return false
 }
 
 // importedAs returns which of the packages machine and monitor the file knows

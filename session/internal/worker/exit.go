@@ -22,13 +22,12 @@ type Exit struct {
 }
 
 // fatal matches the line with which the Go runtime begins its account of a death.
-var fatal = regexp.MustCompile(`(?m)^(fatal error: |panic: |SIG[A-Z]+: ).*`)
+var fatal = regexp.MustCompile(`(?m)(fatal error: |^panic: |^SIG[A-Z]+: ).*`)
 
 func exitOf(state *os.ProcessState, output string, wrapped bool) Exit {
-	return Exit{
-		Status: state.String(), Success: state.Success(), Output: output,
-		Lost: child.Killed(state) || wrapped && !fatal.MatchString(output),
-	}
+	e := Exit{Status: state.String(), Success: state.Success(), Output: output}
+	e.Lost = child.Killed(state) || wrapped && e.lastFatal() == nil
+	return e
 }
 
 // String returns the status, and on the next lines the gist of the output.
@@ -47,8 +46,9 @@ func (e Exit) Cause() (message string, stack []story.Site) {
 	return "the process ended with " + e.Status + "; look for os.Exit or log.Fatal", nil
 }
 
+// lastFatal finds the last fatal line that a traceback follows.
 func (e Exit) lastFatal() []int {
-	all := fatal.FindAllStringIndex(e.Output, -1)
+	all := fatal.FindAllStringIndex(e.Output[:max(0, strings.LastIndex(e.Output, "\ngoroutine "))], -1)
 	if len(all) == 0 {
 		return nil
 	}

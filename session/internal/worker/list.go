@@ -52,11 +52,10 @@ func (g *Group) listAlone(ctx context.Context, b Binary, test string, f Filter) 
 		return hellos, nil
 	}
 	for _, name := range second.failed(test) {
-		problem := fmt.Sprintf("the test fails outside explorer.Run: %v", second.exit)
-		if i := slices.IndexFunc(hellos, func(h wire.Hello) bool { return h.Test == name }); i >= 0 {
-			continue // its clean-up cannot stand a Run that did nothing
+		// One that has reached Run only has a clean-up that cannot stand a Run which did nothing.
+		if !slices.ContainsFunc(hellos, func(h wire.Hello) bool { return h.Test == name }) {
+			hellos = append(hellos, wire.Hello{Test: name, Error: fmt.Sprintf("the test fails outside explorer.Run: %v", second.exit)})
 		}
-		hellos = append(hellos, wire.Hello{Test: name, Error: problem})
 	}
 	return hellos, nil
 }
@@ -112,10 +111,13 @@ var (
 	failed = regexp.MustCompile(`--- FAIL: (\S+) \(`)
 )
 
-// clean reports whether every test ran to its end. A status of 0 does not show that: a test may call os.Exit.
+// clean reports whether every test that began has passed. The status does not
+// show that: a test may call os.Exit, and TestMain may object to the worker's goroutine.
 func (p pass) clean() bool {
-	return p.exit.Success && !failed.MatchString(p.exit.Output) &&
-		(passed.MatchString(p.exit.Output) || !strings.Contains(p.exit.Output, "=== RUN"))
+	if !strings.Contains(p.exit.Output, "=== RUN") {
+		return p.exit.Success
+	}
+	return passed.MatchString(p.exit.Output) && !failed.MatchString(p.exit.Output)
 }
 
 // under returns the hellos of a top-level test and its subtests, each once.

@@ -1,0 +1,3 @@
+package plain
+
+func init() { panic("a package without explorable tests was run") }
