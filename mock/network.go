@@ -83,6 +83,7 @@ func (p packet) String() string { return fmt.Sprintf("%s to %v", value.Event(p.E
 // handler runs at a time.
 type router struct {
 	left    Limits
+	outages int // so far
 	courier courier
 	self    machine.ID // of the courier
 }
@@ -116,10 +117,11 @@ func (r *router) begin(c *machine.Context, o outage, p packet) {
 	if o.Node = p.From; c.Bool() {
 		o.Node = p.To
 	}
+	r.outages++
+	o.Number = r.outages
 	// In this order, a sender that crashes half way leaves no outage without an end.
 	c.Send(r.self, endLater{o, r.delay(c)})
-	r.courier.outages = append(r.courier.outages, o)
-	c.Logf("%v is %s", o.Node, o.effect())
+	r.courier.begin(c, o)
 }
 
 func (r *router) delay(c *machine.Context) time.Duration { return r.left.MaxDelay >> c.Intn(delays) }

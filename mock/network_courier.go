@@ -9,8 +9,9 @@ import (
 
 // An outage is a partition or a stall of all the links of one node.
 type outage struct {
-	Node  machine.ID
-	Loses bool
+	Number int
+	Node   machine.ID
+	Loses  bool
 }
 
 func (o outage) effect() string {
@@ -43,6 +44,7 @@ type (
 // sender. Senders add to its outages and its backlog directly.
 type courier struct {
 	outages []outage
+	early   []outage // those that have ended before they began
 	backlog []packet // of stalled links, oldest first
 }
 
@@ -71,11 +73,23 @@ func (k *courier) pass(c *machine.Context, p packet) {
 	c.Send(p.To, p.Event)
 }
 
-func (k *courier) end(c *machine.Context, e end) {
-	if i := slices.Index(k.outages, e.Outage); i >= 0 {
-		k.outages = slices.Delete(k.outages, i, i+1)
-		c.Logf("%v is no longer %s", e.Outage.Node, e.Outage.effect())
+// begin is called by a sender, after it has asked for the end. A failover can
+// hold the sender up for so long in between that the end comes first.
+func (k *courier) begin(c *machine.Context, o outage) {
+	if !slices.Contains(k.early, o) {
+		k.outages = append(k.outages, o)
+		c.Logf("%v is %s", o.Node, o.effect())
 	}
+}
+
+func (k *courier) end(c *machine.Context, e end) {
+	i := slices.Index(k.outages, e.Outage)
+	if i < 0 {
+		k.early = append(k.early, e.Outage)
+		return
+	}
+	k.outages = slices.Delete(k.outages, i, i+1)
+	c.Logf("%v is no longer %s", e.Outage.Node, e.Outage.effect())
 	k.catchUp(c, catchUp{})
 }
 
@@ -117,7 +131,7 @@ func (k *courier) isCut(p packet) bool { return k.isOut(p, true) }
 func (k *courier) isStalled(p packet) bool { return k.isOut(p, false) }
 
 func (k *courier) isOut(p packet, loses bool) bool {
-	return slices.Contains(k.outages, outage{p.From, loses}) || slices.Contains(k.outages, outage{p.To, loses})
+	return slices.ContainsFunc(k.outages, func(o outage) bool { return o.Loses == loses && (o.Node == p.From || o.Node == p.To) })
 }
 
 func (p packet) sameLink(q packet) bool { return p.From == q.From && p.To == q.To }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
@@ -184,7 +185,8 @@ func TestEveryNetworkFaultShowsInCoverage(t *testing.T) {
 	})
 	require.NoError(t, err)
 	for _, fault := range []string{"lose", "duplicate", "reorder", "hold back", "partition", "stall"} {
-		require.Contains(t, fmt.Sprint(report.Coverage), "network: "+fault)
+		hit := func(row coverage.Row) bool { return row.Name == "network: "+fault && row.Hits > 0 }
+		require.True(t, slices.ContainsFunc(report.Coverage, hit), fault)
 	}
 }
 
