@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session/debug"
 )
 
@@ -28,7 +30,7 @@ func TestEachViolationLandsAtItsLine(t *testing.T) {
 		{"TestLiveness", "2 liveness owe", "t", "Total{Sum: 42}"},
 		{"TestHang", "3 hang work", "cap(gate)", "0"},
 		{"TestCrash", "3 crash work", "code", "7"},
-		{"TestNondeterminism", "4 nondeterminism", "c", "Context of Test(1)"},
+		{"TestNondeterminism", "2 nondeterminism", "c", "Context of Test(1)"},
 	} {
 		t.Run(c.test, func(t *testing.T) {
 			r := open(t, c.test)
@@ -114,8 +116,13 @@ func TestFailoversAndTimers(t *testing.T) {
 	r.expect(debug.Next, "5 first work")
 	assert.Contains(t, r.at.Note, "does not come back")
 	assert.Equal(t, 3, r.at.Stacks[0].Actor)
-	r.expect(debug.Next, "6 root")
-	assert.Equal(t, "11", r.toStep(11), "a timer's step has no frames of its own")
+	assert.Regexp(t, "^6 .", r.move(debug.Move{Verb: debug.Next}))
+
+	step := func(action story.Action) int {
+		return 1 + slices.IndexFunc(r.target.Story.Steps, func(s story.Step) bool { return s.Action == action })
+	}
+	assert.Equal(t, fmt.Sprint(step(story.Restart), " root"), r.toStep(step(story.Restart)))
+	assert.Equal(t, fmt.Sprint(step(story.Fire)), r.toStep(step(story.Fire)), "a timer's step has no frames of its own")
 	require.NotEmpty(t, r.at.Stacks)
 	assert.Equal(t, "tick", marks(r.at.Stacks[0]))
 }

@@ -20,6 +20,7 @@ func (p *replay) move(m Move) (Moment, error) {
 	switch {
 	case m.Verb == ToViolation:
 		s, err = p.toViolation()
+	case m.Verb == ToStep && m.Step == p.at.step && p.at.fresh && !p.at.over:
 	case m.Verb == ToStep:
 		s, err = p.toStep(min(max(m.Step, 1), len(p.story.Steps)))
 	case p.delve == nil:

@@ -198,6 +198,8 @@ func (s *Screen) arrive(m debug.Moment, variables []debug.Variable, err error) t
 		s.inspector.stopped(&m, variables)
 		if d.follow {
 			s.reveal(m.Step)
+		} else if s.live() {
+			s.showHere()
 		}
 		if d.outdate && len(d.queue) == 0 {
 			return s.inspect()

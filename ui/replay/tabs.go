@@ -71,23 +71,23 @@ func (s *Screen) drawVariables(c *kit.Canvas, r kit.Rect, cursor kit.Style) {
 	}
 	in.variables.Draw(c, r, cursor, func(i int) kit.Line {
 		v := in.rows[i]
-		arrow, name, value := "  ", kit.Plain, kit.Literal
+		arrow, name, value := " ", kit.Plain, kit.Literal
 		if v.Parts {
-			arrow, value = "▸ ", kit.Plain
+			arrow, value = "▸", kit.Plain
 			if in.open[v.Path] {
-				arrow, value = "▾ ", kit.Dim
+				arrow, value = "▾", kit.Dim
 			}
 		}
-		equals := kit.Dim.Of(" = ")
+		changed := kit.Plain.Of(" ")
 		if was, known := in.before[v.Path]; v.Bad {
 			value = kit.Dim
 		} else if known && was != v.Value {
-			value, equals = kit.Warn|kit.Bold, kit.Warn.Of(" * ")
+			value, changed = kit.Warn|kit.Bold, kit.Warn.Of("*")
 		}
 		if v.Watch {
 			name = kit.Accent | kit.Bold
 		}
-		line := kit.Line{kit.Dim.Of(strings.Repeat("  ", v.Depth) + arrow), name.Of(v.Name), equals, value.Of(v.Value)}
+		line := kit.Line{kit.Dim.Of(strings.Repeat("  ", v.Depth) + arrow), changed, name.Of(v.Name), kit.Dim.Of(" = "), value.Of(v.Value)}
 		if line.Width()+kit.Width(v.Type)+2 <= r.W && !strings.Contains(v.Value, strings.TrimPrefix(v.Type, "*")+"{") {
 			line = append(line, kit.Gap, kit.Dim.Of(v.Type))
 		}

@@ -178,7 +178,7 @@ var calls int
 func TestNondeterminism(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		calls++
-		c.Send(c.Create(&Does{Work: func(*machine.Context) {}}), Added{calls}) // <nondeterminism>
+		c.Send(c.Self(), Added{calls}) // <nondeterminism>
 	})
 }
 
@@ -191,7 +191,7 @@ func TestFailover(t *testing.T) {
 				c.Send(test, Added{1}) // <first>
 				c.Send(test, Added{2})
 			}}
-		}, failover.At("send:Does.Added#1"))
+		}, failover.At("send:Does.Added#1"), failover.CrashOnly())
 		one, two := machine.Receive[Added](c), machine.Receive[Added](c)
 		c.After(time.Second, Tick{})
 		machine.Receive[Tick](c) // <tick>
