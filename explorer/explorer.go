@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pswb/pswb/explorer/internal/search"
 	"github.com/pswb/pswb/explorer/internal/sim"
@@ -27,8 +28,8 @@ import (
 // it uses, since it runs once for each iteration and again to check and shrink.
 //
 // A violation is in the report, and is no error. The error is for bad options, a
-// failover point that names nothing, or the end of ctx; in the last two cases
-// the report has the results so far.
+// failover point that names a state or rule that no definition has, or the end of
+// ctx; in the last two cases the report has the results so far.
 func Explore(ctx context.Context, body func(*machine.Context), opts ...Option) (*Report, error) {
 	settings, err := settingsOf(body, opts)
 	if err != nil {
@@ -36,7 +37,12 @@ func Explore(ctx context.Context, body func(*machine.Context), opts ...Option) (
 	}
 	runner := newRunner(body, nil)
 	defer runner.Close()
-	return explore(ctx, runner, settings)
+	// Definitions do not list sends or calls of failover.Point, so a short search cannot
+	// prove those names wrong. They get a warning, which the caller has in hand.
+	defined := func(point string) bool {
+		return strings.HasPrefix(point, "enter:") || strings.HasPrefix(point, "handle:")
+	}
+	return explore(ctx, runner, settings, defined)
 }
 
 // Replay runs body along a trace, and returns the violation that it ends in, or
@@ -71,7 +77,8 @@ func newRunner(body func(*machine.Context), failed func() bool) *search.Runner {
 	return search.New(sim.Test{Body: core.Body{Call: call, Func: body}, Failed: failed})
 }
 
-func explore(ctx context.Context, runner *search.Runner, settings job.Settings) (*Report, error) {
+// explore searches and explains. It is an error if an armed point that mustExist picks is unknown.
+func explore(ctx context.Context, runner *search.Runner, settings job.Settings, mustExist func(string) bool) (*Report, error) {
 	result, err := runBatches(ctx, runner, settings)
 	if err != nil {
 		return nil, err
@@ -91,7 +98,8 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings) 
 	if err := ctx.Err(); err != nil {
 		return report, err
 	}
-	return report, result.CheckPoints(slices.Concat(settings.Failover, result.Armed), settings)
+	armed := slices.DeleteFunc(slices.Concat(settings.Failover, result.Armed), func(p string) bool { return !mustExist(p) })
+	return report, result.CheckPoints(armed, settings)
 }
 
 func runBatches(ctx context.Context, runner *search.Runner, settings job.Settings) (job.Result, error) {

@@ -228,7 +228,7 @@ func TestPointsThatNeverOccur(t *testing.T) {
 	_, err := explorer.Explore(t.Context(), with("enter:worker.Wroking"))
 	require.ErrorContains(t, err, `unknown failover point "enter:worker.Wroking"`)
 	require.ErrorContains(t, err, "enter:worker.Working")
-	for _, point := range []string{"handle:worker.Always.job", "enter:worker.Working#9", "step:99"} {
+	for _, point := range []string{"handle:worker.Always.job", "enter:worker.Working#9", "step:99", "point:never"} {
 		require.Contains(t, passes(t, with(point)).Warnings, "failover point "+point+" never occurred")
 	}
 }

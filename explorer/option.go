@@ -34,7 +34,7 @@ func Iterations(n int) Option {
 func Seed(seed uint64) Option { return Option{apply: func(s *job.Settings) { s.Seed = &seed }} }
 
 // Strategy names the strategies, which take turns: random, prob:N, pct:D,
-// delay:D, pos, ql, dfs, one added with strategy.Register, or the default,
+// delay:D, lag:N, pos, ql, dfs, one added with strategy.Register, or the default,
 // portfolio, a mix that suits most tests.
 func Strategy(names ...string) Option {
 	return Option{apply: func(s *job.Settings) {

@@ -81,7 +81,8 @@ func (t *test) explore() {
 		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-min(time.Until(deadline)/5, 30*time.Second)))
 		defer cancel()
 	}
-	report, err := explore(ctx, t.runner, t.settings)
+	// A mistyped point would mean no failovers, and go test hides the warnings of a test that passes.
+	report, err := explore(ctx, t.runner, t.settings, func(string) bool { return true })
 	if errors.Is(err, context.DeadlineExceeded) {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("stopped after %d iterations, in time for the test deadline", report.Iterations))
 	} else if err != nil {

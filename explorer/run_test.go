@@ -211,7 +211,7 @@ func TestTracesReplayInAFreshProcess(t *testing.T) {
 				cancel()
 			}
 			mixed(c)
-		}, explorer.Seed(seed), explorer.Strategy(everyStrategy[seed%8]), explorer.KeepGoing(), explorer.AllowNondeterminism())
+		}, explorer.Seed(seed), explorer.Strategy(everyStrategy[int(seed)%len(everyStrategy)]), explorer.KeepGoing(), explorer.AllowNondeterminism())
 		cancel()
 		for _, v := range report.Violations {
 			saved[v.Trace.Hash()] = true
