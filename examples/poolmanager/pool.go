@@ -168,6 +168,7 @@ func (p *Pool) pick(c *machine.Context) {
 }
 
 func (p *Pool) picked(c *machine.Context, e picked) {
+	c.Logf("pool %s: has %d VMs too many, and the scheduler gives up %v", p.name, p.row.size()-p.row.Target, e.VMs)
 	p.row.planRemoval(e.VMs)
 	if p.cfg.bug == shrinkAsksOnce {
 		p.row.Target = p.row.size()
@@ -178,6 +179,7 @@ func (p *Pool) picked(c *machine.Context, e picked) {
 // Recovering.
 
 func (p *Pool) recover(c *machine.Context, u Unhealthy) {
+	c.Logf("pool %s: %s is reported unhealthy", p.name, u.VM)
 	p.unhealthy = append(p.unhealthy, u.VM)
 	if slices.Contains(p.row.vms(), u.VM) {
 		p.advance(c)

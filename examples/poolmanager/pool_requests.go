@@ -37,6 +37,7 @@ func (p *Pool) resize(c *machine.Context, r ResizePool) {
 	case err != nil:
 		refuse(c, r, err)
 	default:
+		c.Logf("pool %s: resizing to %d", p.name, r.Size)
 		p.row.State, p.row.Target = Resizing, r.Size
 		p.accept(c, r)
 	}
@@ -62,6 +63,7 @@ func (p *Pool) cancel(c *machine.Context, r CancelResize) {
 }
 
 func (p *Pool) delete(c *machine.Context, r DeletePool) {
+	c.Logf("pool %s: deleting", p.name)
 	p.row.State, p.row.Target = Deleting, 0
 	p.accept(c, r)
 }

@@ -116,6 +116,7 @@ func (s *PoolServer) create(c *machine.Context, r CreatePool) {
 		return
 	}
 	pool := s.newPool(c, Stored[PoolRow]{Name: r.Pool, Row: PoolRow{Account: r.Account, Cores: r.Cores, State: Resizing, Target: r.Size}})
+	c.Logf("pool %s: creating, with %d VMs", r.Pool, r.Size)
 	pool.unanswered = r
 	s.pools[r.Pool] = c.Create(pool)
 }
