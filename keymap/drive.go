@@ -23,7 +23,7 @@ var drive = []Binding{
 	bind(Undo, Drive, "u", "undo", "undo the last move"),
 	bind(Redo, Drive, "U ctrl+r", "redo", "redo what was undone"),
 	bind(RunTo, Drive, "r", "run to", "run on to a state or event; tab completes"),
-	bind(HandOver, Drive, "S", "search on", "hand this prefix to the explorer, to search on from here"),
+	bind(HandOver, Drive, "S", "search", "hand this prefix to the explorer, to search on from here"),
 	bind(SaveTrace, Drive, "w", "save", "save the execution as a trace"),
 	bind(DebugDrive, Drive, "d", "debug", "open the execution in Replay"),
 }

@@ -47,7 +47,7 @@ var everywhere = []Binding{
 	bind(Down, Everywhere, "j down", "down", "move down"),
 	bind(Left, Everywhere, "h left", "fold", "fold the row, or lower its value"),
 	bind(Right, Everywhere, "l right", "unfold", "unfold the row, or raise its value"),
-	bind(Toggle, Everywhere, "space", "toggle", "switch, fold or unfold the row"),
+	bind(Toggle, Everywhere, "space", "toggle", "switch, open, fold or unfold the row"),
 	bind(Top, Everywhere, "g home", "top", "go to the first row"),
 	bind(Bottom, Everywhere, "G end", "bottom", "go to the last row"),
 	bind(PageUp, Everywhere, "pgup ctrl+u", "page up", "move a page up"),

@@ -30,7 +30,7 @@ const (
 var explore = []Binding{
 	bind(Run, Explore, "enter", "run/pause", "run or pause the selected test"),
 	bind(RunAll, Explore, "a", "run all", "run all tests in turn, or pause"),
-	bind(Arm, Explore, "f", "fail over here", "arm or disarm a failover at the row"),
+	bind(Arm, Explore, "f", "fail over here", "fail over here: arm or disarm the row's point, or all of a machine's"),
 	bind(ArmTyped, Explore, "F", "type a point", "type a failover point to arm; tab completes"),
 	bind(Sweep, Explore, "S", "sweep", "try every known point with both kinds of failover"),
 	bind(DriveByHand, Explore, "m", "drive by hand", "drive one execution by hand"),

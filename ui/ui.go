@@ -20,9 +20,10 @@ import (
 // Config says what the workbench opens.
 type Config struct {
 	Session *session.Session
-	// Flags are the settings from the command line. They, and Workers unless it is 0, beat the saved ones.
-	Flags   job.Settings
-	Workers int
+	// Flags are the settings from the command line, which beat the saved ones.
+	Flags job.Settings
+	// WorkersGiven says that the session's number of workers is from the command line too.
+	WorkersGiven bool
 	// Debug, if set, is shown in Replay at once.
 	Debug *Execution
 }
@@ -34,6 +35,9 @@ type Execution struct {
 	Path    string // of its trace
 }
 
+// framesPerSecond bounds how long a key waits to be drawn. No frame is drawn while nothing changes.
+const framesPerSecond = 120
+
 // Run runs the workbench on the terminal until the user quits or ctx ends. By
 // the time it returns, the terminal is restored and the state is saved. After
 // an interrupt the error is context.Canceled.
@@ -41,7 +45,9 @@ func Run(ctx context.Context, c Config) error {
 	keys, problems := keymap.Load(keymap.Path())
 	store := c.Session.OpenState()
 	desk, err := store.Desk()
-	desk.Workers = cmp.Or(min(c.Workers, session.MaxWorkers), desk.Workers)
+	if c.WorkersGiven {
+		desk.Workers = 0 // a number meant for --exec must not outlast it
+	}
 	if d := c.Debug; d != nil {
 		desk.Package, desk.Test = d.Test.Package.ImportPath, d.Test.Name
 	}
@@ -49,7 +55,7 @@ func Run(ctx context.Context, c Config) error {
 	if d := c.Debug; d != nil {
 		m.start = m.open(m.loadBreakpoints(explore.Open(*d)))
 	}
-	_, err = tea.NewProgram(m, tea.WithContext(ctx), tea.WithoutSignalHandler()).Run()
+	_, err = tea.NewProgram(m, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)).Run()
 	closing := m.close()
 	if errors.Is(err, tea.ErrInterrupted) || ctx.Err() != nil {
 		err = context.Canceled

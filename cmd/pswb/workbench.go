@@ -39,7 +39,7 @@ func addWorkbench(root *cobra.Command) {
 			return err
 		}
 		defer s.Close()
-		return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, Workers: f.config.Workers})
+		return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, WorkersGiven: f.config.Workers > 0})
 	}
 	root.SuggestionsMinimumDistance = 2
 	root.AddCommand(debugCommand())

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -23,6 +24,16 @@ import (
 
 // patience is how long a wait lasts. It allows for a cold build on a loaded machine.
 const patience = 3 * time.Minute
+
+// limit returns patience, or less if -timeout would strike first and lose the screen.
+func (term *Terminal) limit() time.Duration {
+	if t, ok := term.t.(*testing.T); ok {
+		if deadline, ok := t.Deadline(); ok {
+			return min(patience, time.Until(deadline)*9/10)
+		}
+	}
+	return patience
+}
 
 // Keys that are not characters, for Press.
 const (
@@ -55,6 +66,7 @@ type Terminal struct {
 	mu     sync.Mutex
 	screen *vt.Emulator
 	output []byte
+	heard  time.Time // when output first came after Time cleared this
 }
 
 // Start runs pswb with args. The process is ended with the test at the latest.
@@ -102,6 +114,9 @@ func (term *Terminal) read() {
 	for {
 		n, err := term.pty.Read(buf)
 		term.mu.Lock()
+		if term.heard.IsZero() {
+			term.heard = time.Now()
+		}
 		term.screen.Write(buf[:n])
 		term.output = append(term.output, buf[:n]...)
 		term.mu.Unlock()
@@ -137,6 +152,31 @@ func (term *Terminal) Press(keys ...string) {
 	}
 }
 
+// Time waits for the screen to be still, presses a key that changes it, and
+// returns how long it takes for the frame to begin. It is for benchmarks.
+func (term *Terminal) Time(key string) (took time.Duration) {
+	term.t.Helper()
+	for still := false; !still; {
+		select {
+		case <-term.drawn:
+		case <-time.After(40*time.Millisecond + rand.N(20*time.Millisecond)): // at any moment between two frames
+			still = true
+		}
+	}
+	term.mu.Lock()
+	term.heard = time.Time{}
+	term.mu.Unlock()
+	start := time.Now()
+	term.Press(key)
+	term.WaitFor(fmt.Sprintf("%q to be drawn", key), func(string) bool {
+		term.mu.Lock()
+		defer term.mu.Unlock()
+		took = term.heard.Sub(start)
+		return !term.heard.IsZero()
+	})
+	return took
+}
+
 // Click waits for text, and clicks where it first stands.
 func (term *Terminal) Click(text string) {
 	term.t.Helper()
@@ -160,7 +200,7 @@ func (term *Terminal) Resize(width, height int) {
 // first, or takes minutes, the test fails with the screen and the words in what.
 func (term *Terminal) WaitFor(what string, ok func(screen string) bool) string {
 	term.t.Helper()
-	deadline := time.After(patience)
+	deadline := time.After(term.limit())
 	for problem := error(nil); ; {
 		screen := term.Screen()
 		if ok(screen) {

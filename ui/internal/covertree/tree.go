@@ -18,8 +18,9 @@ type Tree struct {
 	// Unborn counts the machine types that no run has created.
 	Unborn int
 
-	roots  []*node
-	points map[string]coverage.Counts
+	roots    []*node
+	mostHits int64
+	points   map[string]coverage.Counts
 }
 
 type node struct {
@@ -51,6 +52,7 @@ func Build(rows []coverage.Row) *Tree {
 		if n := b.place(r); n != nil {
 			n.row = r
 		}
+		t.mostHits = max(t.mostHits, r.Hits)
 		if r.Failovers() > 0 {
 			sum := t.points[r.Point()]
 			sum.Terminates += r.Terminates

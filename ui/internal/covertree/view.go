@@ -1,6 +1,8 @@
 package covertree
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -199,29 +201,40 @@ type Marks struct {
 	Fresh func(coverage.Key) bool
 }
 
-// Draw draws a heading and the tree inside a frame.
+// Draw draws a heading and the tree inside a frame. With room to spare, each
+// row also gets its source, and then a bar of its hits on a logarithmic scale.
 func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool, marks Marks) {
-	cursor, wide := kit.Plain, inside.W >= 84
+	const siteWidth = 22
+	cursor, barWidth := kit.Plain, max(0, inside.W-92)
 	if focused {
 		cursor = kit.Selected
 	}
-	heading, body := inside.CutTop(min(1, inside.H-1))
-	columns := func(hits, failovers, mark, site kit.Span) kit.Line {
-		right := func(s kit.Span, width int) kit.Span {
-			s.Text = strings.Repeat(" ", max(0, width-kit.Width(s.Text))) + s.Text
-			return s
+	if barWidth = min(barWidth, 50); barWidth < 8 {
+		barWidth = 0
+	}
+	columns := func(hits kit.Span, share float64, failovers, mark, site kit.Span) kit.Line {
+		line := kit.Line{kit.Gap, hits}
+		if barWidth > 0 {
+			bar := strings.Repeat("─", int(math.Ceil(share*float64(barWidth-1))))
+			line = append(line, kit.Accent.Of(kit.Pad(" "+bar, barWidth)))
 		}
-		mark.Text = " " + kit.Pad(mark.Text, 7)
-		line := kit.Line{kit.Gap, hits, right(failovers, 10), mark}
-		if wide {
-			line = append(line, kit.Dim.Of(" "+kit.Pad(site.Text, 20)))
+		failovers.Text = fmt.Sprintf("%10s", failovers.Text)
+		if mark.Text = " " + kit.Pad(mark.Text, 7); inside.W < 56 {
+			mark.Text = string([]rune(mark.Text)[:2])
+		}
+		if line = append(line, failovers, mark); inside.W >= 84 {
+			line = append(line, kit.Dim.Of(kit.Pad(" "+site.Text, siteWidth)))
 		}
 		return line
 	}
-	c.Line(heading, 0, columns(kit.Dim.Of("hits"), kit.Dim.Of("failovers"), kit.Span{}, kit.Dim.Of("source")))
+	heading, body := inside.CutTop(min(1, inside.H-1))
+	c.Line(heading, 0, columns(kit.Dim.Of("hits"), 0, kit.Dim.Of("failovers"), kit.Span{}, kit.Dim.Of("source")))
 	v.List.Draw(c, body, cursor, func(i int) kit.Line {
-		n := v.rows[i]
-		return append(v.name(n), columns(n.hits(), n.failovers(), n.mark(marks), n.site())...)
+		n, share := v.rows[i], 0.0
+		if r := n.row; r != nil && r.Counted() && r.Hits > 0 {
+			share = math.Log1p(float64(r.Hits)) / math.Log1p(float64(v.tree.mostHits))
+		}
+		return append(v.name(n), columns(n.hits(), share, n.failovers(), n.mark(marks), n.site())...)
 	})
 }
 

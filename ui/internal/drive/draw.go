@@ -62,16 +62,16 @@ func (s *Screen) follow() {
 	}
 }
 
-// layout puts what can happen next below the steps so far, and the machines
+// layout puts what can happen next above the steps so far, and the machines
 // beside both. A narrow screen gives the options its whole width.
 func layout(area kit.Rect) []kit.Rect {
 	var next, steps, machines kit.Rect
 	if area.W < 120 {
-		steps, next = area.CutTop(area.H - max(5, area.H*3/8))
+		next, steps = area.CutTop(max(5, area.H*3/8))
 		steps, machines = steps.CutLeft(area.W / 2)
 	} else {
 		steps, machines = area.CutLeft(area.W * 11 / 20)
-		steps, next = steps.CutTop(area.H - max(5, area.H/3))
+		next, steps = steps.CutTop(max(5, area.H/3))
 	}
 	return []kit.Rect{nextPane: next, stepsPane: steps, machinesPane: machines}
 }
@@ -93,7 +93,8 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 			s.drawNext(c, c.Frame(r, s.panes.Frame(i, "What happens next", s.next.Note()...)), focused)
 		case stepsPane:
 			inside := c.Frame(r, s.panes.Frame(i, "Steps", s.steps.Note()...))
-			if s.steps.Draw(c, inside, kit.CursorStyle(focused), s.stepLine); len(s.lines) == 0 && s.steps.Filter == "" {
+			s.steps.Draw(c, inside, kit.CursorStyle(focused), func(i int) kit.Line { return s.stepLine(i, inside.W) })
+			if len(s.lines) == 0 && s.steps.Filter == "" {
 				c.Lines(inside, kit.Wrap("Nothing has run yet. You make each decision that the explorer would.", inside.W, kit.Dim)...)
 			}
 		case machinesPane:
@@ -107,7 +108,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 }
 
 func (s *Screen) drawNext(c *kit.Canvas, inside kit.Rect, focused bool) {
-	s.next.Draw(c, inside, kit.CursorStyle(focused), s.optionLine)
+	s.next.Draw(c, inside, kit.CursorStyle(focused), func(i int) kit.Line { return s.optionLine(i, inside.W) })
 	switch {
 	case s.failure != nil:
 		c.Lines(inside, kit.Wrap(s.failure.Error(), inside.W, kit.Bad)...)
@@ -122,17 +123,27 @@ func (s *Screen) drawNext(c *kit.Canvas, inside kit.Rect, focused bool) {
 	}
 }
 
-func (s *Screen) optionLine(i int) kit.Line {
+func (s *Screen) optionLine(i, width int) kit.Line {
 	o := s.options[i]
-	op := o.Decision.Op
-	kind := map[trace.Op]kit.Span{
-		trace.Run: kit.Dim.Of("run     "), trace.Task: kit.Dim.Of("task    "), trace.Timer: kit.Accent.Of("timer   "),
-		trace.Choice: kit.Accent.Of("choice  "), trace.Fault: kit.Warn.Of("fault   "),
-	}[op]
-	if op.IsFailover() {
+	if o.Decision.Op.IsFailover() {
 		return kit.Line{kit.Failure.Of("failover " + o.Text)}
 	}
-	return append(kit.Line{kind, kit.Plain.Of(" ")}, named(o.Text, s.outcome.Story.Name(int(o.Decision.Machine)))...)
+	kind := map[trace.Op]kit.Span{
+		trace.Run: kit.Dim.Of("run"), trace.Task: kit.Dim.Of("task"), trace.Timer: kit.Accent.Of("timer"),
+		trace.Choice: kit.Accent.Of("choice"), trace.Fault: kit.Warn.Of("fault"),
+	}[o.Decision.Op]
+	kind.Text = kit.Pad(kind.Text, len("failover "))
+	return append(kit.Line{kind}, named(fit(o.Text, width-len(kind.Text)), s.outcome.Story.Name(int(o.Decision.Machine)))...)
+}
+
+// fit shortens the payload of a sentence that is too long, so that its end still shows.
+func fit(sentence string, width int) string {
+	from, to := strings.IndexByte(sentence, '{'), strings.LastIndexByte(sentence, '}')
+	if from < 0 || to < from || kit.Width(sentence) <= width {
+		return sentence
+	}
+	head, tail := sentence[:from+1], sentence[to:]
+	return head + kit.Cut(sentence[from+1:to], max(1, width-kit.Width(head+tail))) + tail
 }
 
 // named colours the name with which a sentence begins.
@@ -143,19 +154,34 @@ func named(sentence, name string) kit.Line {
 	return kit.Line{kit.Plain.Of(sentence)}
 }
 
-func (s *Screen) stepLine(i int) kit.Line {
+func (s *Screen) stepLine(i, width int) kit.Line {
 	told, at := s.outcome.Story, s.lines[i]
-	step, width := &told.Steps[at.step-1], len(strconv.Itoa(len(told.Steps)))
+	step, digits := &told.Steps[at.step-1], len(strconv.Itoa(len(told.Steps)))
 	if at.note >= 0 {
 		note, style := step.Notes[at.note], kit.Dim
 		if note.Kind == story.Fault {
 			style = kit.Warn
 		}
-		return kit.Line{style.Ofs("%*s   %s", width, "", note.Text)}
+		return kit.Line{style.Ofs("%*s   %s", digits, "", fit(note.Text, width-digits-3))}
 	}
-	line := kit.Line{kit.Dim.Ofs("%*d ", width, at.step)}
+	line := kit.Line{kit.Dim.Ofs("%*d ", digits, at.step)}
 	if step.Action == story.Terminate || step.Action == story.Crash {
 		return append(line, (kit.Failure | kit.Bold).Of("◆ "+told.Line(at.step)))
 	}
-	return append(line, named(told.Line(at.step), told.Name(step.Actor))...)
+	return append(line, named(fit(told.Line(at.step), width-digits-1), told.Name(step.Actor))...)
+}
+
+// showInFull lays the selected option or step over the screen, with nothing cut.
+func (s *Screen) showInFull() {
+	switch {
+	case s.panes.Focus == nextPane && len(s.options) > 0:
+		s.shell.Show("Option", s.options[s.next.Cursor()].Text)
+	case s.panes.Focus == stepsPane && len(s.lines) > 0:
+		step := &s.outcome.Story.Steps[s.step()-1]
+		lines := []string{s.outcome.Story.Line(s.step())}
+		for _, note := range step.Notes {
+			lines = append(lines, note.Text)
+		}
+		s.shell.Show("Step "+strconv.Itoa(s.step()), strings.Join(append(lines, step.Site.String()), "\n"))
+	}
 }

@@ -123,6 +123,7 @@ func (s *Screen) Update(msg tea.Msg) tea.Cmd {
 	case pointsKnown:
 		if msg.screen == s {
 			s.points = msg.points
+			s.shell.Offer(runToLabel, s.points)
 		}
 	case saved:
 		if msg.err != nil {
@@ -272,6 +273,8 @@ func (s *Screen) act(action keymap.Action) tea.Cmd {
 	case s.panes.Do(action):
 	case s.panes.Focus == machinesPane:
 		s.machines.Do(action)
+	case action == keymap.Toggle:
+		s.showInFull()
 	default:
 		s.list().Do(action)
 		s.follow()
@@ -307,8 +310,10 @@ func (s *Screen) failOver(options []job.Option) tea.Cmd {
 	return nil
 }
 
+const runToLabel = "run to"
+
 func (s *Screen) askWhereTo() {
-	s.shell.Ask(kit.Prompt{Label: "run to", Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) (tea.Cmd, error) {
+	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) (tea.Cmd, error) {
 		p, err := point.Parse(kit.Complete(text, s.points))
 		switch {
 		case err != nil:

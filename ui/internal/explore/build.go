@@ -97,9 +97,7 @@ func treeOf(totals session.Totals) *covertree.Tree {
 func (s *Screen) built(msg built) tea.Cmd {
 	s.build.busy, s.build.err = false, msg.err
 	s.Notice(msg.problems...)
-	if t := s.selected; t != nil {
-		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
-	}
+	s.putDesk() // so that the selection outlasts the build
 	s.tests, s.selected, s.together.stale = msg.tests, nil, true
 	var registered []string
 	for _, t := range s.tests {

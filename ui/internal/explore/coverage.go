@@ -134,7 +134,11 @@ func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 		warnings = append([]string{"some packages do not build"}, warnings...)
 	}
 	if len(warnings) > 0 {
-		warn(warnings[0], kit.Gap, kit.Accent.Of(s.key(keymap.Messages)), kit.Dim.Of(" "+kit.Plural(len(warnings), "warning")))
+		more := " more"
+		if len(warnings) > 1 {
+			more = fmt.Sprint(" all ", len(warnings))
+		}
+		warn(warnings[0], kit.Gap, kit.Accent.Of(s.key(keymap.Messages)), kit.Dim.Of(more))
 	}
 	if r.H > 20 {
 		lines = append(lines, nil)
@@ -166,9 +170,10 @@ func growthLine(t session.Totals, width int) kit.Line {
 		return nil
 	}
 	total, last := t.Result.Iterations, t.Growth[len(t.Growth)-1]
-	levels, plot := []rune("▁▂▃▄▅▆▇"), make([]rune, max(6, min(width-38, 28)))
+	levels, plot := []rune("▁▂▃▄▅▆▇"), make([]rune, max(6, min(width-40, 28)))
+	first := float64(max(1, t.Growth[0].Iteration)) / 2
 	for x := range plot {
-		upTo, reached := math.Pow(float64(total), float64(x+1)/float64(len(plot))), 0
+		upTo, reached := first*math.Pow(float64(total)/first, float64(x)/float64(len(plot)-1)), 0
 		for _, g := range t.Growth {
 			if float64(g.Iteration) <= upTo+0.5 {
 				reached = g.Reached
@@ -180,5 +185,11 @@ func growthLine(t session.Totals, width int) kit.Line {
 	if since >= max(1000, 9*last.Iteration) {
 		return append(line, kit.Good.Of("levelled off"), kit.Dim.Ofs(": none new in %s runs", kit.Count(since)))
 	}
-	return append(line, kit.Warn.Of("may still grow"), kit.Dim.Ofs(": last new %s ago", kit.Count(since)))
+	if since == 0 && len(t.Growth) == 1 {
+		return append(line, kit.Dim.Of("growth not yet known"))
+	}
+	if line = append(line, kit.Warn.Of("still growing")); since > 0 {
+		line = append(line, kit.Dim.Ofs(": last new %s runs ago", kit.Count(since)))
+	}
+	return line
 }

@@ -47,7 +47,7 @@ func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
 	if s.panes.Focus == pane || pane == testsPane {
 		cursor = kit.CursorStyle(s.panes.Focus == pane)
 	}
-	if note == nil && f.Len() > max(1, r.H-2) {
+	if note == nil && pane != testsPane && f.Len() > max(1, r.H-2) {
 		note = kit.Line{kit.Dim.Ofs("%d/%d", f.Cursor()+1, f.Len())}
 	}
 	inside := c.Frame(r, s.panes.Frame(pane, titles[pane], note...))
@@ -61,7 +61,11 @@ func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
 	case f.Filter != "":
 		c.Lines(inside, kit.Line{kit.Dim.Of("nothing matches")})
 	case pane == violationsPane && s.selected != nil:
-		c.Lines(inside, kit.Line{kit.Dim.Of("none found")})
+		line := kit.Line{kit.Dim.Of("none found")}
+		if want := s.selected.Settings.Want; want != nil {
+			line = append(line, kit.Dim.Ofs("; the test wants one with %q", *want))
+		}
+		c.Lines(inside, line)
 	}
 }
 
@@ -82,7 +86,7 @@ func (s *Screen) status(wide bool) kit.Line {
 	switch {
 	case s.build.pending():
 		return kit.Line{(kit.Warn | kit.Bold).Of("● building")}
-	case s.build.err != nil && r == nil:
+	case s.build.err != nil && r == nil && (t == nil || t.tree == nil):
 		return kit.Line{(kit.Bad | kit.Bold).Of("! build failed")}
 	case t == nil:
 		return nil

@@ -115,10 +115,7 @@ func (s *Screen) Close() error {
 		r.test.Totals = r.last()
 		s.Store.PutTest(r.test.Test, r.test.TestState)
 	}
-	if t := s.selected; t != nil {
-		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
-		s.Store.PutDesk(s.Desk)
-	}
+	s.putDesk()
 	err := s.Store.Flush()
 	switch {
 	case s.fatal != nil:
@@ -173,7 +170,15 @@ func (s *Screen) Flush() tea.Cmd {
 	}
 }
 
+func (s *Screen) putDesk() {
+	if t := s.selected; t != nil {
+		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
+		s.Store.PutDesk(s.Desk)
+	}
+}
+
 func (s *Screen) save(t *test) tea.Cmd {
+	s.putDesk()
 	s.Store.PutTest(t.Test, t.TestState)
 	return s.Flush()
 }

@@ -31,7 +31,7 @@ type item struct {
 
 func (f *form) set(items []item) {
 	id := f.current().id
-	f.items = slices.DeleteFunc(items, func(it item) bool { return f.Filter != "" && !kit.Matches(it.line.String(), f.Filter) })
+	f.items = items
 	f.SetLen(len(f.items))
 	f.selectID(id)
 }
@@ -84,16 +84,14 @@ func (s *Screen) refresh() {
 	if tests.set(s.testItems()); s.selected != nil {
 		tests.selectID(s.selected.id())
 	}
-	if t := tests.current().test; t != nil {
-		s.selected = t
-	}
+	s.followCursor(false)
 	for pane, items := range map[int]func(*test) []item{
 		strategiesPane: s.strategyItems, failoversPane: s.failoverItems, violationsPane: s.violationItems, settingsPane: s.settingItems,
 	} {
-		if s.selected == nil {
-			s.forms[pane].set(nil)
+		if f := &s.forms[pane]; s.selected == nil {
+			f.set(nil)
 		} else {
-			s.forms[pane].set(items(s.selected))
+			f.set(slices.DeleteFunc(items(s.selected), func(it item) bool { return !kit.Matches(it.line.String(), f.Filter) }))
 		}
 	}
 	s.coverage.Show(s.tree())

@@ -149,8 +149,7 @@ func (s *Screen) navigate(action keymap.Action) tea.Cmd {
 	case do != nil:
 		return do()
 	case action == keymap.Edit:
-		site := s.siteHere()
-		return editFile(site)
+		return editFile(s.siteHere())
 	case action == keymap.Filter:
 		s.shell.AskFilter(list, narrowed)
 	case action == keymap.Back && list.Filter != "":
@@ -163,15 +162,9 @@ func (s *Screen) navigate(action keymap.Action) tea.Cmd {
 		s.coverage.Do(action)
 	default:
 		list.Do(action)
-		s.followCursor()
+		s.followCursor(action == keymap.Up)
 	}
 	return nil
-}
-
-func (s *Screen) followCursor() {
-	if t := s.forms[testsPane].current().test; t != nil {
-		s.selected = t
-	}
 }
 
 // Mouse implements kit.Screen. A click on the selected row toggles it.
@@ -183,7 +176,7 @@ func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
 		again = s.coverage.List.Mouse(m) && focus == pane
 	default:
 		again = s.forms[pane].Mouse(m) && focus == pane
-		s.followCursor()
+		s.followCursor(m.Wheel < 0)
 	}
 	if again && s.Why(keymap.Toggle) == "" {
 		return s.Do(keymap.Toggle)

@@ -9,12 +9,12 @@ func layout(area kit.Rect, rows [paneCount]int, focus int) []kit.Rect {
 	const frame = 2
 	rects := make([]kit.Rect, paneCount)
 	bottom := max(rows[settingsPane], min(rows[violationsPane], area.H/4), 4) + frame
-	if area.H < 21 && focus < violationsPane {
-		bottom = 1 + frame
+	if area.H < 30 && focus < violationsPane {
+		bottom = max(1, min(rows[violationsPane], area.H/7)) + frame
 	}
 	top, strip := area.CutTop(area.H - min(bottom, area.H-9))
 	rects[violationsPane], rects[settingsPane] = strip.CutLeft(area.W - max(22, min(area.W/5, 32)))
-	column, coverage := top.CutLeft(max(30, min(area.W*3/10, 46)))
+	column, coverage := top.CutLeft(max(31, min(area.W*3/10, 46)))
 	rects[coveragePane] = coverage
 
 	heights, spare := [...]int{1, 1, 1}, column.H-3*(1+frame)
@@ -24,7 +24,7 @@ func layout(area kit.Rect, rows [paneCount]int, focus int) []kit.Rect {
 	}
 	grow(testsPane, min(rows[testsPane], 2))
 	if focus < coveragePane {
-		grow(focus, min(rows[focus], column.H-3*frame-4))
+		grow(focus, rows[focus])
 	}
 	for n := 2; n <= column.H; n++ {
 		for pane := range heights {

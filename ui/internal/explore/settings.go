@@ -90,7 +90,8 @@ func (s *Screen) toggleKeepGoing(t *test) tea.Cmd {
 	return s.save(t)
 }
 
-func (s *Screen) copyCommand(t *test) tea.Cmd {
+// command returns the pswb test command for t's settings, with as many iterations as have been run.
+func (s *Screen) command(t *test) string {
 	settings := t.Choices.Asked()
 	if !settings.Sweeps() {
 		settings.Iterations = max(t.Totals.Position.Iterations, s.Flags.Iterations)
@@ -98,8 +99,12 @@ func (s *Screen) copyCommand(t *test) tea.Cmd {
 			settings.Iterations = 0
 		}
 	}
-	command, note := s.Session.Command(t.Test, settings), "Copied, if the terminal allows that."
-	if len(settings.Prefix) > 0 {
+	return s.Session.Command(t.Test, settings)
+}
+
+func (s *Screen) copyCommand(t *test) tea.Cmd {
+	command, note := s.command(t), "Copied, if the terminal allows that."
+	if len(t.Choices.Settings.Prefix) > 0 {
 		note += " No flag stands for the prefix, so it is left out."
 	}
 	s.shell.ShowLines("Command", func(width int) []kit.Line {

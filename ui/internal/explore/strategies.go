@@ -16,6 +16,9 @@ import (
 
 const portfolio = job.DefaultStrategy
 
+// shipped holds the strategies that are always listed.
+var shipped = strategy.Expand(portfolio, "dfs")
+
 // splitStrategy cuts "pct:3" in two. The number is 0 if there is none.
 func splitStrategy(name string) (word string, number int) {
 	word, digits, _ := strings.Cut(name, ":")
@@ -26,7 +29,7 @@ func splitStrategy(name string) (word string, number int) {
 // offered returns the strategies to list: the portfolio's kinds in its order,
 // then the others, each kind by its number.
 func (t *test) offered() []string {
-	names := slices.Concat(strategy.Expand(portfolio), []string{"dfs"}, t.Strategies, t.Choices.Offered, strategy.Expand(t.settings().Strategies...))
+	names := slices.Concat(shipped, t.Strategies, t.Choices.Offered, strategy.Expand(t.settings().Strategies...))
 	for _, tally := range t.Totals.Result.Strategies {
 		names = append(names, tally.Name)
 	}
@@ -47,6 +50,9 @@ func (s *Screen) strategyItems(t *test) []item {
 	chosen := t.settings().Strategies
 	members := strategy.Expand(chosen...)
 	whole := item{id: portfolio, strategy: portfolio, line: checkbox(portfolio, slices.Contains(chosen, portfolio))}
+	if slices.Contains(chosen, portfolio) {
+		whole.line = append(whole.line, tallyCells(t, strategy.Expand(portfolio)...)...)
+	}
 	whole.toggle = func() tea.Cmd {
 		if !slices.Contains(chosen, portfolio) {
 			return s.useStrategies(t, portfolio)
@@ -90,20 +96,24 @@ func checkbox(name string, on bool) kit.Line {
 	return kit.Line{kit.Dim.Of("[ ] " + name)}
 }
 
-// tallyCells returns a strategy's iterations, the coverage that it was first to reach, and its violations.
-func tallyCells(t *test, name string) kit.Line {
-	tallies := t.Totals.Result.Strategies
-	i := slices.IndexFunc(tallies, func(tally job.Tally) bool { return tally.Name == name })
-	if i < 0 {
+// tallyCells returns the iterations of some strategies, the coverage that they were first to reach, and their violations.
+func tallyCells(t *test, names ...string) kit.Line {
+	var iterations, reached, violations int
+	for _, tally := range t.Totals.Result.Strategies {
+		if slices.Contains(names, tally.Name) {
+			iterations, reached, violations = iterations+tally.Iterations, reached+len(tally.Reached), violations+tally.Violations
+		}
+	}
+	if iterations == 0 {
 		return nil
 	}
 	cell := func(n, width int, style kit.Style) kit.Span {
 		if n == 0 {
-			return kit.Dim.Ofs("%*s", width, "·")
+			return kit.Dim.Ofs(" %*s", width, "·")
 		}
-		return style.Ofs("%*s", width, kit.Count(n))
+		return style.Ofs(" %*s", width, kit.Count(n))
 	}
-	return kit.Line{kit.Gap, cell(tallies[i].Iterations, 4, kit.Plain), cell(len(tallies[i].Reached), 4, kit.Good), cell(tallies[i].Violations, 5, kit.Bad)}
+	return kit.Line{kit.Gap, kit.Plain.Of(kit.Count(iterations)), cell(reached, 3, kit.Good), cell(violations, 4, kit.Bad)}
 }
 
 func (s *Screen) useStrategies(t *test, names ...string) tea.Cmd {
@@ -135,6 +145,6 @@ func (s *Screen) replaceStrategy(t *test, old, name string) error {
 }
 
 func (s *Screen) askStrategy(t *test, old string) tea.Cmd {
-	p := kit.Prompt{Label: "strategy", Value: old, Hint: "random, prob:N, pct:D, delay:D, pos, ql or dfs"}
+	p := kit.Prompt{Label: "strategy", Value: old, Hint: "a name, such as pct:7", Choices: t.offered()}
 	return s.ask(t, p, func(text string) error { return s.replaceStrategy(t, old, strings.TrimSpace(text)) })
 }

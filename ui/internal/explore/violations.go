@@ -78,7 +78,7 @@ func (t *test) warnings() []string {
 	if r.Bounded == 0 || slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "step bound") }) {
 		return r.Warnings
 	}
-	return append(slices.Clip(r.Warnings), fmt.Sprintf("%s of %s iterations were cut by the step bound", kit.Count(r.Bounded), kit.Count(r.Iterations)))
+	return append(slices.Clip(r.Warnings), fmt.Sprintf("the step bound cut %s of %s runs", kit.Count(r.Bounded), kit.Count(r.Iterations)))
 }
 
 func (s *Screen) showMessages() {

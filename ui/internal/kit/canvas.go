@@ -134,6 +134,13 @@ func (c *Canvas) Shade(r Rect, y int, attributes Style) {
 	}
 }
 
+// fade pales all that has been drawn, for something to stand out over it.
+func (c *Canvas) fade() {
+	for i := range c.cells {
+		c.cells[i].style = Border
+	}
+}
+
 // Render returns the picture with its escape codes.
 func (c *Canvas) Render(theme *Theme) string { return c.text(theme.code) }
 

@@ -2,6 +2,7 @@ package kit
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pswb/pswb/keymap"
@@ -48,10 +49,11 @@ func (p *page) draw(c *Canvas, area Rect) {
 		widest = max(widest, line.Width())
 	}
 	if len(lines) <= 1000 {
-		width = min(width, widest+4)
+		width = min(width, widest+5)
 	}
 	height := min(area.H, len(lines)+2)
 	box := Rect{area.X + (area.W-width)/2, area.Y + (area.H-height)/2, width, height}
+	c.fade()
 	inside := c.Frame(box, Frame{Title: Line{Plain.Of(p.title)}, Focused: true})
 	p.height = max(1, inside.H-1)
 	p.top = max(0, min(p.top, len(lines)-inside.H))
@@ -66,13 +68,21 @@ func (s *Shell) help(screen Screen, width int) []Line {
 	for _, group := range s.Keys.Help(screen.Scope()) {
 		lines = append(lines, Line{Bold.Of(group.Scope.Title())})
 		for _, b := range group.Bindings {
+			if n := slices.Index(paneActions, b.Action); n > 0 {
+				continue
+			} else if n == 0 { // one row for them all
+				b.Keys, b.Help, b.Action = nil, "go to the pane with that number", "pane-N"
+				for _, action := range paneActions {
+					b.Keys = append(b.Keys, s.Keys.Binding(action).Keys...)
+				}
+			}
 			text, style := strings.ReplaceAll(b.Help, "`", ""), Plain
-			if why := screen.Why(b.Action); why != "" {
+			if why := screen.Why(b.Action); why != "" && group.Scope != keymap.Everywhere {
 				text, style = text+" (not now: "+why+")", Dim
 			}
 			keys, name := Accent.Of(" "+Pad(strings.Join(b.Keys, " "), keysWidth-1)), Dim.Of(" "+string(b.Action))
-			for _, part := range Wrap(text, width-keysWidth-Width(name.Text)-1, style) {
-				lines = append(lines, Line{keys, part[0], Plain.Of(" "), Gap, name})
+			for _, part := range Wrap(text, width-keysWidth-Width(name.Text)-3, style) {
+				lines = append(lines, Line{keys, part[0], Plain.Of("  "), Gap, name})
 				keys, name = Plain.Of(Pad("", keysWidth)), Span{}
 			}
 		}

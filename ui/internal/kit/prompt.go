@@ -47,6 +47,14 @@ func (s *Shell) AskFilter(l *List, changed func()) {
 	}})
 }
 
+// Offer gives the open prompt its choices late, if it has that label.
+func (s *Shell) Offer(label string, choices []string) {
+	if p := s.prompt; p != nil && p.Label == label {
+		p.Choices = choices
+		p.match()
+	}
+}
+
 // Busy reports whether the user is typing at a prompt or reading a page.
 func (s *Shell) Busy() bool { return s.prompt != nil || s.page != nil }
 

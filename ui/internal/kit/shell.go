@@ -157,6 +157,7 @@ func (s *Shell) drawFooter(c *Canvas, r Rect, screen Screen) {
 		}
 		at := Rect{r.X, r.Y, line.Width(), r.H}
 		if at.W > r.W {
+			r.W = 0 // nor may a less useful one take its place
 			return
 		}
 		if r.W -= at.W + space; right {

@@ -162,7 +162,7 @@ func (v *View) addMachine(n, depth int) {
 			states = strings.Join(before.States, " › ") + " → " + states
 		}
 	}
-	head := kit.Line{name.Of(actor.Name), state.Of(" " + states), kit.Gap}
+	head := kit.Line{name.Of(actor.Name), state.Of(strings.TrimRight(" "+states, " ")), kit.Gap}
 	if v.step >= 1 && v.step <= len(v.story.Steps) && v.story.Steps[v.step-1].Actor == n {
 		head[0].Style |= kit.Bold
 		head = slices.Insert(head, 2, kit.Accent.Of(" ◀"))
@@ -271,11 +271,19 @@ func (v *View) Mouse(m kit.Mouse) {
 	}
 }
 
-// Draw draws the view inside a frame.
+// Draw draws the view inside a frame. A selected value that does not fit is spelt out below.
 func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool) {
 	cursor := kit.Plain
 	if focused {
 		cursor = kit.Selected
+	}
+	if focused && len(v.rows) > 0 && inside.H > 5 {
+		if r := v.rows[v.List.Cursor()]; !r.head && r.line.Width() > inside.W {
+			whole := kit.Wrap(strings.TrimSpace(r.line.String()), inside.W, kit.Plain)
+			var below kit.Rect
+			inside, below = inside.CutTop(inside.H - 1 - min(len(whole), inside.H/2))
+			c.Lines(below, append([]kit.Line{{kit.Border.Of(strings.Repeat("─", below.W))}}, whole...)...)
+		}
 	}
 	v.List.Draw(c, inside, cursor, func(i int) kit.Line { return v.rows[i].line })
 }
