@@ -88,8 +88,8 @@ func (s *shrinker) run() {
 		before = s.cost
 		s.cutShort()
 		s.dropMachines()
+		s.editScript()
 		s.dropMishaps()
-		s.dropConsequences()
 		s.dropSteps()
 		s.lowerChoices()
 		if s.cost == before {
@@ -114,14 +114,19 @@ func (s *shrinker) same(x *sim.Execution) bool {
 
 // try runs the best schedule with another prefix, and reports whether that is the new best.
 func (s *shrinker) try(prefix []trace.Decision) bool {
+	return s.tryPlan(sim.Plan{Schedule: trace.Schedule{Decisions: prefix}})
+}
+
+// tryPlan is try for a plan whose decisions are the prefix.
+func (s *shrinker) tryPlan(plan sim.Plan) bool {
 	if s.spent() {
 		return false
 	}
-	plan := sim.Plan{Lineage: s.lineage, Then: sim.Finish, Limit: s.cost[1] + s.cost[1]/4 + 8, TailSize: s.tailSize}
-	plan.Decisions, plan.Tail = prefix, s.best.Tail
+	plan.Lineage, plan.Then, plan.Limit = s.lineage, sim.Finish, s.cost[1]+s.cost[1]/4+8
+	plan.Tail, plan.TailSize = s.best.Tail, s.tailSize
 	if s.best.Cycle > 0 {
 		plan.Cycle = plan.Steps() + 1
-		plan.Decisions = slices.Concat(prefix, s.best.Decisions[len(s.prefix):])
+		plan.Decisions = slices.Concat(plan.Decisions, s.best.Decisions[len(s.prefix):])
 	}
 	x := s.engine.Run(&plan)
 	s.work += x.Steps + len(plan.Decisions)/2 + 20

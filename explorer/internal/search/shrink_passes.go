@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 )
 
@@ -44,36 +43,6 @@ func (s *shrinker) dropMachines() {
 			} else if len(rest) < len(s.prefix) {
 				s.try(rest)
 			}
-		}
-	}
-}
-
-// dropConsequences leaves out a timer, or stops a machine at some step, along
-// with all that followed from that, so that the other steps keep their meaning.
-func (s *shrinker) dropConsequences() {
-	var origins []int
-	var starts []int // the index in the prefix of each step
-	survey := func() {
-		s.work += s.engine.Run(&sim.Plan{Schedule: trace.Schedule{Decisions: s.prefix}, Record: sim.Digests}).Steps
-		origins, starts = s.engine.Origins(), starts[:0]
-		for i, d := range s.prefix {
-			if d.Op.IsStep() && len(starts) < len(origins) {
-				starts = append(starts, i)
-			}
-		}
-	}
-	survey()
-	for step := len(starts); step > 0 && !s.spent(); step = min(step-1, len(starts)) {
-		first, gone, n := s.prefix[starts[step-1]], make([]bool, len(starts)+1), 0
-		if s.try(s.without(func(_ int, d trace.Decision) bool {
-			if d.Op.IsStep() && n < len(starts) {
-				n++
-				stopped := first.Op == trace.Run && d.Op == trace.Run && d.Machine == first.Machine
-				gone[n] = n == step || n > step && (stopped || gone[origins[n-1]] && !d.Op.IsFailover())
-			}
-			return gone[n]
-		})) {
-			survey()
 		}
 	}
 }

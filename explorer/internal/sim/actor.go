@@ -161,6 +161,9 @@ func (a *actor) Begin(deed core.Deed, r *core.Rule, env core.Envelope) bool {
 	handling := deed == core.Handling && r != nil
 	if e.rec != nil {
 		e.rec.deed(a, deed, r, env)
+		if e.guide != nil && e.guide.prompter != nil {
+			e.guide.prompter.begin(a, env)
+		}
 	}
 	if handling && e.offering && r.Kind != core.Ignore && !core.IsTerminate(env.Event) {
 		if a.offered = !a.offered && e.offerHandle(a, r, env.Event); a.offered {

@@ -45,7 +45,10 @@ type Plan struct {
 	// Lineage, if set, is that of the execution that the schedule came from. It
 	// tells which machine is which when they are created in another order.
 	Lineage []uint64
-	Then    Policy
+	// Script, if set, has a line for each decision, and is followed in their place.
+	// It needs Record and Limit.
+	Script []Line
+	Then   Policy
 
 	Strategy strategy.Strategy // for Search
 	Seed     uint64            // for Search

@@ -143,23 +143,6 @@ func (e *Engine) Marks(n int) []trace.Mark {
 	return marks
 }
 
-// Origins returns, for each recorded step of the last execution, the step that
-// it could not have happened without: the one that sent its event or made its
-// machine, timer or task, or else its own machine's step before. That is 0 if there is none.
-func (e *Engine) Origins() []int {
-	origins, latest := make([]int, len(e.recorder.frames)), map[*core.Actor]int{}
-	for i := range origins {
-		f := &e.recorder.frames[i]
-		if origins[i] = f.cause; f.cause == 0 {
-			origins[i] = latest[f.actor]
-		}
-		if f.action != story.Fire && f.action != story.RunTask && f.action != story.Result {
-			latest[f.actor] = i + 1
-		}
-	}
-	return origins
-}
-
 // A Difference is the first step at which two executions part.
 type Difference struct {
 	Step        int

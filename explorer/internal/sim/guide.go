@@ -17,6 +17,8 @@ type guide struct {
 	late    *trace.Decision          // a failover whose point has not come yet
 	aliases map[uint64]int32         // the schedule's numbers by lineage; nil if they are ours
 	actors  map[int32]*actor         // by the schedule's numbers
+
+	prompter *prompter // if the plan has a script
 }
 
 func newGuide(p *Plan) *guide {
@@ -29,6 +31,9 @@ func newGuide(p *Plan) *guide {
 		answer := d.Value
 		d.Value = 0
 		g.answers[d] = append(g.answers[d], max(answer, 0))
+	}
+	if p.Script != nil {
+		g.prompter = newPrompter(p.Script)
 	}
 	if p.Lineage != nil {
 		g.aliases = make(map[uint64]int32, len(p.Lineage))
@@ -52,6 +57,9 @@ func (g *guide) meet(a *actor) {
 func (g *guide) atEnd() bool { return g.at == len(g.steps) }
 
 func (g *guide) answer(t *thread, question trace.Decision) (int, bool) {
+	if g.prompter != nil {
+		return g.prompter.answer(t, question)
+	}
 	question.Machine = t.actor.alias
 	queue := g.answers[question]
 	if len(queue) == 0 {
@@ -64,6 +72,11 @@ func (g *guide) answer(t *thread, question trace.Decision) (int, bool) {
 // follow takes the schedule's next step, or skips it.
 func (e *Engine) follow() *thread {
 	g := e.guide
+	if g.prompter != nil {
+		if t, handled := e.prompt(); handled {
+			return t
+		}
+	}
 	if g.at+1 == e.plan.Cycle && !e.forced.learning {
 		e.beginLearning()
 	}

@@ -1,0 +1,132 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/pswb/pswb/explorer/internal/sim"
+	"github.com/pswb/pswb/explorer/trace"
+)
+
+// A scriptEditor shrinks the prefix as a script, in which what is left keeps its
+// meaning: see sim.Line. That is what removes a fault, a timeout or a whole
+// request from a protocol, along with all that came of it.
+type scriptEditor struct {
+	*shrinker
+	script []sim.Line // beside the prefix
+}
+
+func (s *shrinker) editScript() {
+	if s.best.Cycle > 0 {
+		return // where the cycle begins is counted in steps, which a script does not keep
+	}
+	e := scriptEditor{shrinker: s}
+	e.survey()
+	for before := (cost{-1}); s.cost != before && !s.spent(); {
+		before = s.cost
+		e.zero(trace.Fault)
+		e.dropFirstAttempts()
+		e.dropTurns(trace.Op.IsFailover)
+		e.crashInstead()
+		e.dropTurns(func(op trace.Op) bool { return op == trace.Timer })
+		e.dropTurns(trace.Op.IsStep)
+		e.zero(trace.Choice)
+	}
+}
+
+func (e *scriptEditor) survey() {
+	e.work += e.engine.Run(&sim.Plan{Schedule: trace.Schedule{Decisions: e.prefix}, Record: sim.Digests}).Steps
+	e.script = e.engine.Script()
+}
+
+// fits is false only if the test is nondeterministic.
+func (e *scriptEditor) fits() bool { return len(e.script) == len(e.prefix) }
+
+func (e *scriptEditor) tryScript(script []sim.Line) bool {
+	plan := sim.Plan{Script: script, Record: sim.Digests}
+	for _, l := range script {
+		plan.Decisions = append(plan.Decisions, l.Decision)
+	}
+	better := e.tryPlan(plan)
+	if better {
+		e.survey()
+	}
+	return better
+}
+
+// zero answers faults with no, or choices with 0.
+func (e *scriptEditor) zero(op trace.Op) {
+	e.inChunks(func(d trace.Decision) bool { return d.Op == op && d.Value != 0 }, func(first, last int) bool {
+		if !e.fits() {
+			return false
+		}
+		script := slices.Clone(e.script)
+		for i := first; i <= last; i++ {
+			if script[i].Op == op {
+				script[i].Value = 0
+			}
+		}
+		return e.tryScript(script)
+	})
+}
+
+// dropTurns leaves out whole turns. A handler that a later one has to wait for
+// still runs, but only then, and with the plainest answers.
+func (e *scriptEditor) dropTurns(pick func(trace.Op) bool) {
+	e.inChunks(func(d trace.Decision) bool { return pick(d.Op) }, func(first, last int) bool {
+		if !e.fits() || !e.script[last].Begins {
+			return false
+		}
+		gone := map[int]bool{}
+		for _, l := range e.script[first : last+1] {
+			if l.Begins && pick(l.Op) {
+				gone[l.Turn] = true
+			}
+		}
+		return e.tryScript(slices.DeleteFunc(slices.Clone(e.script), func(l sim.Line) bool { return gone[l.Turn] }))
+	})
+}
+
+// longestAttempt is how many turns may lie between an attempt and its retry.
+const longestAttempt = 6
+
+// dropFirstAttempts takes each handler for the retry of an earlier one of its
+// machine that led to it, and has what came of the retry come of that one.
+func (e *scriptEditor) dropFirstAttempts() {
+	for i := len(e.script) - 1; i >= 0 && !e.spent(); i = min(i, len(e.script)) - 1 {
+		retry := e.script[i]
+		if !retry.Begins || retry.Op != trace.Run {
+			continue
+		}
+		var between []int
+		for l := retry; l.Cause() != 0 && len(between) <= longestAttempt; between = append(between, l.Turn) {
+			cause := l.Cause()
+			l = e.script[slices.IndexFunc(e.script, func(l sim.Line) bool { return l.Turn == cause })]
+			if l.Op == trace.Run && l.Machine == retry.Machine && e.tryScript(e.spliced(l.Turn, between, retry.Turn)) {
+				break
+			}
+		}
+	}
+}
+
+// spliced returns the script with the first turn's handler and the retry's tasks as one turn.
+func (e *scriptEditor) spliced(first int, between []int, retry int) []sim.Line {
+	script := slices.DeleteFunc(slices.Clone(e.script), func(l sim.Line) bool {
+		inTask := l.Sub != 0
+		return l.Turn == first && inTask || slices.Contains(between, l.Turn) || l.Turn == retry && !inTask
+	})
+	for i := range script {
+		script[i].Inherit(retry, first)
+	}
+	return script
+}
+
+// crashInstead turns a Terminate into a crash, which takes no steps to halt.
+func (e *scriptEditor) crashInstead() {
+	for i := 0; i < len(e.script); i++ {
+		if e.script[i].MayCrash {
+			script := slices.Clone(e.script)
+			script[i].Op = trace.Crash
+			e.tryScript(script)
+		}
+	}
+}
