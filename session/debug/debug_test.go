@@ -53,8 +53,8 @@ func TestDeadlockShowsEachWaiter(t *testing.T) {
 
 func TestLinesStayInUserCode(t *testing.T) {
 	r := open(t, "TestAssertion")
-	require.Equal(t, "4 add", r.toStep(4))
-	r.expect(debug.Into, "4 before", "4 sum", "4 plus sum")
+	require.Equal(t, "4 before", r.toStep(4))
+	r.expect(debug.Into, "4 sum", "4 plus sum")
 	r.expect(debug.Out, "4 sum")
 	r.expect(debug.Into, "4 announce", "4 monitor announce")
 	r.expect(debug.Out, "4 reply")
@@ -125,6 +125,17 @@ func TestFailoversAndTimers(t *testing.T) {
 	assert.Equal(t, fmt.Sprint(step(story.Fire)), r.toStep(step(story.Fire)), "a timer's step has no frames of its own")
 	require.NotEmpty(t, r.at.Stacks)
 	assert.Equal(t, "tick", marks(r.at.Stacks[0]))
+}
+
+func TestCapturedVariablesAreReadyAtTheStartOfAStep(t *testing.T) {
+	r := open(t, "TestAssertion")
+	require.Equal(t, "1 body", r.toStep(1))
+	assert.Equal(t, "49", r.value("rounds*10 + most"))
+
+	r = open(t, "TestTask")
+	require.Equal(t, "2 task", r.toStep(2))
+	assert.Equal(t, `"captured"`, r.value("word"))
+	assert.Equal(t, "41", r.value("n"))
 }
 
 func TestVariables(t *testing.T) {

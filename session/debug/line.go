@@ -31,7 +31,9 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 		s, err = p.returnTo(now.goroutine, &now.frames[now.user[0]], limit)
 	}
 	p.disarm(onLine)
-	p.disarm(entered)
+	if p.disarm(entered); err == nil && s.kind == entered {
+		s, err = p.toBody(limit)
+	}
 	switch {
 	case err != nil:
 	case s.kind == arrived && len(p.current().user) == 0:

@@ -100,10 +100,13 @@ func (p *replay) enter() (stop, error) {
 	}
 	p.armEntries(site.File, p.taker(n))
 	s, err := p.run(p.ctx, api.Continue, n+1)
-	switch p.disarm(entered); {
+	if p.disarm(entered); err == nil && s.kind == entered {
+		s, err = p.toBody(n + 1)
+	}
+	switch {
 	case err != nil || s.kind == interrupted:
 		return s, err
-	case s.kind != entered:
+	case s.kind != arrived:
 		return p.reach(n)
 	}
 	p.at.fresh = true
@@ -114,7 +117,7 @@ func (p *replay) enter() (stop, error) {
 // the stop is of the kind reached, at the start of the step.
 func (p *replay) toSite(ctx context.Context, n int, site story.Site) (stop, error) {
 	s, err := p.toStep(n)
-	if own := p.story.Steps[n-1].Site; err != nil || s.kind != reached || site.Func == "" || site.File == own.File && site.Line == own.Line {
+	if err != nil || s.kind != reached || site.Func == "" || p.startsAt(n, site) {
 		return s, err
 	}
 	p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}})
@@ -123,6 +126,12 @@ func (p *replay) toSite(ctx context.Context, n int, site story.Site) (stop, erro
 		return stop{kind: s.kind}, err
 	}
 	return p.toStep(n)
+}
+
+// startsAt reports whether step n, at whose start the process is, has nothing to run before site.
+func (p *replay) startsAt(n int, site story.Site) bool {
+	own := p.story.Steps[n-1].Site
+	return site.File == own.File && site.Line == own.Line || p.isAt(site)
 }
 
 func (p *replay) toViolation() (stop, error) {
@@ -173,7 +182,7 @@ func (p *replay) toHang(n int, site story.Site) (stop, error) {
 		defer cancel()
 		return p.run(ctx, api.Continue, n+1)
 	}
-	if site.Line != p.story.Steps[n-1].Site.Line && p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}}) {
+	if !p.startsAt(n, site) && p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}}) {
 		s, err := runFor(findSite)
 		if p.disarm(onLine); err != nil || s.kind != onLine && s.kind != interrupted {
 			return p.unstuck(n, err)

@@ -105,9 +105,7 @@ func (p *replay) restart() (err error) {
 		return fmt.Errorf("the test ended before its first step:\n%s", p.output())
 	}
 	p.at = position{}
-	// Delve cannot read an interface in registers until it has read one from memory.
-	_, err = p.delve.EvalVariableInScope(-1, 0, 0, "io.EOF", proc.LoadConfig{})
-	return err
+	return nil
 }
 
 func explainLaunch(err error) error {

@@ -4,10 +4,10 @@ package debug
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"go/parser"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -182,15 +182,42 @@ func (p *replay) disarm(kind stopKind) {
 
 // returnTo runs until the goroutine is back in frame f.
 func (p *replay) returnTo(goroutine int64, f *proc.Stackframe, limit int) (stop, error) {
-	if f.Current.PC == 0 {
-		return stop{}, errors.New("there is no caller to return to")
-	}
-	same, err := parser.ParseExpr(fmt.Sprintf("runtime.curg.goid == %d && runtime.frameoff == %d", goroutine, f.FrameOffset()))
+	return p.runTo(f.Current.PC, fmt.Sprintf("runtime.curg.goid == %d && runtime.frameoff == %d", goroutine, f.FrameOffset()), limit)
+}
+
+// runTo runs until the condition holds at an address.
+func (p *replay) runTo(address uint64, condition string, limit int) (stop, error) {
+	holds, err := parser.ParseExpr(condition)
 	if err == nil {
-		_, err = p.target().SetBreakpoint(0, f.Current.PC, proc.NextBreakpoint, same)
+		_, err = p.target().SetBreakpoint(0, address, proc.NextBreakpoint, holds)
 	}
 	if err != nil {
 		return stop{}, err
 	}
 	return p.run(p.ctx, api.Continue, limit)
+}
+
+// setUp matches the instructions that only make the frame, or fill a slot of it or a register.
+var setUp = regexp.MustCompile(`^PUSHQ BP$|^(F?MOV|LEA|STP|NOP|SUB|ADD)\w*( .*, (\w+|\S*\(R?SP\)))?$`)
+
+// toBody runs from the entry of a function to its first statement. Before that,
+// captured variables and arguments that move to the heap hold garbage.
+func (p *replay) toBody(limit int) (stop, error) {
+	s, t := p.current(), p.target()
+	if len(s.frames) == 0 || s.frames[0].Current.Fn == nil || s.frames[0].Current.Fn.Optimized() {
+		return stop{kind: arrived}, nil
+	}
+	entry := s.frames[0].Current
+	code, err := proc.Disassemble(t.Memory(), nil, t.Breakpoints(), t.BinInfo(), entry.PC, entry.Fn.End)
+	if err != nil {
+		return stop{}, err
+	}
+	first := slices.IndexFunc(code, func(in proc.AsmInstruction) bool { return in.Loc.Line > entry.Line })
+	if first < 0 { // all of it is on one line
+		first = slices.IndexFunc(code, func(in proc.AsmInstruction) bool { return !setUp.MatchString(in.Text(proc.GoFlavour, t.BinInfo())) })
+	}
+	if first <= 0 {
+		return stop{kind: arrived}, nil
+	}
+	return p.runTo(code[first].Loc.PC, fmt.Sprint("runtime.curg.goid == ", s.goroutine), limit)
 }

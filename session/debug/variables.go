@@ -25,6 +25,8 @@ func (p *replay) variables(q Query) ([]Variable, error) {
 	if p.delve == nil {
 		return nil, errors.New("the replay is not running")
 	}
+	// Delve cannot read an interface in registers until it has read one from memory, after each stop.
+	p.delve.EvalVariableInScope(-1, 0, 0, "io.EOF", proc.LoadConfig{})
 	if q.Stack < 0 || q.Stack >= len(p.stacks) || q.Frame < 0 || q.Frame >= len(p.stacks[q.Stack].user) {
 		return p.watches(-1, 0, q), nil
 	}

@@ -171,13 +171,13 @@ func TestTimeTravel(t *testing.T) {
 	term.Press("1", "k", "k")
 	assert.NotContains(t, term.Wait("step 12/16", "debugger at step 14", "Sum = 3 → 6", "for live variables"), "i = 3")
 	term.Press(ptytest.Enter)
-	term.stoppedAt(12, "<add>", "k = &Counter{Sum: 3")
+	term.stoppedAt(12, "<before>", "k = &Counter{Sum: 3")
 
 	// A conditional breakpoint, set on a comment.
-	term.Press("2", "j", "i", "a.N ==", ptytest.Enter)
+	term.Press("2", "k", "i", "a.N ==", ptytest.Enter)
 	term.Wait("is not a Go expression")
 	term.Press(" 2", ptytest.Enter)
-	term.WaitMatch(`◆ +\d+ +before := k.Sum`)
+	term.WaitMatch(`◆▶ +\d+ +before := k.Sum`)
 	term.Press("C")
 	term.stoppedAt(8, "<before>", "a = Add{N: 2, From: Test(1)}")
 

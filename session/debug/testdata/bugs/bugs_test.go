@@ -37,7 +37,7 @@ func (*Counter) Define(d *machine.Def) {
 	d.State("Counting", machine.On((*Counter).add))
 }
 
-func (k *Counter) add(c *machine.Context, a Add) { // <add>
+func (k *Counter) add(c *machine.Context, a Add) {
 	// <comment>
 	before := k.Sum               // <before>
 	k.Sum = plus(before, a.N)     // <sum>
@@ -48,8 +48,8 @@ func (k *Counter) add(c *machine.Context, a Add) { // <add>
 	}
 } // <end>
 
-func plus(a, b int) int { // <plus>
-	return a + b
+func plus(a, b int) int {
+	return a + b // <plus>
 }
 
 // Limit asserts that the sum stays small.
@@ -57,14 +57,14 @@ type Limit struct{ Most int }
 
 func (*Limit) Define(d *monitor.Def) { d.State("Watching", monitor.On((*Limit).total)) }
 
-func (l *Limit) total(c *monitor.Context, t Total) { // <monitor>
-	excess := t.Sum - l.Most
+func (l *Limit) total(c *monitor.Context, t Total) {
+	excess := t.Sum - l.Most                                // <monitor>
 	c.Assert(excess <= 0, "the sum is %d too high", excess) // <assertion>
 }
 
 func count(rounds, most int) func(*machine.Context) {
-	return func(c *machine.Context) { // <body>
-		monitor.Add(c, &Limit{Most: most})
+	return func(c *machine.Context) {
+		monitor.Add(c, &Limit{Most: most}) // <body>
 		fmt.Println("counting \x1b[31mto", rounds)
 		counter := c.Create(&Counter{Seen: map[string][]int{"b": {1, 2}, "a": nil}, Label: Total{7}})
 		for i := 1; i <= rounds; i++ {
@@ -186,8 +186,8 @@ func TestNondeterminism(t *testing.T) {
 func TestFailover(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		test := c.Self()
-		failover.Supervise(c, func() machine.Machine { // <root>
-			return &Does{Work: func(c *machine.Context) {
+		failover.Supervise(c, func() machine.Machine {
+			return &Does{Work: func(c *machine.Context) { // <root>
 				c.Send(test, Added{1}) // <first>
 				c.Send(test, Added{2})
 			}}
@@ -196,5 +196,14 @@ func TestFailover(t *testing.T) {
 		c.After(time.Second, Tick{})
 		machine.Receive[Tick](c) // <tick>
 		c.Assert(one != two, "got %d twice", one.Total)
+	})
+}
+
+// The first line of a task that is one line long sees what it has captured.
+func TestTask(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		word, n := "captured", 41
+		c.Go(func(*machine.Task) any { return Total{plus(n, len(word))} }) // <task>
+		c.Assert(machine.Receive[Total](c).Sum == 0, "not nothing")
 	})
 }
