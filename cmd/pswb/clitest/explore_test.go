@@ -14,6 +14,7 @@ import (
 
 // The cases share a project, so that it is built once.
 func TestShop(t *testing.T) {
+	slow(t)
 	p := newProject(t)
 	for name, test := range map[string]func(*testing.T, project){
 		"violation": violationIsToldAndRepeats, "wanted": wantedViolation, "flags": flagsBeatOptions, "points": unknownPoints,

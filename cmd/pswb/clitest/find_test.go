@@ -56,6 +56,7 @@ func TestSmall(t *testing.T) {
 `
 
 func TestEditingTheCode(t *testing.T) {
+	slow(t)
 	p := newProject(t)
 	p.write(t, "small/small_test.go", smallTest)
 	one, other := p.start(t, ptytest.Binary(t), "test", "./small", "--json"), p.start(t, ptytest.Binary(t), "test", "./small", "--json")
@@ -84,6 +85,7 @@ func TestEditingTheCode(t *testing.T) {
 }
 
 func TestWorkspaceAndVendor(t *testing.T) {
+	slow(t)
 	source := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(source, "small_test.go"), []byte(smallTest), 0o666))
 	p := project{dir: ptytest.Module(t, source)}
@@ -99,6 +101,7 @@ func TestWorkspaceAndVendor(t *testing.T) {
 }
 
 func TestBadInput(t *testing.T) {
+	slow(t)
 	p := newProject(t)
 	good := p.read(t, p.explore(t, 1, "./shop", "TestBuggy").Violations[0].Trace)
 	p.write(t, "cut.trace", good[:len(good)/2])

@@ -20,6 +20,13 @@ import (
 
 func TestMain(m *testing.M) { ptytest.Main(m) }
 
+// slow leaves a test out under -short.
+func slow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it builds a module and runs pswb many times")
+	}
+}
+
 // A project is a folder in which pswb is run.
 type project struct {
 	dir string

@@ -15,6 +15,7 @@ import (
 )
 
 func TestWild(t *testing.T) {
+	slow(t)
 	p := newProject(t)
 	for name, test := range map[string]func(*testing.T, project){
 		"fatal": fatalHandlers, "errors": testsThatCannotBeExplored, "exec": throughACommand, "signals": signals, "terminal": progressOnATerminal,
@@ -60,6 +61,7 @@ func testsThatCannotBeExplored(t *testing.T, p project) {
 	require.Regexp(t, `(?s)^error: .*no database`, got["TestSetUp/broken"])
 	require.Regexp(t, `^error: .*exit status 0`, got["TestLeavesEarly"])
 	require.Regexp(t, `^error: a worker died, but not again.*exit status 7`, got["TestDiesOnce"])
+	require.Contains(t, p.explore(t, 1, "./wild", "TestWearsOut").Warnings[0], "does not die when the trace is replayed alone")
 }
 
 func throughACommand(t *testing.T, p project) {
@@ -72,6 +74,9 @@ func throughACommand(t *testing.T, p project) {
 	r := p.explore(t, 0, "./wild", "TestNoisy", "--exec", "./flaky", "--workers", "1")
 	require.Equal(t, 1000, r.Iterations)
 	require.Equal(t, []string{"workers lost: 1; their unfinished batches were handed out again"}, r.Warnings)
+
+	p.write(t, "garbling", "#!/bin/sh\n\"$@\" | while read -r line; do case $line in *done*) line=$line!;; esac; printf '%s\\n' \"$line\"; done\n")
+	require.Contains(t, p.explore(t, 2, "./wild", "TestNoisy", "--exec", "./garbling").Message, "garbled reply")
 
 	require.Contains(t, p.explore(t, 2, "./wild", "TestNoisy", "--exec", "sh -c 'echo no such queue >&2; exit 1'").Message, "no such queue")
 }

@@ -56,6 +56,8 @@ func (f *fake) answer(r wire.Request) (alive bool) {
 	case r.Stop:
 		f.stops.Add(-1)
 		return true
+	case r.Replay != nil:
+		return false
 	case r.Explain != nil:
 		f.replies <- wire.Reply{Outcome: &job.Outcome{Trace: &trace.Trace{Iteration: r.Explain.Find.Iteration}, Story: &story.Story{}}}
 		return true

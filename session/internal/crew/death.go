@@ -19,6 +19,8 @@ const (
 	hang  = "hang"
 )
 
+const elusiveDeath = "look for a goroutine, or for state that outlasts an iteration"
+
 // A death is that of a worker which the test itself has ended.
 type death struct {
 	batch job.Batch
@@ -45,8 +47,7 @@ func (c *Crew) unexplainedDeath() error {
 	if c.stopped.Err() != nil {
 		return fmt.Errorf("a worker died, and the search was stopped before it found out where: %v", c.deaths[i].exit)
 	}
-	return fmt.Errorf("a worker died, but not again with the same decisions; look for a goroutine, "+
-		"or for state that outlasts an iteration: %v", c.deaths[i].exit)
+	return fmt.Errorf("a worker died, but not again with the same decisions; %s: %v", elusiveDeath, c.deaths[i].exit)
 }
 
 func (c *Crew) keepOutput(f job.Find, output string) {

@@ -74,6 +74,10 @@ func (c *Crew) explain(f job.Find) Account {
 			Kind: f.Kind, Message: f.Message, Schedule: f.Schedule,
 		}, f.Site)
 		a.Warnings = append(a.Warnings, fmt.Sprintf("the violation could not be run again to confirm it and tell its steps: %v", err))
+	} else if f.Kind == crash {
+		if _, _, err := once(c.stopped, c.plan.Fresh, wire.Request{Replay: &wire.Replay{Trace: a.Trace}}, nil); err == nil {
+			a.Warnings = append(a.Warnings, "the process does not die when the trace is replayed alone; "+elusiveDeath)
+		}
 	}
 	return a
 }

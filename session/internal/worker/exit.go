@@ -61,10 +61,12 @@ var chatter = regexp.MustCompile(`(?m)^(=== (RUN|PAUSE|CONT|NAME) .*|\s*--- (PAS
 // Gist returns the part of the output that a person would read: the last lines
 // that the test printed, and the start of any traceback.
 func (e Exit) Gist() string {
-	const lastPrinted, firstOfTraceback = 40, 20
-	printed, traceback := e.Output, ""
+	const lastPrinted = 40
+	printed, traceback, firstOfTraceback := e.Output, "", 20
 	if at := e.lastFatal(); at != nil {
 		printed, traceback = e.Output[:at[0]], e.Output[at[0]:]
+	} else if at := strings.Index(e.Output, "WARNING: DATA RACE"); at >= 0 { // it has two stacks
+		printed, traceback, firstOfTraceback = e.Output[:at], e.Output[at:], 60
 	}
 	var lines []string
 	for line := range strings.Lines(chatter.ReplaceAllString(printed, "")) {

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -88,6 +89,7 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 				result.exit = p.End()
 				return result, nil
 			case r.Hello == nil:
+				return result, errors.New(r.Error)
 			case r.Hello.Version != wire.Version:
 				return result, fmt.Errorf("the tests in %s use a version of the pswb library that this command cannot talk to "+
 					"(protocol %d, not %d); use the same version of both", b.Dir, r.Hello.Version, wire.Version)

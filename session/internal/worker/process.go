@@ -75,6 +75,9 @@ func (g *Group) Serve(ctx context.Context, b Binary, test string) (*Process, err
 	case r, ok := <-p.replies:
 		if ok && r.Hello != nil {
 			return p, nil
+		} else if ok {
+			p.Dismiss()
+			return nil, errors.New(r.Error)
 		}
 		return nil, fmt.Errorf("a worker ended before it reached explorer.Run: %v", p.End())
 	case <-ctx.Done():
@@ -186,10 +189,13 @@ func (p *Process) write(dismissed context.Context, stdin io.Writer) {
 func (p *Process) read(dismissed context.Context, r *wire.Reader) {
 	defer p.dismiss()
 	defer close(p.replies)
-	for {
+	for garbled := false; !garbled; {
 		reply, err := r.Read()
-		if err != nil {
+		if err == io.EOF || err == io.ErrUnexpectedEOF || errors.Is(err, os.ErrDeadlineExceeded) {
 			return
+		}
+		if garbled = err != nil; garbled { // the test is not at fault, so this must not look like its death
+			reply.Error = err.Error() + "; use the same version of the pswb command and library"
 		}
 		select {
 		case p.replies <- reply:

@@ -73,3 +73,14 @@ func TestNoisy(t *testing.T) {
 func TestEndless(t *testing.T) {
 	sometimes(t, sync.OnceFunc(func() { os.WriteFile(fmt.Sprint(os.Getenv("PIDS"), "/", os.Getpid()), nil, 0o666) }))
 }
+
+var runs int
+
+// TestWearsOut dies of what earlier iterations have left behind.
+func TestWearsOut(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		if runs++; runs == 30 {
+			os.Exit(7)
+		}
+	})
+}
