@@ -4,37 +4,57 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
 	"github.com/pswb/pswb/mock"
 	"github.com/pswb/pswb/monitor"
 )
 
-// A cluster is a test: three nodes, their clients, and what may go wrong.
-type cluster struct {
-	Bug               Bug
+const (
+	clusterSize = 3
+	maxDelay    = 8 * time.Second // time enough for several elections
+)
+
+// A run that needs more steps goes on without faults, to see that its requests end.
+var maxSteps = explorer.MaxSteps(2000)
+
+// A scenario says what the clients ask of three nodes, and what may go wrong.
+type scenario struct {
+	Clients, Requests int // the requests are each client's
 	Network           mock.Limits
-	Crashes           int // of each node
-	Clients, Requests int
+	Failovers         int    // of each node
+	FailAt            string // a failover point
+	Bug               Bug
+	// ClientsOnly leaves out the monitors that look inside the nodes.
+	ClientsOnly bool
 }
 
-const clusterSize = 3
+var someOfEachFault = mock.Limits{Lose: 3, Duplicate: 3, Reorder: 3, HoldBack: 3, Partition: 1, Stall: 2, MaxDelay: maxDelay}
 
-// hostile lets everything go wrong.
-var hostile = cluster{
-	Network: mock.Limits{Lose: 3, Duplicate: 3, Reorder: 3, HoldBack: 3, Partition: 1, Stall: 2, MaxDelay: 8 * time.Second},
-	Crashes: 1, Clients: 3, Requests: 3,
+var (
+	// In anything, a little of everything goes wrong.
+	anything = scenario{Clients: 3, Requests: 3, Network: someOfEachFault, Failovers: 1, FailAt: "any"}
+	// In durability, nodes die when they have the most to forget.
+	durability = scenario{Clients: 1, Requests: 1, Network: someOfEachFault, Failovers: 2, FailAt: "point:before-save"}
+	// In slowLinks, nothing is lost and nobody dies, but any node may fall silent at any time.
+	slowLinks = scenario{Clients: 3, Requests: 8, Network: mock.Limits{Stall: mock.Unlimited, MaxDelay: maxDelay}, FailAt: "any"}
+)
+
+func (s scenario) with(bug Bug) scenario {
+	s.Bug = bug
+	return s
 }
 
-// run is the test body. It ends the nodes once all clients have finished.
-func (k cluster) run(c *machine.Context) {
-	specify(c)
-	nodes := k.startNodes(c)
-	for i := range k.Clients {
+// run is the test body. It shuts the nodes down once all clients have finished.
+func (s scenario) run(c *machine.Context) {
+	s.addMonitors(c)
+	nodes := s.startNodes(c)
+	for i := range s.Clients {
 		name := string(rune('a' + i))
-		c.Create(&Client{Name: name, Nodes: nodes, Requests: k.Requests, Test: c.Self()}, machine.Named("Client-"+name))
+		c.Create(&Client{Name: name, Nodes: nodes, Requests: s.Requests, Test: c.Self()}, machine.Named("Client-"+name))
 	}
-	for range k.Clients {
+	for range s.Clients {
 		machine.Receive[Finished](c)
 	}
 	for _, node := range nodes {
@@ -42,22 +62,25 @@ func (k cluster) run(c *machine.Context) {
 	}
 }
 
-func specify(c *machine.Context) {
-	monitor.Add(c, &OneLeaderATerm{})
-	monitor.Add(c, &LogsAgree{})
-	monitor.Add(c, &WritesSurvive{})
-	monitor.Add(c, &ReadsAreFresh{})
+func (s scenario) addMonitors(c *machine.Context) {
+	if !s.ClientsOnly {
+		monitor.Add(c, &OneLeaderATerm{})
+		monitor.Add(c, &LogsAgree{})
+		monitor.Add(c, &WritesSurvive{})
+		monitor.Add(c, &ReadsAreFresh{})
+	}
 	monitor.Add(c, &RequestsEnd{})
 	monitor.Add(c, &Linearizable{})
 }
 
-func (k cluster) startNodes(c *machine.Context) []machine.ID {
-	transport := &MockTransport{Network: mock.NewNetwork(c, k.Network)}
+// startNodes returns the nodes' stable addresses.
+func (s scenario) startNodes(c *machine.Context) []machine.ID {
+	transport := &MockTransport{Network: mock.NewNetwork(c, s.Network)}
 	for id := uint64(1); id <= clusterSize; id++ {
 		disk := &MockDisk{Node: id}
 		node := failover.Supervise(c, func() machine.Machine {
-			return &Node{ID: id, Size: clusterSize, Disk: disk, Transport: transport, Bug: k.Bug}
-		}, failover.Times(k.Crashes), failover.Named(fmt.Sprint("Node", id)))
+			return &Node{ID: id, Size: clusterSize, Disk: disk, Transport: transport, Bug: s.Bug}
+		}, failover.Times(s.Failovers), failover.At(s.FailAt), failover.Named(fmt.Sprint("Node", id)))
 		transport.Nodes = append(transport.Nodes, node)
 	}
 	return transport.Nodes

@@ -25,7 +25,7 @@ type Node struct {
 	Transport Transport
 	Bug       Bug
 
-	raft  *replica.Replica
+	raft  *replica.Replica `pswb:"-"` // it holds random numbers, so traces and searches leave it out
 	store store
 	term  uint64
 	leads bool

@@ -4,6 +4,7 @@ import (
 	"go.etcd.io/raft/v3/raftpb"
 
 	"github.com/pswb/pswb/examples/etcdraft/internal/replica"
+	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
 )
 
@@ -54,6 +55,7 @@ func (n *Node) send(c *machine.Context, messages []replica.Message, hurried bool
 
 // save returns once change is durable. Other events wait meanwhile.
 func (n *Node) save(c *machine.Context, change replica.Durable) {
+	failover.Point(c, "before-save")
 	disk := n.Disk
 	c.Go(func(t *machine.Task) any {
 		err := disk.Save(t, change)

@@ -1,0 +1,30 @@
+package etcdraft
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+// A knownBug is a scenario, and the violation that it can end in.
+type knownBug struct {
+	name string
+	scenario
+	want string
+}
+
+var applicationBugs = []knownBug{
+	{"VoteBeforeSave", durability.with(VoteBeforeSave), "two leaders"},
+	{"AckBeforeSave", durability.with(AckBeforeSave), "tocommit"},
+}
+
+// The test passes because the explorer finds the bugs.
+func TestApplicationBug(t *testing.T) {
+	for _, bug := range applicationBugs {
+		t.Run(bug.name, bug.find)
+	}
+}
+
+func (b knownBug) find(t *testing.T) {
+	explorer.Run(t, b.run, maxSteps, explorer.Iterations(10_000), explorer.WantViolation(b.want))
+}

@@ -1,0 +1,18 @@
+//go:build !raft36
+
+package etcdraft
+
+import (
+	"testing"
+
+	"github.com/pswb/pswb/explorer"
+)
+
+// libraryBugs is empty: none is known in this version of raft.
+var libraryBugs []knownBug
+
+func TestStore(t *testing.T) {
+	t.Run("Anything", func(t *testing.T) { explorer.Run(t, anything.run, maxSteps) })
+	t.Run("Durability", func(t *testing.T) { explorer.Run(t, durability.run, maxSteps) })
+	t.Run("SlowLinks", func(t *testing.T) { explorer.Run(t, slowLinks.run, maxSteps) })
+}
