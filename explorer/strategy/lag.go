@@ -28,7 +28,9 @@ type lag struct {
 }
 
 const (
-	stallOdds = 0.2
+	// Stalls longer than the usual are rarer in proportion, so that a run gets far before one comes.
+	stallOdds    = 0.2
+	usualLongest = 64
 	// Patience halves after this many waits, so that retries get through in the end.
 	waitsPerHalving = 8
 )
@@ -104,7 +106,7 @@ func (l *lag) survey(step *Step) int {
 
 // stall returns 0, or a length from one of the four octaves up to the longest.
 func (l *lag) stall(t Task) int {
-	odds := stallOdds
+	odds := stallOdds * min(1, usualLongest/float64(l.longest))
 	if l.byLink {
 		if value.Mix(value.Mix(l.salt, uint64(t.ID)), uint64(t.Target))>>62 != 0 {
 			return 0
