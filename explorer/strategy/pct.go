@@ -10,8 +10,8 @@ import (
 // Finding Bugs", 2010). It runs the ready task with the highest of random
 // priorities, and at D-1 random steps demotes the leader below all others.
 //
-// Unlike the paper, it counts only steps with a real choice, and takes their
-// number from earlier iterations.
+// Unlike the paper, it counts only steps with a real choice, takes their number
+// from earlier iterations, and puts each demoted task below those demoted before.
 type pct struct {
 	random
 	depth    int

@@ -117,7 +117,9 @@ func (m *ExactlyOnce) confirm(c *monitor.Context, e Confirmed) {
 }
 
 func (m *ExactlyOnce) rolledBack(c *monitor.Context, e RolledBack) {
-	c.Assert(!slices.Contains(m.confirmed, e.Payment), "%q is rolled back after it was confirmed", e.Payment)
+	if !slices.Contains(m.final, e.Payment) { // or else only a duplicate is gone
+		c.Assert(!slices.Contains(m.confirmed, e.Payment), "%q is rolled back after it was confirmed", e.Payment)
+	}
 }
 
 func (m *ExactlyOnce) finalized(c *monitor.Context, e Final) {
