@@ -26,6 +26,13 @@ func TestRunThatEndsOwing(t *testing.T) {
 	require.Contains(t, v.Message, "hot state Owing")
 }
 
+func TestLivenessPointsAtTheStepThatOpenedIt(t *testing.T) {
+	v := finds(t, explorer.Liveness, owing(func(c ctx) {
+		spawn(c, func(c ctx) { repeat(c, func(c ctx) bool { c.Announce(owe("rent")); return true }) })
+	}), explorer.MaxSteps(100))
+	require.Regexp(t, `helpers_test.go:\d+, step 1\n`, v.Story)
+}
+
 func TestEndlessRunsThatOwe(t *testing.T) {
 	for name, body := range map[string]do{
 		"a busy machine": owing(spin),

@@ -27,8 +27,8 @@ import (
 //	PSWB_MAX_STEPS   PSWB_KEEP_GOING PSWB_HANG_TIMEOUT   PSWB_REPLAY
 //	PSWB_FAILOVER    PSWB_FAILOVER_KIND                  PSWB_FAILOVER_TIMES
 //
-// Under the pswb command, Run hands the test over to that command, and the code
-// after it does not run.
+// Under the pswb command, Run hands the test over to that command, so code after
+// it cannot count on the body having run.
 func Run(t *testing.T, body func(*machine.Context), opts ...Option) {
 	t.Helper()
 	own, err := settingsOf(body, opts)

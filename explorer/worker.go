@@ -34,7 +34,7 @@ type request struct {
 
 const (
 	// workerStack caps a goroutine's stack, so that runaway recursion ends quickly.
-	workerStack = 64 << 20
+	workerStack = 32 << 20
 	// workerGC spares a search, whose live heap is small, hundreds of collections a second.
 	workerGC = 400
 	// teardownTime is what a test's clean-up gets once pswb has let go of the worker.

@@ -61,6 +61,11 @@ func (t *Task) Value(key any) any { return t.ctx().Value(key) }
 // calls that others could come between.
 func (t *Task) Yield() { t.host().Yield() }
 
+// Send is [Context.Send] for a task. With it a mock that is a plain object can
+// call back, as a webhook or a watch would. Like any effect of a task, it may
+// land after the task's machine has crashed.
+func (t *Task) Send(to ID, event any) { core.Send(t.host(), to.actor(), core.Envelope{Event: event}) }
+
 // Bool is [Context.Bool] for a task.
 func (t *Task) Bool() bool { return t.host().Choose(2) == 1 }
 

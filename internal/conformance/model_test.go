@@ -179,6 +179,14 @@ var tasks = []behaviour{
 		pause(c, 2*time.Millisecond)
 		c.Send(c.Self(), say("end"))
 	}))},
+	{name: "a task can send", want: "called back, result", body: func(c ctx, j *journal) {
+		body := c.Self()
+		c.Go(func(t *machine.Task) any {
+			t.Send(body, say("called back"))
+			return say("result")
+		})
+		j.add("%s, %s", machine.Receive[say](c), machine.Receive[say](c))
+	}},
 	{name: "a task's panic is its owner's", fails: []string{"panic", "disk on fire"},
 		body: quiet(do(func(c ctx) { c.Go(func(*machine.Task) any { panic("disk on fire") }) }))},
 	{name: "a task can assert", fails: []string{"assertion", "bad 7"}, body: quiet(do(func(c ctx) {

@@ -86,9 +86,8 @@ func (a *Actor) Create(spec Spec) *Actor {
 
 // Send sends an event.
 func (a *Actor) Send(to *Actor, env Envelope) {
-	CheckEvent(a.Host, "Send", env.Event)
-	if to == nil {
-		a.Misusef("%v sends %s to the zero ID; set the ID from Create, Self or an event before using it", a, EventName(env.Event))
+	if to == nil || env.Event == nil {
+		Send(a.Host, to, env) // which says what is wrong
 	}
 	a.Host.Send(to, env)
 }

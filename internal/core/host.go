@@ -41,8 +41,6 @@ type Host interface {
 
 	// Pause is the step before a Create, a shared-object operation or a Point.
 	Pause(p Pause, name string)
-	// Send is the step before a send, and the send.
-	Send(to *Actor, env Envelope)
 	// Await is the step before a Receive. If blocked, it returns only once an
 	// event has arrived or Terminate is pending.
 	Await(m Matcher, blocked bool)
@@ -56,6 +54,8 @@ type Host interface {
 
 // Services are what machines and tasks both ask of their host.
 type Services interface {
+	// Send is the step before a send, and the send.
+	Send(to *Actor, env Envelope)
 	Choose(n int) int
 	Fault(name string) bool
 	Announce(event any)
@@ -140,6 +140,15 @@ func Intn(s Services, n int) int {
 		s.Fail(Misusef("Intn(%d) has nothing to choose from; pass 1 or more", n))
 	}
 	return s.Choose(n)
+}
+
+// Send has s send an event.
+func Send(s Services, to *Actor, env Envelope) {
+	CheckEvent(s, "Send", env.Event)
+	if to == nil {
+		s.Fail(Misusef("a machine sends %s to the zero ID; set the ID from Create, Self or an event before using it", EventName(env.Event)))
+	}
+	s.Send(to, env)
 }
 
 // Announce has s show event to the monitors.

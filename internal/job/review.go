@@ -76,15 +76,17 @@ func (r *Result) Points() []string {
 // CheckPoints returns an error, which lists the valid points, if one of the
 // armed points names nothing that r knows. To check a point that applies to
 // several tests, call it on the Sum of their results. A search that stopped at
-// a violation proves no point unknown.
+// a violation can only prove that a machine which it met lacks a state.
 func (r *Result) CheckPoints(armed []string, s Settings) error {
-	if !r.complete(s) {
-		return nil
-	}
 	known := r.Points()
+	provable := func(name string) bool {
+		return r.complete(s) || slices.ContainsFunc(r.Coverage, func(row coverage.Row) bool {
+			return row.Kind == coverage.Machine && strings.HasPrefix(name, "enter:"+row.Machine+".")
+		})
+	}
 	for _, text := range armed {
 		p, err := point.Parse(text)
-		if err == nil && p.Name != "" && p.Name != point.Any && !slices.Contains(known, p.Name) {
+		if err == nil && p.Name != "" && p.Name != point.Any && !slices.Contains(known, p.Name) && provable(p.Name) {
 			return fmt.Errorf("unknown failover point %q: it never occurred, and no machine defines it; "+
 				"the valid ones are:\n  any\n  step:N\n  %s", text, strings.Join(known, "\n  "))
 		}

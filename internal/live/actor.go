@@ -114,9 +114,7 @@ func (a *actor) Now() time.Time { return time.Now() }
 
 func (a *actor) Announce(event any) {
 	a.fence()
-	if a.rt.Monitors {
-		a.rt.observe(event, &a.Actor, nil)
-	}
+	a.rt.observe(event, &a.Actor, nil)
 }
 
 func (a *actor) Log(format string, args ...any) { a.rt.log("machine", a.String(), format, args) }

@@ -31,6 +31,12 @@ func (a *actor) AddMonitor(t *core.Type, value any) {
 }
 
 func (rt *Runtime) observe(event any, from, to *core.Actor) {
+	if rt.Monitors {
+		rt.showMonitors(event, from, to)
+	}
+}
+
+func (rt *Runtime) showMonitors(event any, from, to *core.Actor) {
 	rt.monitors.mu.Lock()
 	defer rt.monitors.mu.Unlock()
 	for _, m := range rt.monitors.list {

@@ -99,9 +99,7 @@ func (rt *Runtime) Send(to *core.Actor, env core.Envelope) (core.DropReason, err
 }
 
 func (rt *Runtime) send(from, to *core.Actor, env core.Envelope) core.DropReason {
-	if rt.Monitors {
-		rt.observe(env.Event, from, to)
-	}
+	rt.observe(env.Event, from, to)
 	return core.Deliver(to, env, from)
 }
 

@@ -13,10 +13,11 @@ type task struct {
 	reported bool
 }
 
-func (t *task) Announce(event any) {
-	if t.rt.Monitors {
-		t.rt.observe(event, &t.Actor, nil)
-	}
+func (t *task) Announce(event any) { t.rt.observe(event, &t.Actor, nil) }
+
+func (t *task) Send(to *core.Actor, env core.Envelope) {
+	t.rt.observe(env.Event, &t.Actor, to)
+	core.Deliver(to, env, nil)
 }
 
 func (t *task) Fail(f *core.Failure) {

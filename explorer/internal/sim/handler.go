@@ -39,7 +39,7 @@ func (t *thread) wait(target int) {
 }
 
 // carryOn is the step that a handler needs after a failover has come in between.
-func (a *actor) carryOn() { a.step(story.Continue, "", a.id) }
+func (t *thread) carryOn() { t.step(story.Continue, "", t.actor.id) }
 
 func (a *actor) Pause(p core.Pause, name string) {
 	e := a.engine
@@ -58,8 +58,10 @@ func (a *actor) Pause(p core.Pause, name string) {
 	}
 }
 
-func (a *actor) Send(to *core.Actor, env core.Envelope) {
-	e := a.engine
+func (a *actor) Send(to *core.Actor, env core.Envelope) { a.send(to, env) }
+
+func (t *thread) send(to *core.Actor, env core.Envelope) {
+	a, e := t.actor, t.actor.engine
 	if e.inert() {
 		return
 	}
@@ -68,8 +70,8 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 		a.Fail(core.Failf(core.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
 			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", a, to))
 	}
-	a.pending.action, a.pending.to, a.pending.event, a.pending.name = story.Send, to, env.Event, ""
-	a.wait(receiver.id)
+	t.pending.action, t.pending.to, t.pending.event, t.pending.name = story.Send, to, env.Event, ""
+	t.wait(receiver.id)
 	if env.Tag != nil {
 		e.mustHandle = e.mustHandle || env.Tag.MustHandle
 	}
@@ -82,7 +84,7 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 	core.Deliver(to, env, &a.Actor)
 	e.halt()
 	if e.offering && e.offer(a, row) {
-		a.carryOn()
+		t.carryOn()
 	}
 }
 

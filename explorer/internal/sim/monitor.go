@@ -91,14 +91,12 @@ func (m *monitor) Opened(o *core.Obligation) {
 		o.Since = e.step
 		e.owed++
 	}
-	o.Step = e.step
 	switch {
 	case o.State != nil:
-		o.Site = m.cause.Where(o.State)
+		o.Site, o.Step = m.cause.Where(o.State), e.step
 	case e.detailed():
-		o.Site = callers.Here().Site()
-		if text := o.String(); text != o.Told {
-			o.Told = text
+		if text := o.String(); text != o.Told { // to expect the same again changes nothing
+			o.Told, o.Site, o.Step = text, callers.Here().Site(), e.step
 			e.rec.noteAt(story.Observe, text, o.Site)
 		}
 	}

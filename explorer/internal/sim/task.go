@@ -104,6 +104,8 @@ func (t *task) Yield() {
 	}
 }
 
+func (t *task) Send(to *core.Actor, env core.Envelope) { t.caller().thread.send(to, env) }
+
 func (t *task) Choose(n int) int { return t.caller().Choose(n) }
 
 func (t *task) Fault(name string) bool { return t.caller().Fault(name) }
