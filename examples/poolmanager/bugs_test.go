@@ -42,7 +42,11 @@ const ample = 200_000
 
 // Each test passes because the explorer finds the bug.
 func TestSeededBug(t *testing.T) {
-	for _, b := range seededBugs {
+	bugs := seededBugs
+	if testing.Short() { // shrinking takes most of the time
+		bugs = bugs[:3]
+	}
+	for _, b := range bugs {
 		t.Run(b.name, func(t *testing.T) {
 			explorer.Run(t, b.body(), explorer.WantViolation(b.want), explorer.Iterations(ample))
 		})

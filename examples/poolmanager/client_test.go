@@ -26,7 +26,7 @@ func get(c *machine.Context, u *Client) Request    { return GetPool{u.Pool, c.Se
 
 // sicken is the moment at which the scheduler finds an unhealthy VM.
 func sicken(c *machine.Context, u *Client) Request {
-	u.scheduler.sicken(c, u.service)
+	u.scheduler.sicken(c)
 	return nil
 }
 

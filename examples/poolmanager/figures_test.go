@@ -3,6 +3,7 @@ package poolmanager
 import (
 	"errors"
 	"flag"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -24,6 +25,7 @@ var (
 // BenchmarkFailover runs 10,000 iterations, half on each of two goroutines.
 func BenchmarkFailover(b *testing.B) {
 	const iterations = 10_000
+	defer debug.SetGCPercent(debug.SetGCPercent(400)) // as in the pswb command's workers
 	for _, test := range workloads {
 		b.Run(test.name, func(b *testing.B) {
 			steps := 0

@@ -10,7 +10,8 @@ import (
 // A mockScheduler writes to the service's own table of VMs.
 type mockScheduler struct {
 	faultBudget
-	vms *mock.Table[string, VMRow]
+	vms     *mock.Table[string, VMRow]
+	service machine.ID
 }
 
 func (s *mockScheduler) Add(t *machine.Task, vms []string) error {
@@ -18,7 +19,12 @@ func (s *mockScheduler) Add(t *machine.Task, vms []string) error {
 		return errRequestFailed
 	}
 	for _, vm := range vms {
-		if row, err := s.vms.Get(mock.Reliably(t), vm); err == nil && row.Value.Health == "" {
+		switch row, err := s.vms.Get(mock.Reliably(t), vm); {
+		case err != nil || row.Value.Health != "": // the call is late, or repeated
+		case s.fault(t, "scheduler: a new VM is unhealthy"):
+			s.mark(t, row, Bad)
+			t.Send(s.service, Unhealthy{Pool: row.Value.Pool, VM: vm})
+		default:
 			s.mark(t, row, Good)
 		}
 	}
@@ -37,12 +43,12 @@ func (s *mockScheduler) Pick(t *machine.Task, vms []string, n int) ([]string, er
 }
 
 // sicken makes one healthy VM go bad, if there is any, and reports it to the service.
-func (s *mockScheduler) sicken(c *machine.Context, service machine.ID) {
+func (s *mockScheduler) sicken(c *machine.Context) {
 	healthy := slices.DeleteFunc(s.vms.Rows(), func(r mock.Row[string, VMRow]) bool { return r.Value.Health != Good })
 	if len(healthy) > 0 {
 		row := healthy[c.Intn(len(healthy))]
 		s.mark(c, row, Bad)
-		c.Send(service, Unhealthy{Pool: row.Value.Pool, VM: row.Key})
+		c.Send(s.service, Unhealthy{Pool: row.Value.Pool, VM: row.Key})
 	}
 }
 

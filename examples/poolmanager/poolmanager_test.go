@@ -84,6 +84,7 @@ func scenario(w workload, failovers int, bug bug) func(*machine.Context) {
 		}
 		cfg, scheduler := newMockConfig(bug)
 		service := failover.Supervise(c, func() machine.Machine { return &PoolServer{Config: cfg} }, failover.Times(failovers))
+		scheduler.service = service
 		for i, script := range w {
 			c.Create(&Client{Pool: poolNames[i], script: script, service: service, scheduler: scheduler})
 		}
