@@ -51,8 +51,9 @@ const libraryModule = "github.com/pswb/pswb"
 // standard library and pswb is compiled without optimisation. It is an error if
 // the code is no longer that of t.
 func (s *Session) DebugBinary(ctx context.Context, t *Test) (string, error) {
-	// The first two undo what --race or GOFLAGS may ask for.
-	flags := []string{"-race=false", "-ldflags=", "-gcflags=" + t.Package.ImportPath + "=-N -l"}
+	// The first two undo what --race or GOFLAGS may ask for. Debug information
+	// that is not compressed is read faster, and the debugger reads it at each step back.
+	flags := []string{"-race=false", "-ldflags=-compressdwarf=false", "-gcflags=" + t.Package.ImportPath + "=-N -l"}
 	for _, part := range t.Package.target.Parts {
 		if part.Module == nil || part.Module.Path == libraryModule {
 			continue

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -75,7 +76,7 @@ func Start(ctx context.Context, t Target) (*Debugger, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot start a process for Delve: %w", err)
 	}
-	_, err = d.ask(ctx, request{Launch: &launch{binary, t.Dir, t.Trace.Test, t.Trace.Encode(), outline(t.Story)}})
+	_, err = d.ask(ctx, request{Launch: &launch{binary, t.Dir, t.Trace.Test, t.Trace.Encode(), outline(t.Story, t.Trace)}})
 	if err != nil {
 		d.Close()
 		return nil, err
@@ -83,11 +84,11 @@ func Start(ctx context.Context, t Target) (*Debugger, error) {
 	return d, nil
 }
 
-// resumeTask, in an outline, is the action of a task that goes on after Yield.
+// resumeTask, in an outline, is the action of a task that goes on from a Send or Yield.
 const resumeTask story.Action = "resume-task"
 
 // outline returns s without the words and values that only people need.
-func outline(s *story.Story) *story.Story {
+func outline(s *story.Story, t *trace.Trace) *story.Story {
 	o := *s
 	o.Steps = make([]story.Step, len(s.Steps))
 	for i := range s.Steps {
@@ -95,11 +96,17 @@ func outline(s *story.Story) *story.Story {
 		o.Steps[i] = story.Step{
 			Action: step.Action, Actor: step.Actor, Event: step.Event, Point: step.Point, Site: step.Site, Entered: step.Entered,
 		}
-		if step.Action == story.Continue && strings.HasSuffix(step.Text, "a task") {
-			o.Steps[i].Action = resumeTask
-		}
 		for _, m := range step.Machines {
 			o.Steps[i].Machines = append(o.Steps[i].Machines, story.Machine{Actor: m.Actor, Status: m.Status})
+		}
+	}
+	n := 0
+	for _, d := range t.Decisions {
+		if d.Op.IsStep() {
+			n++
+		}
+		if d.Op == trace.Task && n <= len(o.Steps) && o.Steps[n-1].Action.InHandler() {
+			o.Steps[n-1].Action = resumeTask
 		}
 	}
 	return &o

@@ -21,6 +21,7 @@ import (
 )
 
 func TestEachViolationLandsAtItsLine(t *testing.T) {
+	long(t)
 	for _, c := range []struct{ test, place, expression, value string }{
 		{"TestAssertion", "16 assertion announce", "excess", "1"},
 		{"TestPanic", "1 panic", "index", "5"},
@@ -52,6 +53,7 @@ func TestDeadlockShowsEachWaiter(t *testing.T) {
 }
 
 func TestLinesStayInUserCode(t *testing.T) {
+	long(t)
 	r := open(t, "TestAssertion")
 	require.Equal(t, "4 before", r.toStep(4))
 	r.expect(debug.Into, "4 sum", "4 plus sum")
@@ -74,6 +76,7 @@ func TestLinesStayInUserCode(t *testing.T) {
 }
 
 func TestBreakpointsForwardsAndBackwards(t *testing.T) {
+	long(t)
 	r := open(t, "TestAssertion")
 	r.toStep(1)
 	r.breakpoints = []debug.Breakpoint{
@@ -99,6 +102,7 @@ func TestBreakpointsForwardsAndBackwards(t *testing.T) {
 }
 
 func TestReverseTellsTheTurnsOfALoopApart(t *testing.T) {
+	long(t)
 	r := open(t, "TestPanic")
 	r.toStep(1)
 	r.breakpoints = []debug.Breakpoint{onLine("square", "")}
@@ -111,6 +115,7 @@ func TestReverseTellsTheTurnsOfALoopApart(t *testing.T) {
 }
 
 func TestFailoversAndTimers(t *testing.T) {
+	long(t)
 	r := open(t, "TestFailover")
 	require.Equal(t, "4 first work", r.toStep(4))
 	r.expect(debug.Next, "5 first work")
@@ -128,6 +133,7 @@ func TestFailoversAndTimers(t *testing.T) {
 }
 
 func TestCapturedVariablesAreReadyAtTheStartOfAStep(t *testing.T) {
+	long(t)
 	r := open(t, "TestAssertion")
 	require.Equal(t, "1 body", r.toStep(1))
 	assert.Equal(t, "49", r.value("rounds*10 + most"))
@@ -136,6 +142,17 @@ func TestCapturedVariablesAreReadyAtTheStartOfAStep(t *testing.T) {
 	require.Equal(t, "2 task", r.toStep(2))
 	assert.Equal(t, `"captured"`, r.value("word"))
 	assert.Equal(t, "41", r.value("n"))
+}
+
+func TestLoops(t *testing.T) {
+	long(t)
+	r := open(t, "TestSpin")
+	r.toStep(1)
+	r.expect(debug.Next, "1 word range", "1 turn range", "1 range range", "1 word range")
+	assert.Equal(t, `"two"`, r.value("word"))
+	assert.Equal(t, "2 turns", r.toStep(2))
+	r.move(debug.Move{Verb: debug.ToViolation})
+	assert.Equal(t, "true", r.value("1 <= turns && turns <= 7"))
 }
 
 func TestVariables(t *testing.T) {
@@ -181,7 +198,8 @@ func TestInterruptStopsInTheStuckHandler(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "interrupted", m.Note)
 	assert.Equal(t, "hang work", marks(m.Stacks[0]))
-	assert.Equal(t, "2 create", r.toStep(2))
+	r.breakpoints = []debug.Breakpoint{onLine("gate", "")}
+	r.expect(debug.Reverse, "3 gate work")
 }
 
 func TestSittingAtABreakpointChangesNothing(t *testing.T) {
@@ -215,6 +233,7 @@ func TestOtherChildrenKeepTheirExitStatus(t *testing.T) {
 }
 
 func TestTargetsThatCannotBeDebugged(t *testing.T) {
+	long(t)
 	test, v := find(t, "TestAssertion")
 	text := filepath.Join(t.TempDir(), "text")
 	require.NoError(t, os.WriteFile(text, []byte("no program"), 0o700))

@@ -15,6 +15,7 @@ import (
 
 // TestPlainDlv runs the command that docs/debugging.md gives to those who prefer their own debugger.
 func TestPlainDlv(t *testing.T) {
+	long(t)
 	if _, err := exec.LookPath("dlv"); err != nil && os.Getenv("CI") == "" {
 		t.Skip("needs dlv: go install github.com/go-delve/delve/cmd/dlv@v1.27.2")
 	}

@@ -111,6 +111,13 @@ func start(t testing.TB, target debug.Target) *replay {
 	return &replay{Debugger: d, t: t, target: target}
 }
 
+// long skips a test under -short. Each launch is costly when Delve is built with the race detector.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("launches the target many times")
+	}
+}
+
 func lineOf(mark string) int {
 	return 1 + slices.IndexFunc(bugs.lines, func(line string) bool { return strings.HasSuffix(line, "<"+mark+">") })
 }

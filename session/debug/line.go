@@ -4,6 +4,7 @@ package debug
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/go-delve/delve/service/api"
 
@@ -18,8 +19,11 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 	}
 	limit := p.handlerEnd()
 	p.armLines(breakpoints)
-	if verb == Into {
-		p.armEntries("", from.goroutine)
+	switch function := siteOf(&from.frames[from.user[0]]).Func; {
+	case verb == Into:
+		p.armEntries(from.goroutine, func(story.Site) bool { return true })
+	case verb == Next && strings.Contains(function, "-range"): // the body of a loop over a function is called anew for each turn
+		p.armEntries(from.goroutine, func(s story.Site) bool { return s.Func == function })
 	}
 	s, err := p.leaveLine(verb, from, limit)
 	for err == nil && s.kind == arrived {

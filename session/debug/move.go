@@ -92,13 +92,11 @@ func (p *replay) enter() (stop, error) {
 	if p.at.over || !calls(&p.story.Steps[n-1]) {
 		return stop{kind: reached}, nil
 	}
-	site := p.story.Steps[n-1].Site
-	if filepath.Ext(site.File) != ".go" {
-		site.File = "" // a wrapper that the compiler made
-	} else if !p.isUser(site) {
+	file := p.story.Steps[n-1].Site.File
+	wrapper := filepath.Ext(file) != ".go" // the compiler made it, and what it calls may be anywhere
+	if !p.armEntries(p.taker(n), func(s story.Site) bool { return wrapper || s.File == file }) {
 		return stop{kind: reached}, nil
 	}
-	p.armEntries(site.File, p.taker(n))
 	s, err := p.run(p.ctx, api.Continue, n+1)
 	if p.disarm(entered); err == nil && s.kind == entered {
 		s, err = p.toBody(n + 1)

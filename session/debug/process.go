@@ -52,6 +52,8 @@ type position struct {
 	// over says that the verdict is fixed, or that the process is lost.
 	over     bool
 	violated bool
+	// halted says that an interrupt stopped it, at a moment that no other run comes to.
+	halted bool
 }
 
 func (p *replay) launch(l *launch) (err error) {
@@ -110,8 +112,8 @@ func (p *replay) restart() (err error) {
 
 func explainLaunch(err error) error {
 	if text := err.Error(); strings.Contains(text, syscall.EPERM.Error()) || strings.Contains(text, syscall.ENOSYS.Error()) {
-		return fmt.Errorf("no permission to trace a process (%w); in a container add the capability SYS_PTRACE, "+
-			"and elsewhere see that kernel.yama.ptrace_scope is below 2", err)
+		return errors.New("no permission to trace a process; in a container add the capability SYS_PTRACE, " +
+			"and elsewhere see that kernel.yama.ptrace_scope is below 2")
 	}
 	return err
 }

@@ -16,7 +16,8 @@ type hit struct{ step, nth int }
 type spot struct {
 	step    int
 	address uint64
-	// state stands for the frame's variables, which tell the turns of a loop apart.
+	// state stands for the frame's variables, which tell the turns of a loop
+	// apart. If it is empty, the first turn will do.
 	state string
 }
 
@@ -61,9 +62,15 @@ func (p *replay) spot() spot {
 	if len(s.user) == 0 {
 		return spot{}
 	}
-	frame := &s.frames[s.user[0]]
-	rows := p.rows(s.goroutine, s.user[0], Query{})
-	return spot{p.at.step, frame.Current.PC - p.target().BinInfo().Images[0].StaticBase, fmt.Sprint(frame.FrameOffset(), rows)}
+	frame, base := &s.frames[s.user[0]], p.target().BinInfo().Images[0].StaticBase
+	if _, addresses, _ := p.slide(frame.Call.File, frame.Call.Line); p.at.halted && len(addresses) > 0 {
+		return spot{p.at.step, addresses[0] - base, ""}
+	}
+	return spot{p.at.step, frame.Current.PC - base, fmt.Sprint(frame.FrameOffset(), p.rows(s.goroutine, s.user[0], Query{}))}
+}
+
+func (s spot) covers(t spot) bool {
+	return s == t || s.state == "" && s.step == t.step && s.address == t.address
 }
 
 // lastHit runs the steps from one to another, but not past here, and returns the last hit.
@@ -83,7 +90,7 @@ func (p *replay) lastHit(from, upTo int, here spot, breakpoints []Breakpoint) (l
 			return last, s, err
 		}
 		switch {
-		case p.at.step == here.step && p.spot() == here:
+		case p.at.step == here.step && here.covers(p.spot()):
 			return last, s, nil
 		case s.kind == entered:
 		case p.at.step == last.step:

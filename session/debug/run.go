@@ -48,7 +48,7 @@ func (p *replay) run(ctx context.Context, command string, limit int) (stop, erro
 		return s, err
 	}
 	step, err := p.number(hookVariable("Step"))
-	p.at = position{step: int(step), fresh: s.kind == reached, violated: s.kind == violated || s.kind == dying}
+	p.at = position{step: int(step), fresh: s.kind == reached, violated: s.kind == violated || s.kind == dying, halted: s.kind == interrupted}
 	p.at.over = p.at.violated || s.kind == ended || p.at.step > len(p.story.Steps)
 	return s, err
 }
@@ -137,25 +137,27 @@ func (p *replay) armLines(breakpoints []Breakpoint) (armed bool) {
 	return armed
 }
 
-// armEntries sets a breakpoint at the start of each of the user's functions in
-// file, or in all files if it is empty, for the given goroutine.
-func (p *replay) armEntries(file string, goroutine int64) {
+// armEntries sets a breakpoint, for one goroutine, at the start of each of the
+// user's functions that is wanted. It leaves out optimised ones, which are most
+// of the binary, before the costly search for their files.
+func (p *replay) armEntries(goroutine int64, wanted func(story.Site) bool) bool {
 	t := p.target()
 	bi := t.BinInfo()
 	var addresses []uint64
 	for i := range bi.Functions {
 		fn := &bi.Functions[i]
-		if fn.Entry == 0 || fn.Trampoline || file == "" && fn.Optimized() || strings.Contains(fn.Name, ".deferwrap") {
+		if fn.Entry == 0 || fn.Trampoline || fn.Optimized() || strings.Contains(fn.Name, ".deferwrap") {
 			continue
 		}
-		if in, _ := bi.EntryLineForFunc(fn); file != "" && in != file || !p.isUser(story.Site{File: in, Func: fn.Name}) {
+		site := story.Site{Func: fn.Name}
+		if site.File, _ = bi.EntryLineForFunc(fn); !wanted(site) || !p.isUser(site) {
 			continue
 		}
 		if address, err := proc.FirstPCAfterPrologue(t, fn, false); err == nil {
 			addresses = append(addresses, address)
 		}
 	}
-	p.arm(string(entered), addresses, fmt.Sprint("runtime.curg.goid == ", goroutine))
+	return p.arm(string(entered), addresses, fmt.Sprint("runtime.curg.goid == ", goroutine))
 }
 
 func (p *replay) arm(name string, addresses []uint64, condition string) bool {
@@ -204,7 +206,7 @@ var setUp = regexp.MustCompile(`^PUSHQ BP$|^(F?MOV|LEA|STP|NOP|SUB|ADD)\w*( .*, 
 // captured variables and arguments that move to the heap hold garbage.
 func (p *replay) toBody(limit int) (stop, error) {
 	s, t := p.current(), p.target()
-	if len(s.frames) == 0 || s.frames[0].Current.Fn == nil || s.frames[0].Current.Fn.Optimized() {
+	if len(s.frames) == 0 || s.frames[0].Current.Fn == nil {
 		return stop{kind: arrived}, nil
 	}
 	entry := s.frames[0].Current
@@ -212,7 +214,8 @@ func (p *replay) toBody(limit int) (stop, error) {
 	if err != nil {
 		return stop{}, err
 	}
-	first := slices.IndexFunc(code, func(in proc.AsmInstruction) bool { return in.Loc.Line > entry.Line })
+	_, declared := t.BinInfo().EntryLineForFunc(entry.Fn)
+	first := slices.IndexFunc(code, func(in proc.AsmInstruction) bool { return in.Loc.Line > declared })
 	if first < 0 { // all of it is on one line
 		first = slices.IndexFunc(code, func(in proc.AsmInstruction) bool { return !setUp.MatchString(in.Text(proc.GoFlavour, t.BinInfo())) })
 	}

@@ -73,7 +73,9 @@ func (s *Screen) Why(action keymap.Action) string {
 	case keymap.Backward:
 		return when(s.trace.beside(s.step, -1) == 0, "this is the first step")
 	case keymap.Forward:
-		return when(s.trace.beside(s.step, 1) == 0 && (s.story.Violation == nil || s.violated()), "this is the last step")
+		v := s.story.Violation
+		ahead := v != nil && !s.violated() && (v.Step == len(s.story.Steps) || len(v.Waiters) > 0)
+		return when(s.trace.beside(s.step, 1) == 0 && !ahead, "this is the last step")
 	case keymap.PrevMishap:
 		return when(s.trace.mishapBeside(s.step, -1) == 0, "there is none before this step")
 	case keymap.NextMishap:

@@ -26,6 +26,9 @@ type terminal struct {
 }
 
 func start(t *testing.T, dir string, env []string, args ...string) terminal {
+	if testing.Short() {
+		t.Skip("runs the real binary")
+	}
 	return terminal{ptytest.Start(t, ptytest.Options{Dir: dir, Env: env, Width: 170, Height: 50}, args...), t}
 }
 
@@ -85,7 +88,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 
 	script("s/e.Stage = Noted/e.Stage = Notted/")
 	term.Press("e")
-	term.Wait("edited; r rebuilds")
+	term.Wait("bank.go has changed", "edited; r rebuilds")
 	term.Press("r")
 	term.Wait("The rebuild failed", "undefined: Notted")
 	term.Press(ptytest.Esc)
@@ -94,8 +97,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 	// The editor opens at the compile error. Two new lines move the breakpoint's, and it follows.
 	script(`s/Notted/Noted/;s/^package bank/&\n\n/`)
 	term.Press("e")
-	term.WaitFor("the edit", func(string) bool { return !strings.Contains(read(t, dir, "bank.go"), "Notted") })
-	term.Wait("✗ rebuild failed")
+	term.Wait("bank.go has changed")
 	term.Press("r")
 	term.stoppedAt(0, "c.Assert(total == m.Total", "✗ still there")
 	term.Press("C")
@@ -103,7 +105,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 
 	script("s/if !t.Fixed {/if false {/")
 	term.Press("e")
-	term.Wait("edited; r rebuilds")
+	term.Wait("bank.go has changed", "edited; r rebuilds")
 	term.Press("r")
 	term.Wait("✓ gone", "S search on")
 	term.Press("K")
@@ -111,12 +113,6 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 	term.Press("S")
 	term.WaitGone("1 Trace")
 	term.Wait("1 Tests")
-}
-
-func read(t *testing.T, path ...string) string {
-	text, err := os.ReadFile(filepath.Join(path...))
-	require.NoError(t, err)
-	return string(text)
 }
 
 func TestEachKindOfViolation(t *testing.T) {

@@ -55,7 +55,10 @@ func (s *Screen) edited(err error) tea.Cmd {
 	return s.async(func() func() tea.Cmd {
 		changed := shown == nil || !slices.Equal(readFile(path).lines, shown.lines)
 		return func() tea.Cmd {
-			s.rebuild.edited = s.rebuild.edited || changed
+			if changed {
+				s.rebuild.edited = true
+				s.shell.Say("%s has changed; %s rebuilds and replays", filepath.Base(path), s.shell.Keys.Key(keymap.ReplayAgain))
+			}
 			return nil
 		}
 	})

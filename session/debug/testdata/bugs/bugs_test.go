@@ -5,6 +5,7 @@ package bugs
 import (
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -157,9 +158,9 @@ func TestLiveness(t *testing.T) {
 
 func TestHang(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
-		c.Create(&Does{Work: func(*machine.Context) { // <create>
-			gate := make(chan int)
-			<-gate // <hang>
+		c.Create(&Does{Work: func(*machine.Context) {
+			gate := make(chan int) // <gate>
+			<-gate                 // <hang>
 		}})
 	}, explorer.HangTimeout(time.Second))
 }
@@ -197,6 +198,22 @@ func TestFailover(t *testing.T) {
 		machine.Receive[Tick](c) // <tick>
 		c.Assert(one != two, "got %d twice", one.Total)
 	})
+}
+
+func TestSpin(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		for word := range strings.SplitSeq("one two", " ") { // <range>
+			c.Logf("%s", word) // <word>
+		} // <turn>
+		c.Go(func(*machine.Task) any {
+			turns := 1 // <turns>
+			for turns > 0 {
+				turns = turns%7 + 1
+			}
+			return turns
+		})
+		machine.Receive[int](c)
+	}, explorer.HangTimeout(time.Second))
 }
 
 // The first line of a task that is one line long sees what it has captured.
