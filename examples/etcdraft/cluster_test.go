@@ -46,6 +46,11 @@ func (s scenario) with(bug Bug) scenario {
 	return s
 }
 
+func (s scenario) seenByClients() scenario {
+	s.ClientsOnly = true
+	return s
+}
+
 // run is the test body. It shuts the nodes down once all clients have finished.
 func (s scenario) run(c *machine.Context) {
 	s.addMonitors(c)

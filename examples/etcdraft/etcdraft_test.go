@@ -15,7 +15,8 @@ type knownBug struct {
 
 var applicationBugs = []knownBug{
 	{"VoteBeforeSave", durability.with(VoteBeforeSave), "two leaders"},
-	{"AckBeforeSave", durability.with(AckBeforeSave), "tocommit"},
+	// With every monitor on, LogsAgree sometimes sees the loss before raft panics.
+	{"AckBeforeSave", durability.with(AckBeforeSave).seenByClients(), "tocommit"},
 }
 
 // The test passes because the explorer finds the bugs.

@@ -13,7 +13,10 @@ import (
 	"github.com/pswb/pswb/explorer"
 )
 
-var seeds = flag.Int("seeds", 0, "run TestFindRate with this many seeds")
+var (
+	seeds   = flag.Int("seeds", 0, "run TestFindRate with this many seeds")
+	unaimed = flag.Bool("unaimed", false, "have TestFindRate look for every bug in the scenario anything")
+)
 
 // TestFindRate makes the measurements in docs/etcdraft.md.
 func TestFindRate(t *testing.T) {
@@ -21,6 +24,11 @@ func TestFindRate(t *testing.T) {
 		t.Skip("a measurement; run it with -seeds 20")
 	}
 	for _, bug := range slices.Concat(applicationBugs, libraryBugs) {
+		if *unaimed {
+			general := anything.with(bug.Bug)
+			general.ClientsOnly = bug.ClientsOnly
+			bug.scenario = general
+		}
 		t.Run(bug.name, bug.measure)
 	}
 }
