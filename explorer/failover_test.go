@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer"
@@ -118,6 +119,69 @@ func TestRegion(t *testing.T) {
 	require.Greater(t, len(seen), 3)
 	for life := range seen {
 		require.True(t, life == "no failover" || strings.Contains(life, "sent2") && !strings.Contains(life, "sent4"), life)
+	}
+}
+
+func TestRegionBoundsAnywhere(t *testing.T) {
+	for _, bound := range []string{"point:before", "point:elsewhere", "step:6"} {
+		r := passes(t, func(c ctx) {
+			failover.Point(c, "before")
+			failover.Supervise(c, func() machine.Machine { return &worker{new([]string)} }, failover.After(bound))
+			failover.Supervise(c, func() machine.Machine {
+				return &doer{first: func(c ctx) { failover.Point(c, "elsewhere") }}
+			}, failover.Times(0))
+		})
+		require.Empty(t, r.Warnings, bound)
+		require.NotZero(t, at(r, "any").Failovers(), bound)
+	}
+}
+
+func TestDeferredSendsLoseNoIteration(t *testing.T) {
+	r := passes(t, func(c ctx) {
+		outside := spawn(c, nil)
+		failover.Supervise(c, func() machine.Machine {
+			return &doer{first: func(c ctx) {
+				defer c.Send(outside, ack{})
+				c.After(time.Second, ack{})
+				machine.Receive[ack](c)
+			}}
+		}, failover.Times(2))
+		spin(c)
+	}, explorer.MaxSteps(30))
+	require.Equal(t, []int{1000, 30_000}, []int{r.Iterations, r.Steps})
+}
+
+// restartFails has a root that passes five points, and fails if it is not the first.
+func restartFails(opts ...failover.Option) do {
+	return func(c ctx) {
+		roots := 0
+		failover.Supervise(c, func() machine.Machine {
+			roots++
+			return &doer{first: func(c ctx) {
+				c.Assert(roots == 1, "restarted")
+				for range 5 {
+					failover.Point(c, "p")
+				}
+			}}
+		}, opts...)
+	}
+}
+
+func TestTracesKeepToTheTestsOptions(t *testing.T) {
+	for point, step := range map[string]string{"point:p#3": "7", "step:6": "6"} {
+		v := finds(t, explorer.Assertion, restartFails(failover.At(point), failover.CrashOnly()))
+		require.Contains(t, v.Story, "faults and failovers:\n    "+step+" doerService(2) crashes")
+
+		for _, forbids := range []failover.Option{failover.TerminateOnly(), failover.Times(0), failover.At("enter:doer.Doing")} {
+			again, err := explorer.Replay(restartFails(forbids), v.Trace)
+			require.Nil(t, again)
+			require.ErrorIs(t, err, explorer.ErrStale)
+
+			forced := *v.Trace
+			forced.Forced = true
+			again, _ = explorer.Replay(restartFails(forbids), &forced)
+			require.NotNil(t, again)
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package explorer_test
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -37,6 +38,10 @@ func TestEndlessRunsThatOwe(t *testing.T) {
 	for name, body := range map[string]do{
 		"a busy machine": owing(spin),
 		"a heartbeat":    owing(func(c ctx) { spin(c); spawn(c, func(c ctx) { c.Every(time.Second, ack{}) }) }),
+		"a slow ticker behind a fast one": owing(func(c ctx) {
+			c.Create(&spinner{})
+			spawn(c, func(c ctx) { c.Every(time.Millisecond, ack{}); c.Every(time.Hour, ack{}) })
+		}),
 		"from hot to hot": func(c ctx) {
 			addDebtor(c)
 			spin(c)
@@ -86,7 +91,7 @@ func TestSlowIsNotStuck(t *testing.T) {
 		"a busy machine cannot stop time": owing(func(c ctx) {
 			spin(c)
 			c.Every(time.Second, ack{})
-			for range 5 {
+			for range 60 {
 				machine.Receive[ack](c)
 			}
 			payRent(c)
@@ -113,6 +118,35 @@ func TestSlowIsNotStuck(t *testing.T) {
 			spawn(c, func(c ctx) {
 				c.Every(time.Millisecond, ack{})
 				c.After(time.Hour, do(func(c ctx) { c.After(time.Hour, payRent) }))
+			})
+		}),
+		"a slow ticker has its turns": owing(func(c ctx) {
+			spawn(c, func(c ctx) { c.Every(time.Millisecond, ack{}) })
+			ticks := c.Every(time.Hour, ack{})
+			for range 5 {
+				machine.Receive[ack](c)
+			}
+			ticks.Stop()
+			payRent(c)
+		}),
+		"the clock goes on after the longest timer": owing(func(c ctx) {
+			c.After(math.MaxInt64, ack{})
+			machine.Receive[ack](c)
+			for start := c.Now(); c.Now().Sub(start) < time.Second; machine.Receive[ack](c) {
+				c.After(time.Second, ack{})
+			}
+			payRent(c)
+		}),
+		"two coins differ in the end": owing(func(c ctx) {
+			spawn(c, func(c ctx) {
+				repeat(c, func(c ctx) bool {
+					first := c.Bool()
+					if second := c.Bool(); first == second {
+						return true
+					}
+					payRent(c)
+					return false
+				})
 			})
 		}),
 		"each debt is paid, though one is always open": func(c ctx) {

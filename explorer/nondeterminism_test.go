@@ -55,6 +55,10 @@ func TestNondeterminismIsCaught(t *testing.T) {
 	}
 }
 
+func TestRandomJitterIsCaught(t *testing.T) {
+	finds(t, explorer.Nondeterminism, func(c ctx) { c.After(rand.N(time.Hour), ack{}) })
+}
+
 func TestLateNondeterminismIsSampled(t *testing.T) {
 	runs := 0
 	v := finds(t, explorer.Nondeterminism, func(c ctx) {

@@ -88,6 +88,9 @@ func (t *test) explore() {
 	} else if err != nil {
 		t.Fatalf("explorer.Run: %v", err)
 	}
+	if t.Skipped() { // from inside the body, which ends it as t.Fatal does
+		t.SkipNow()
+	}
 	t.warn(report.Warnings)
 
 	wanted := false

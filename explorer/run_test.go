@@ -36,9 +36,13 @@ var subjects = map[string]func(*testing.T){
 	"fatal": func(t *testing.T) {
 		explorer.Run(t, func(c ctx) {
 			spin(c)
-			spawn(c, func(ctx) { t.Fatal("from a handler") })
+			spawn(c, func(c ctx) {
+				defer c.Send(c.Self(), ack{})
+				t.Fatal("from a handler")
+			})
 		})
 	},
+	"skip": func(t *testing.T) { explorer.Run(t, func(ctx) { t.Skip("not today") }) },
 	"error": func(t *testing.T) {
 		explorer.Run(t, func(c ctx) {
 			if c.Intn(10) == 3 {
@@ -145,6 +149,7 @@ func TestRunVerdicts(t *testing.T) {
 		{"absent", nil, false, 0, "was not found in 1000 iterations"},
 		{"twice", nil, false, 0, "put each call in a subtest"},
 		{"fatal", nil, false, 1, `(?s)from a handler.*as t.Fatal.*run_test.go:\d+.*trace: `},
+		{"skip", nil, true, 0, "--- SKIP"},
 		{"error", nil, false, 1, "marked as failed"},
 		{"spins", []string{"PSWB_HANG_TIMEOUT=500ms"}, false, 1, `hang: explorer_test.init.func\S+ of Test\(1\) has taken no step .* still running`},
 		{"odd name", nil, false, 1, regexp.QuoteMeta(`-run '^TestSubject$/^\.\.$/^\[é\]_x$/^`)},

@@ -59,21 +59,6 @@ func TestShrinksAwayFaultsFailoversTimersAndChoices(t *testing.T) {
 	}
 }
 
-func TestShrinkingKeepsTheFailoverAtItsPoint(t *testing.T) {
-	v := finds(t, explorer.Assertion, func(c ctx) {
-		roots := 0
-		failover.Supervise(c, func() machine.Machine {
-			roots++
-			return &doer{first: func(c ctx) {
-				c.Assert(roots == 1, "restarted")
-				failover.Point(c, "early")
-				failover.Point(c, "allowed")
-			}}
-		}, failover.At("point:allowed"), failover.CrashOnly())
-	})
-	require.Contains(t, v.Story, "faults and failovers:\n    6 doerService(2) crashes at point:allowed\n")
-}
-
 func TestShrinkingKeepsTheSameObligation(t *testing.T) {
 	for seed := range uint64(5) {
 		v := finds(t, explorer.Liveness, func(c ctx) {

@@ -48,7 +48,8 @@ func At(points ...string) Option {
 	}}
 }
 
-// After allows failovers only once some machine, or the test body, has reached the point.
+// After allows failovers only once some machine, or the test body, has reached
+// the point. Here and in Until, #n counts from the start of the run.
 func After(point string) Option {
 	return Option{func(p *core.Policy) (err error) {
 		p.After, err = boundary(point)

@@ -421,6 +421,31 @@ func TestShutdownDrainsAndThenTerminates(t *testing.T) {
 	})
 }
 
+func TestFailureHandlerCanShutDown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var rt *machine.Runtime
+		result := make(chan error)
+		rt = machine.NewRuntime(machine.WithLogger(slog.New(slog.DiscardHandler)),
+			machine.WithFailureHandler(func(*machine.Failure) { result <- rt.Shutdown(t.Context()) }))
+		rt.Create(&quitter{})
+		require.NoError(t, <-result)
+	})
+}
+
+func TestTaskOfAHaltedMachineStillFailsItsService(t *testing.T) {
+	inBubble(t, func(t *testing.T, r *rig) {
+		roots := 0
+		r.do(r.supervise(func() machine.Machine { roots++; return &doer{} }), func(c *machine.Context) {
+			c.Send(c.Create(&doer{}), do(func(c *machine.Context) {
+				c.Go(func(t *machine.Task) any { <-t.Done(); panic("late") })
+				c.Halt()
+			}))
+		})
+		pass(time.Second)
+		require.Equal(t, 2, roots)
+	})
+}
+
 func TestShutdownEndsEndlessWork(t *testing.T) {
 	rt := machine.NewRuntime(machine.WithDrainTime(time.Millisecond))
 	require.NoError(t, rt.Run(t.Context(), workload.Ring(10, 8, 1<<60, nil)))

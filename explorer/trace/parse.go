@@ -92,6 +92,8 @@ func (p *parser) field(name, text string) error {
 		p.Test = value
 	case "strategy":
 		p.Strategy = value
+	case "failovers":
+		p.Forced = value == "forced"
 	case "verdict":
 		p.Kind = value
 	case "message":

@@ -94,12 +94,15 @@ type Trace struct {
 	Package string `json:"package"` // import path, without "_test"
 	Test    string `json:"test"`    // as testing.T.Name gives it
 
-	// How it was found. A replay uses only MaxSteps, for the length of a tail.
+	// How it was found. A replay uses only Forced, and MaxSteps for the length of a tail.
 	Seed      uint64 `json:"seed"`
 	Strategy  string `json:"strategy,omitempty"`
 	Iteration int    `json:"iteration,omitempty"`
 	MaxSteps  int    `json:"max_steps"`
 	Unshrunk  int    `json:"unshrunk,omitempty"` // steps before shrinking
+	// Forced says that its failovers were put in by hand or by flags. Otherwise a
+	// replay skips one that the test's options no longer allow.
+	Forced bool `json:"forced,omitempty"`
 
 	// The verdict. Kind is empty if the execution violates nothing.
 	Kind    string `json:"kind,omitempty"`

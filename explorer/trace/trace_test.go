@@ -15,7 +15,7 @@ import (
 const samplePath = "testdata/format1.trace"
 
 var sample = &Trace{
-	Package: "example.com/shop", Test: "TestOrder/two_clients", Seed: 1<<64 - 1, Strategy: "pct:3", Iteration: 12, MaxSteps: 10000, Unshrunk: 61,
+	Package: "example.com/shop", Test: "TestOrder/two_clients", Seed: 1<<64 - 1, Strategy: "pct:3", Iteration: 12, MaxSteps: 10000, Unshrunk: 61, Forced: true,
 	Kind: "liveness", Message: "order 7 is stuck\n\x1b[31m", At: "spec.go:88",
 	Schedule: Schedule{Cycle: 3, Decisions: []Decision{
 		{Op: Run, Machine: 1}, {Op: Choice, Machine: 1, Value: 2}, {Op: Fault, Machine: 1, Label: "disk: write fails"},
@@ -76,7 +76,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		"not a pswb trace":            `{"json": true}`,
 		"has format 2, and this pswb": edit("trace 1", "trace 2"),
 		"cut short after step 5":      edit("end 5", ""),
-		"line 18 (\"4 timer":          edit("3 timer", "4 timer"),
+		"line 19 (\"4 timer":          edit("3 timer", "4 timer"),
 		"the trace has 5 steps":       edit("end 5", "end 6"),
 		"cycle begins at no step":     edit("cycle 3", "cycle 9"),
 		"no kind of step":             edit("1 run", "1 walk"),

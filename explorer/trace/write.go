@@ -28,6 +28,9 @@ func (t *Trace) Encode() []byte {
 	field("iteration", strconv.Itoa(t.Iteration))
 	field("max-steps", strconv.Itoa(t.MaxSteps))
 	field("unshrunk", strconv.Itoa(t.Unshrunk))
+	if t.Forced {
+		field("failovers", "forced")
+	}
 	field("verdict", t.Kind)
 	field("message", t.Message)
 	field("at", t.At)

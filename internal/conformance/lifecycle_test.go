@@ -96,6 +96,23 @@ var lifecycle = []behaviour{
 		machine.Receive[ack](c)
 		c.Send(p, failover.Terminate{})
 	}},
+	{name: "a deferred call can fail while Terminate unwinds", fails: []string{"assertion", "on the way out"}, body: does(func(c ctx) {
+		defer c.Assert(false, "on the way out")
+		c.Send(c.Self(), failover.Terminate{})
+		machine.Receive[stranger](c)
+	})},
+	{name: "a deferred call can panic while Terminate unwinds", fails: []string{"panic", "on the way out"}, body: does(func(c ctx) {
+		defer func() { panic("on the way out") }()
+		c.Send(c.Self(), failover.Terminate{})
+		machine.Receive[stranger](c)
+	})},
+	{name: "Halt with Terminate pending still passes it on", want: "kid terminates, kid halts", body: func(c ctx, j *journal) {
+		c.Send(c.Create(&probe{j: j}), do(func(c ctx) {
+			c.Create(&probe{j: j, name: "kid"})
+			c.Send(c.Self(), failover.Terminate{})
+			c.Halt()
+		}))
+	}},
 	{name: "a Receive that need not block goes on under Terminate", want: "got 1, p terminates, p halts", body: func(c ctx, j *journal) {
 		c.Send(c.Create(&probe{j: j, name: "p"}), do(func(c ctx) {
 			send(c, c.Self(), later(1), failover.Terminate{})

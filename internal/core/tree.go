@@ -144,7 +144,7 @@ func (a *Actor) Finish() {
 	for _, c := range orphans {
 		parent.link(c)
 	}
-	passOn, drained := parent.draining, parent.draining && parent.child == nil
+	passOn, drained := parent.draining || a.Terminating(), parent.draining && parent.child == nil
 	a.tree.mu.Unlock()
 
 	if passOn {

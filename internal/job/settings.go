@@ -100,6 +100,11 @@ func (s Settings) WithDefaults() Settings {
 // Sweeps reports whether s asks for a sweep of the failover points.
 func (s Settings) Sweeps() bool { return slices.Equal(s.Failover, []string{point.Sweep}) }
 
+// Forces reports whether s may put failovers where a test's own options would not.
+func (s Settings) Forces() bool {
+	return len(s.Failover) > 0 || s.FailoverKind != "" || s.FailoverTimes > 0 || len(s.Prefix) > 0
+}
+
 // Check reports what is wrong with s. It leaves out the strategies, since a
 // test can register its own.
 func (s Settings) Check() error {

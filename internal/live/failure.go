@@ -85,7 +85,7 @@ func (rt *Runtime) failed(a *actor, f Failure) {
 func (a *actor) serviceFailed(culprit *actor, f Failure) {
 	s, rt := a.Service, a.rt
 	rt.supervising.Lock() // of two failures at once, the second finds its machine killed
-	stopped := culprit.Killed() || culprit.Halted()
+	stopped := culprit.Killed()
 	serving := !stopped && (s.Up() || s.Restarting())
 	again := serving && a.mayRestart()
 	if serving && !again {
@@ -98,7 +98,7 @@ func (a *actor) serviceFailed(culprit *actor, f Failure) {
 	rt.supervising.Unlock()
 	switch {
 	case stopped:
-		rt.logFailure("failure in a supervised machine that had already stopped", f)
+		rt.logFailure("failure in a supervised machine that had already crashed", f)
 	case again:
 		rt.logFailure("service failed and will restart", f)
 	default:
@@ -117,6 +117,8 @@ func (rt *Runtime) report(f Failure) {
 	rt.running.Add(1)
 	go func() {
 		defer rt.running.Add(-1)
+		rt.handlers.Store(goid.Current(), true)
+		defer rt.handlers.Delete(goid.Current())
 		rt.OnFailure(f)
 	}()
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/goid"
 )
 
 // Config holds a runtime's options.
@@ -44,6 +45,7 @@ type Runtime struct {
 	monitors monitors
 	// supervising is held while a service is being crashed.
 	supervising sync.Mutex
+	handlers    sync.Map // the goroutines that are in OnFailure
 	lastStray   atomic.Pointer[stray]
 
 	// running counts all goroutines and armed timers, and working those
@@ -111,6 +113,10 @@ func (rt *Runtime) Shutdown(ctx context.Context) error {
 	rt.closed.Store(true)
 	rt.door.Unlock()
 	defer rt.finish()
+	if _, inHandler := rt.handlers.Load(goid.Current()); inHandler { // it must not wait for itself
+		rt.running.Add(-1)
+		defer rt.running.Add(1)
+	}
 
 	patience := rt.DrainTime
 	if deadline, ok := ctx.Deadline(); ok {

@@ -32,6 +32,7 @@ func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.O
 	if err == nil {
 		t := out.Trace
 		t.Seed, t.Strategy, t.Iteration, t.Unshrunk = *s.Seed, f.Strategy, f.Iteration, f.Schedule.Steps()
+		t.Forced = s.Forces()
 	}
 	return out, err
 }

@@ -12,8 +12,10 @@ import (
 	"github.com/pswb/pswb/internal/point"
 )
 
-// settingsFor returns the test's settings with the trace's step bound, on which its tail depends.
+// settingsFor returns the test's settings with the trace's step bound, on which its tail
+// depends, and without those that beat the services' own options.
 func settingsFor(t *trace.Trace, s job.Settings) job.Settings {
+	s.Failover, s.FailoverKind, s.FailoverTimes = nil, "", 0
 	return job.Settings{MaxSteps: t.MaxSteps}.Over(s).WithDefaults()
 }
 
@@ -22,7 +24,7 @@ func settingsFor(t *trace.Trace, s job.Settings) job.Settings {
 func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, error) {
 	s = settingsFor(t, s)
 	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
-		if dry {
+		if e.Confined = !t.Forced; dry {
 			return tellDry(e, &sim.Execution{Schedule: t.Schedule, Failure: &core.Failure{Kind: t.Kind, Message: t.Message}})
 		}
 		if t.Kind == core.Nondeterminism && !s.AllowNondeterminism {
@@ -39,7 +41,7 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 		return out, err
 	}
 	again := out.Trace
-	again.Package, again.Test = t.Package, t.Test
+	again.Package, again.Test, again.Forced = t.Package, t.Test, t.Forced
 	again.Seed, again.Strategy, again.Iteration, again.Unshrunk = t.Seed, t.Strategy, t.Iteration, t.Unshrunk
 	if again.Kind != core.Nondeterminism {
 		compare(t, &out)
@@ -85,6 +87,7 @@ func compare(t *trace.Trace, out *job.Outcome) {
 func (r *Runner) Debug(t *trace.Trace, s job.Settings) (kind, message string) {
 	e := r.engine(settingsFor(t, s))
 	defer e.Close()
+	e.Confined = !t.Forced
 	hook.Begin()
 	if f := e.Run(&sim.Plan{Schedule: t.Schedule, Then: sim.Fair, Hooks: true}).Failure; f != nil {
 		return f.Kind, f.Message
@@ -120,6 +123,7 @@ func (r *Runner) Drive(decisions []trace.Decision, until string, s job.Settings)
 			schedule.Decisions = shortest.Decisions
 		}
 		out, _ := tell(e, sim.Plan{Schedule: schedule, Then: sim.Manual})
+		out.Trace.Forced = true
 		return out
 	})
 	if missed {

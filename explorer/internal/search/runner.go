@@ -38,13 +38,15 @@ const watchTicks = 20
 func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Execution, err error) {
 	done := make(chan error, 1)
 	go func() {
+		returned := false
 		defer close(done)
 		defer func() {
-			if p := recover(); p != nil {
-				done <- fmt.Errorf("a strategy, or the explorer itself, panicked: %v\n%s", p, debug.Stack())
+			if !returned {
+				done <- fmt.Errorf("a strategy, or the explorer itself, ended its goroutine or panicked: %v\n%s", recover(), debug.Stack())
 			}
 		}()
 		work()
+		returned = true
 	}()
 	if patience < 0 {
 		return nil, <-done

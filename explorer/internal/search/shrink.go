@@ -71,6 +71,12 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 		wanted: settings.Wants(x.Failure.Kind, x.Failure.Message),
 	}
 	start.keep(x)
+	// A failover that was put in by hand, or by a sweep, has no options to keep to.
+	defer func() { e.Confined = false }()
+	e.Confined = true
+	if x = e.Run(&sim.Plan{Schedule: start.best, TailSize: 1}); costOf(x.Schedule)[0] < start.cost[0] {
+		e.Confined = false
+	}
 	// A short tail makes each try cheap, but may make a slow run look stuck.
 	s := start
 	s.tailSize = min(shortTail, 10*settings.MaxSteps)

@@ -165,7 +165,7 @@ func (a *actor) Begin(deed core.Deed, r *core.Rule, env core.Envelope) bool {
 			e.guide.prompter.begin(a, env)
 		}
 	}
-	if handling && e.offering && r.Kind != core.Ignore && !core.IsTerminate(env.Event) {
+	if handling && r.Kind != core.Ignore && !r.ForTerminate() {
 		if a.offered = !a.offered && e.offerHandle(a, r, env.Event); a.offered {
 			return false
 		}
@@ -203,7 +203,7 @@ func (a *actor) Moved(entered bool) bool {
 	}
 	row := a.rows.states + to.Index
 	e.ledger.hit(row)
-	if !e.offering || !e.offer(a, row) {
+	if !e.reach(a, row) {
 		return true
 	}
 	if !a.busy { // it has started inside its creator's Create

@@ -39,9 +39,9 @@ func (m *aimer) grow() { m.points = append(m.points, pointRecord{}) }
 // plan begins an iteration.
 func (m *aimer) plan(s *service, r *rand.Rand) {
 	times := s.policy.Times
-	for i := range s.armed[:s.targets] {
+	for i := range s.armed {
 		// Of more exact points than failovers, the earliest must not always win.
-		s.armed[i].on = s.targets <= times || r.IntN(2) == 0
+		s.armed[i].on = len(s.armed) <= times || r.IntN(2) == 0
 	}
 	switch {
 	case times == 0, r.IntN(calmOneIn) == 0 && len(m.points) > 0, s.ordinal > 0 && r.IntN(4) == 0:

@@ -57,9 +57,17 @@ func (e *Engine) idleCoroutine() *coroutine {
 		var buf [32]byte
 		header, _, _ := bytes.Cut(buf[:runtime.Stack(buf[:], false)], []byte("["))
 		co.yield, co.header = yield, string(header)
+		stopped := false
+		defer func() {
+			// No recover ends a Goexit, and it would pass on to the driver.
+			if co.dying = !stopped; co.dying {
+				yield(struct{}{})
+			}
+		}()
 		for e.serve(co); yield(struct{}{}); {
 			e.serve(co)
 		}
+		stopped = true
 	})
 	p.all = append(p.all, co)
 	return co
@@ -101,13 +109,9 @@ func (e *Engine) serve(co *coroutine) {
 			return
 		}
 		// This is inside the coroutine, where the frames of a panic are intact.
-		p := recover()
-		e.abort(co.thread, p)
+		e.abort(co.thread, recover())
 		if co.thread != nil {
 			co.thread.co, co.thread = nil, nil
-		}
-		if co.dying = p == nil; co.dying {
-			co.yield(struct{}{})
 		}
 	}()
 	for t := e.next; t != nil && t.co == nil; t = e.next {

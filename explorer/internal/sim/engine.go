@@ -88,6 +88,10 @@ type Execution struct {
 
 // An Engine runs executions of one test, and counts what they cover.
 type Engine struct {
+	// Confined has a schedule's failover skipped unless the service's points, kind
+	// and count allow it, so that no execution does what the test rules out.
+	Confined bool
+
 	test     Test
 	settings job.Settings
 	watch    *Watch
@@ -184,12 +188,13 @@ func (e *Engine) Run(p *Plan) *Execution {
 
 func (e *Engine) reset(p *Plan) {
 	clear(e.actors)
+	clear(e.ledger.occurrences)
 	e.serial++
 	e.view.Ready = e.view.Ready[:0]
 	e.execution = execution{
 		Execution: Execution{Schedule: trace.Schedule{Decisions: e.Decisions[:0]}},
 		plan:      p, policy: p.Then, tree: &core.Tree{}, offering: p.Until != "",
-		actors: e.actors[:0], ready: e.ready[:0], timers: timers{heap: e.timers.heap[:0]},
+		actors: e.actors[:0], ready: e.ready[:0], timers: timers{heap: e.timers.heap[:0], now: epoch},
 		services: e.services[:0], fired: e.fired[:0], monitors: e.monitors[:0], tracking: e.tracking[:0],
 		shapes: tracker{dirty: e.shapes.dirty[:0]},
 	}
@@ -223,6 +228,11 @@ func (e *Engine) seal() {
 		}
 		for _, s := range e.services {
 			s.endEpoch(e.Failure == nil)
+			for _, p := range s.region {
+				if p != nil {
+					e.passed(p) // which notes that it has occurred
+				}
+			}
 		}
 	}
 }

@@ -17,21 +17,20 @@ type service struct {
 	ordinal int
 	policy  core.Policy // after the settings have had their say
 	armed   []armed
-	targets int       // how many of those are places to fail at; the rest bound the region
 	region  [2]*armed // After and Until
 	roles   []role    // by point number
 	aimer   aimer
 
-	up       bool
-	failures int
-	totals   []int // by point number: occurrences since the service started
+	up        bool
+	failures  int
+	wantsHere bool  // the point last offered is one of its own
+	totals    []int // by point number: occurrences since the service started
 }
 
 // An armed point is one that the test or the settings name.
 type armed struct {
 	point.Point
 	occurred bool // in any iteration
-	passed   bool // in this one
 	on       bool // for an exact point: it may fire in this iteration
 }
 
@@ -57,9 +56,6 @@ func (e *Engine) supervise(a *actor) {
 	s := e.lessons[i]
 	s.Service, s.failures, a.service = a.Service, 0, s
 	clear(s.totals)
-	for i := range s.armed {
-		s.armed[i].passed = false
-	}
 	e.services, e.offering = append(e.services, s), true
 	if e.plan.Then == Search && !e.exhaustive {
 		s.aimer.plan(s, e.rand)
@@ -94,7 +90,7 @@ func samePolicy(a, b core.Policy) bool {
 }
 
 func newService(ordinal int, policy core.Policy) *service {
-	s := &service{ordinal: ordinal, policy: policy, armed: make([]armed, 0, len(policy.At)+2)}
+	s := &service{ordinal: ordinal, policy: policy}
 	s.aimer.anywhere = len(policy.At) == 0
 	for _, p := range policy.At {
 		if p.Name == point.Any {
@@ -103,11 +99,9 @@ func newService(ordinal int, policy core.Policy) *service {
 			s.armed = append(s.armed, armed{Point: p})
 		}
 	}
-	s.targets = len(s.armed)
 	for i, p := range [...]*point.Point{policy.After, policy.Until} {
 		if p != nil {
-			s.armed = append(s.armed, armed{Point: *p})
-			s.region[i] = &s.armed[len(s.armed)-1]
+			s.region[i] = &armed{Point: *p}
 		}
 	}
 	return s
@@ -133,9 +127,9 @@ func (s *service) endEpoch(whole bool) {
 func (s *service) grow(e *Engine) {
 	for id := len(s.roles); id < len(e.ledger.names); id++ {
 		var r role
-		for i, p := range s.armed {
+		for _, p := range s.armed {
 			if p.Name != "" && p.Name == e.ledger.names[id] {
-				r.named, r.varied = true, r.varied || i < s.targets && p.Nth == 0
+				r.named, r.varied = true, r.varied || p.Nth == 0
 			}
 		}
 		s.roles, s.totals = append(s.roles, r), append(s.totals, 0)
@@ -146,10 +140,40 @@ func (s *service) grow(e *Engine) {
 // mayFail reports whether the service can be killed now, whatever its points and count.
 func (s *service) mayFail(e *Engine) bool { return s != nil && s.up && s.inRegion(e) && s.Up() }
 
+// admits reports whether a schedule may kill the service now; wanted says that
+// this is one of its points.
+func (s *service) admits(e *Engine, op trace.Op, wanted bool) bool {
+	return s.mayFail(e) && (!e.Confined || wanted && s.failures < s.policy.Times && slices.Contains(s.kinds(), op))
+}
+
+// wantsStep reports whether the service's points include the place between the last step and the next.
+func (s *service) wantsStep(e *Engine) bool {
+	return s != nil && (s.aimer.anywhere || slices.ContainsFunc(s.armed, func(p armed) bool { return p.Step == e.step+1 }))
+}
+
+var bothKinds = []trace.Op{trace.Terminate, trace.Crash}
+
+func (s *service) kinds() []trace.Op {
+	switch s.policy.Kind {
+	case "terminate":
+		return bothKinds[:1]
+	case "crash":
+		return bothKinds[1:]
+	}
+	return bothKinds
+}
+
 func (s *service) inRegion(e *Engine) bool {
-	passed := func(p *armed) bool { return p.passed || p.Step > 0 && e.step >= p.Step }
 	after, until := s.region[0], s.region[1]
-	return (after == nil || passed(after)) && (until == nil || !passed(until))
+	return (after == nil || e.passed(after)) && (until == nil || !e.passed(until))
+}
+
+// passed reports whether any machine has reached a bound of a region, or the next step is that bound.
+func (e *Engine) passed(p *armed) bool {
+	id, known := e.ledger.pointIDs[p.Name]
+	passed := p.Step > 0 && e.step+1 >= p.Step || p.Step == 0 && known && e.ledger.occurrences[id] >= max(p.Nth, 1)
+	p.occurred = p.occurred || passed
+	return passed
 }
 
 // pass notes the armed points for which this is the moment, and returns an
@@ -157,12 +181,18 @@ func (s *service) inRegion(e *Engine) bool {
 func (s *service) pass(now func(*armed) bool) (due *armed) {
 	for i := range s.armed {
 		if p := &s.armed[i]; now(p) {
-			if p.occurred, p.passed = true, true; i < s.targets && p.exact() {
+			if p.occurred = true; p.exact() {
 				due = p
 			}
 		}
 	}
 	return due
+}
+
+// reach notes that a is at the point of a row, and reports whether a failover has come there.
+func (e *Engine) reach(a *actor, row int) bool {
+	e.ledger.occurrences[e.ledger.pointOf[row]]++
+	return e.offering && e.offer(a, row)
 }
 
 // offer is a chance for a failover at the point of a row, which a has reached.
@@ -184,8 +214,8 @@ func (e *Engine) offer(a *actor, row int) bool {
 			due = s.pass(func(p *armed) bool { return p.Name == name && (p.Nth == 0 || p.Nth == s.totals[id]) })
 			inside = true
 		}
-		if inside && victim == nil {
-			eligible := role.varied || s.aimer.anywhere && a.Within() != nil
+		eligible := role.varied || s.aimer.anywhere && a.Within() != nil
+		if s.wantsHere = inside && (eligible || due != nil); inside && victim == nil {
 			if op = e.judge(s, id, eligible, due); op.IsFailover() {
 				victim = s
 			}
@@ -202,10 +232,10 @@ func (e *Engine) offer(a *actor, row int) bool {
 // inherited or an interface rule takes it, the point may also be named by the
 // current state and the event's own type.
 func (e *Engine) offerHandle(a *actor, r *core.Rule, event any) bool {
-	if e.offer(a, a.rows.rules+r.Index) {
+	if e.reach(a, a.rows.rules+r.Index) {
 		return true
 	}
-	if r.State == a.Top() && r.EventType.Kind() != reflect.Interface {
+	if !e.offering || r.State == a.Top() && r.EventType.Kind() != reflect.Interface {
 		return false
 	}
 	alias := a.rows.row(coverage.Event, a.Top().Name, core.EventName(event))
@@ -216,7 +246,7 @@ func (e *Engine) offerHandle(a *actor, r *core.Rule, event any) bool {
 	row := e.ledger.find(alias)
 	e.ledger.rows[row].File, e.ledger.rows[row].Line = r.Site.File, r.Site.Line
 	e.ledger.hit(row)
-	return e.offer(a, row)
+	return e.reach(a, row)
 }
 
 // names reports whether a service, the schedule or the plan names the point of r.
@@ -229,7 +259,8 @@ func (e *Engine) names(r *coverage.Row) bool {
 		return text != "" && text == name
 	}
 	for _, s := range e.services {
-		if slices.ContainsFunc(s.armed, func(p armed) bool { return is(p.Name) }) {
+		if slices.ContainsFunc(s.armed, func(p armed) bool { return is(p.Name) }) ||
+			slices.ContainsFunc(s.region[:], func(p *armed) bool { return p != nil && is(p.Name) }) {
 			return true
 		}
 	}
@@ -259,15 +290,10 @@ func (e *Engine) offerBetweenSteps() bool {
 // judge decides whether a search kills s at the point with the given number. It
 // returns the kind of failover, or trace.Run for none.
 func (e *Engine) judge(s *service, id int, eligible bool, due *armed) trace.Op {
-	if e.policy != Search || e.guide != nil || !s.up || !eligible && due == nil || !s.inRegion(e) {
+	if e.policy != Search || e.guide != nil || e.step >= e.settings.MaxSteps || !s.up || !eligible && due == nil || !s.inRegion(e) {
 		return trace.Run
 	}
-	kinds := []trace.Op{trace.Terminate, trace.Crash}
-	if s.policy.Kind == "terminate" {
-		kinds = kinds[:1]
-	} else if s.policy.Kind == "crash" {
-		kinds = kinds[1:]
-	}
+	kinds := s.kinds()
 	allowed := s.failures < s.policy.Times
 	e.Branched = e.Branched || allowed
 	if e.exhaustive {
@@ -330,7 +356,13 @@ func (e *Engine) Blame() {
 // far, and those of them that occurred.
 func (e *Engine) Points() (named, occurred []string) {
 	for _, s := range e.lessons {
-		for _, p := range s.armed {
+		all := slices.Clone(s.armed)
+		for _, p := range s.region {
+			if p != nil {
+				all = append(all, *p)
+			}
+		}
+		for _, p := range all {
 			if named = append(named, p.String()); p.occurred {
 				occurred = append(occurred, p.String())
 			}

@@ -101,6 +101,10 @@ func (e *Engine) forcedChoice(n int) int {
 		f.spoilt = true
 		return 0
 	}
-	f.answer++
+	if f.answer++; f.laps > hashedLaps {
+		// Choices that each go every way can still go together, as two coins that
+		// always match. The cycle must hold however they fall.
+		return e.rand.IntN(n)
+	}
 	return f.answers[f.answer-1].value
 }

@@ -107,7 +107,7 @@ func (e *Engine) follow() *thread {
 		}
 	case d.Op.IsFailover() && d.Label != betweenSteps:
 		g.late = d // moving it to this place could put it where the test allows none
-	case d.Op.IsFailover() && a.service.mayFail(e):
+	case d.Op.IsFailover() && a.service.admits(e, d.Op, a.service.wantsStep(e)):
 		e.failover(a.service, d.Op, e.ledger.step(betweenSteps))
 		return nil
 	}
@@ -124,7 +124,7 @@ func (e *Engine) followAt(row int) bool {
 	g, name := e.guide, e.ledger.pointName(row)
 	fits := func(d *trace.Decision) bool {
 		a := g.actors[d.Machine]
-		return d.Op.IsFailover() && d.Label == name && a != nil && a.service.mayFail(e)
+		return d.Op.IsFailover() && d.Label == name && a != nil && a.service != nil && a.service.admits(e, d.Op, a.service.wantsHere)
 	}
 	d := g.late
 	switch {

@@ -52,7 +52,7 @@ func (a *actor) Pause(p core.Pause, name string) {
 	default:
 		a.step(story.Point, name, a.id)
 		row := e.ledger.point(name, a.Within() != nil)
-		if e.ledger.hit(row); e.offering && e.offer(a, row) {
+		if e.ledger.hit(row); e.reach(a, row) {
 			a.carryOn()
 		}
 	}
@@ -83,7 +83,7 @@ func (t *thread) send(to *core.Actor, env core.Envelope) {
 	e.touch(receiver)
 	core.Deliver(to, env, &a.Actor)
 	e.halt()
-	if e.offering && e.offer(a, row) {
+	if e.reach(a, row) {
 		t.carryOn()
 	}
 }
@@ -101,7 +101,7 @@ func (a *actor) Await(m core.Matcher, blocked bool) {
 	e.setReady(&a.thread, a.Terminating() || !blocked && a.Inbox.Holds(m))
 	a.step(story.Receive, e.ledger.rows[row].Event, a.id)
 	a.awaits = nil
-	if e.offering && a.Inbox.Holds(m) && e.offer(a, row) {
+	if a.Inbox.Holds(m) && e.reach(a, row) {
 		a.wait(a.id)
 	}
 }

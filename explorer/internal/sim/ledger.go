@@ -22,9 +22,10 @@ type ledger struct {
 	faults, points map[string]int
 
 	// Failover points are numbered, since several rows can share one.
-	pointOf  []int // by row
-	names    []string
-	pointIDs map[string]int
+	pointOf     []int // by row
+	names       []string
+	pointIDs    map[string]int
+	occurrences []int // of each in this execution
 }
 
 // The first two point numbers stand for no single point.
@@ -68,7 +69,7 @@ type transitionRow struct {
 func (l *ledger) init() {
 	l.types, l.named = map[*core.Type]*typeRows{}, map[coverage.Key]int{}
 	l.faults, l.points, l.pointIDs = map[string]int{}, map[string]int{}, map[string]int{}
-	l.names = []string{anyStep: "", anyPoint: ""}
+	l.names, l.occurrences = make([]string, anyPoint+1), make([]int, anyPoint+1)
 }
 
 func (l *ledger) hit(row int) {
@@ -82,7 +83,7 @@ func (l *ledger) add(r coverage.Row, at story.Site) int {
 	name := r.Point()
 	if _, ok := l.pointIDs[name]; !ok {
 		l.pointIDs[name] = len(l.names)
-		l.names = append(l.names, name)
+		l.names, l.occurrences = append(l.names, name), append(l.occurrences, 0)
 	}
 	l.rows, l.pointOf = append(l.rows, r), append(l.pointOf, l.pointIDs[name])
 	return len(l.rows) - 1

@@ -22,7 +22,7 @@ func (e *Engine) listOptions() {
 		e.option(t.decision(trace.Run), "%v %s", t.actor, t.intent())
 	}
 	timers := slices.SortedFunc(slices.Values(e.mayFire()), func(a, b *timer) int {
-		return cmp.Or(cmp.Compare(a.deadline, b.deadline), cmp.Compare(a.order, b.order))
+		return cmp.Or(a.deadline.Compare(b.deadline), cmp.Compare(a.order, b.order))
 	})
 	for _, t := range timers {
 		e.option(trace.Decision{Op: trace.Timer, Machine: int32(t.owner.Num), Sub: t.number},

@@ -242,7 +242,7 @@ func (r *recorder) started(tag *core.Tag, event any) {
 func (r *recorder) fired(t *timer) {
 	r.delivers(story.Fire, &t.tag, t.event)
 	if r.level == Full {
-		r.step().Delay, r.step().Clock = t.delay, r.engine.timers.now
+		r.step().Delay, r.step().Clock = t.delay, r.engine.timers.now.Sub(epoch)
 		r.step().TimesOut = slices.ContainsFunc(t.owner.tasks, func(k *task) bool { return k.work.Limit == &t.Timer })
 	}
 }

@@ -166,7 +166,7 @@ func (e *Engine) search() *thread {
 		e.over = true
 	case e.step >= e.settings.MaxSteps && (!idle || len(e.timers.heap) > 0):
 		e.bound()
-	case len(e.services) > 0 && e.step < e.settings.MaxSteps && e.offerBetweenSteps():
+	case len(e.services) > 0 && e.offerBetweenSteps():
 	case len(e.timers.heap) > 0 && e.offerTimer(idle):
 	case idle:
 		e.conclude()

@@ -12,9 +12,12 @@ import (
 type tail struct {
 	watch
 	// The clock jumps after some fair rounds, and waits longer each time: replies
-	// get to beat timeouts, and yet a busy machine cannot stop time.
+	// get to beat timeouts. In the third quarter it jumps after every round: a
+	// busy machine cannot hold up what takes many ticks.
 	rounds, jumps int
 	stepsInRound  int
+	// In the first half, a ticker that has waited through a whole part fires out of turn.
+	part, partBegan int
 }
 
 // A watch holds the obligations that have been open ever since some step.
@@ -29,6 +32,7 @@ const (
 	tailFactor    = 10 // times the step bound
 	firstPatience = 8  // rounds before the clock's first jump
 	morePatience  = 4  // more for each further one
+	tailParts     = 32
 	tailShown     = 40
 )
 
@@ -58,7 +62,7 @@ func (e *Engine) bound() {
 		e.Bounded, e.over = true, true
 		return
 	}
-	e.policy, e.tail = Fair, tail{watch: e.newWatch()}
+	e.policy, e.tail = Fair, tail{watch: e.newWatch(), partBegan: e.step}
 	e.lasso.on = false
 	e.pcg.Seed(e.plan.TailSeed, 0x7461696c) // a tail depends on nothing but what came before it
 	if e.rec != nil {
@@ -79,20 +83,40 @@ func (e *Engine) beFair() *thread {
 	case t.end > 0 && e.step >= t.start+tailShown:
 		e.stopRecording()
 	}
-	n := len(e.ready)
-	if len(e.timers.heap) > 0 {
-		switch earliest := e.timers.heap[0]; {
-		case n == 0, earliest.deadline <= e.timers.now && e.rand.IntN(n+1) == n:
-		case t.rounds >= firstPatience+morePatience*t.jumps:
-			t.jumps++
-		default:
-			return e.fairThread()
-		}
+	if timer := e.fairTimer(); timer != nil {
 		t.rounds = 0
-		e.fire(e.timers.heap[0])
+		e.fire(timer)
 		return nil
 	}
 	return e.fairThread()
+}
+
+// fairTimer returns the timer that fires now, if one does.
+func (e *Engine) fairTimer() *timer {
+	t, n := &e.tail, len(e.ready)
+	if len(e.timers.heap) == 0 {
+		return nil
+	}
+	part := 0 // of a tail, out of tailParts
+	if t.end > 0 {
+		part = (e.step - t.start) * tailParts / (t.end - t.start)
+	}
+	if part > t.part && part <= tailParts/2 && !e.settings.OrderedTimers {
+		// Behind a fast ticker, a slow one would never have its turn.
+		if i := slices.IndexFunc(e.timers.heap, func(timer *timer) bool { return timer.repeat && timer.armedAt <= t.partBegan }); i >= 0 {
+			return e.timers.heap[i]
+		}
+		t.part, t.partBegan = part, e.step
+	}
+	switch hasty := part*4/tailParts == 2; {
+	case n == 0, hasty && t.rounds > 0:
+	case !e.timers.heap[0].deadline.After(e.timers.now) && e.rand.IntN(n+1) == n:
+	case t.rounds >= firstPatience+morePatience*t.jumps:
+		t.jumps++
+	default:
+		return nil
+	}
+	return e.timers.heap[0]
 }
 
 func (e *Engine) fairThread() *thread {
@@ -108,9 +132,12 @@ func (e *Engine) endTail() {
 	t := &e.tail
 	e.Decisions, e.Tail = e.Decisions[:t.decisions], true
 	// A timer that has waited through the later half of the tail may be the very
-	// thing that meets the obligation, so then the tail was too short to tell.
-	halfway := (t.start + t.end) / 2
-	if !t.holds() || slices.ContainsFunc(e.timers.heap, func(timer *timer) bool { return timer.armedAt <= halfway }) {
+	// thing that meets the obligation, so then the tail was too short to tell. A
+	// ticker has had its turns, unless timers must fire in order.
+	waiting := func(timer *timer) bool {
+		return timer.armedAt <= (t.start+t.end)/2 && (!timer.repeat || e.settings.OrderedTimers)
+	}
+	if !t.holds() || slices.ContainsFunc(e.timers.heap, waiting) {
 		e.Bounded, e.over = true, true
 		return
 	}

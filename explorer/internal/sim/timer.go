@@ -1,8 +1,8 @@
 package sim
 
 import (
+	"cmp"
 	"container/heap"
-	"math"
 	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
@@ -21,17 +21,17 @@ type timer struct {
 	delay  time.Duration
 	repeat bool
 
-	deadline time.Duration // since the epoch
-	order    int           // breaks ties between deadlines
-	armedAt  int           // the step
-	slot     int           // in the heap, or -1
-	place    int           // in the owner's list
+	deadline time.Time
+	order    int // breaks ties between deadlines
+	armedAt  int // the step
+	slot     int // in the heap, or -1
+	place    int // in the owner's list
 }
 
 // timers holds those that are armed, the earliest first.
 type timers struct {
 	heap  []*timer
-	now   time.Duration
+	now   time.Time
 	armed int
 }
 
@@ -39,7 +39,7 @@ func (ts *timers) Len() int { return len(ts.heap) }
 
 func (ts *timers) Less(i, j int) bool {
 	a, b := ts.heap[i], ts.heap[j]
-	return a.deadline < b.deadline || a.deadline == b.deadline && a.order < b.order
+	return cmp.Or(a.deadline.Compare(b.deadline), a.order-b.order) < 0
 }
 
 func (ts *timers) Swap(i, j int) {
@@ -58,7 +58,7 @@ func (ts *timers) Pop() any {
 	return t
 }
 
-func (a *actor) Now() time.Time { return epoch.Add(a.engine.timers.now) }
+func (a *actor) Now() time.Time { return a.engine.timers.now }
 
 func (a *actor) StartTimer(d time.Duration, periodic bool, event any) *core.Timer {
 	e := a.engine
@@ -70,16 +70,17 @@ func (a *actor) StartTimer(d time.Duration, periodic bool, event any) *core.Time
 	}
 	if e.rec != nil {
 		e.rec.started(&t.tag, event)
+		e.rec.absorb(uint64(d))
 	}
 	t.arm(e.timers.now)
 	return &t.Timer
 }
 
 // arm sets the timer to fire one delay after from.
-func (t *timer) arm(from time.Duration) {
+func (t *timer) arm(from time.Time) {
 	e := t.owner.engine
 	e.timers.armed++
-	t.deadline, t.order, t.armedAt = from+min(t.delay, math.MaxInt64-from), e.timers.armed, e.step
+	t.deadline, t.order, t.armedAt = from.Add(t.delay), e.timers.armed, e.step
 	heap.Push(&e.timers, t)
 	t.place, t.owner.timers = len(t.owner.timers), append(t.owner.timers, t)
 }
@@ -105,7 +106,7 @@ func (t *timer) Stopped() {
 func (t *timer) Taken() {
 	if t.repeat && !t.IsStopped() {
 		now := t.owner.engine.timers.now
-		t.arm(now - (now-t.deadline)%t.delay)
+		t.arm(now.Add(-(now.Sub(t.deadline) % t.delay)))
 	}
 }
 
@@ -114,7 +115,9 @@ func (e *Engine) fire(t *timer) {
 	e.begin(trace.Decision{Op: trace.Timer, Machine: int32(t.owner.Num), Sub: t.number})
 	e.resumed()
 	t.disarm()
-	e.timers.now = max(e.timers.now, t.deadline)
+	if t.deadline.After(e.timers.now) {
+		e.timers.now = t.deadline
+	}
 	if e.rec != nil {
 		e.rec.fired(t)
 	}

@@ -70,7 +70,7 @@ func (c *Crew) explain(f job.Find) Account {
 	if err != nil {
 		s := c.plan.Settings.WithDefaults()
 		a.Outcome = untold(trace.Trace{
-			Seed: *s.Seed, Strategy: f.Strategy, Iteration: f.Iteration, MaxSteps: s.MaxSteps,
+			Seed: *s.Seed, Strategy: f.Strategy, Iteration: f.Iteration, MaxSteps: s.MaxSteps, Forced: s.Forces(),
 			Kind: f.Kind, Message: f.Message, Schedule: f.Schedule,
 		}, f.Site)
 		a.Warnings = append(a.Warnings, fmt.Sprintf("the violation could not be run again to confirm it and tell its steps: %v", err))
