@@ -64,7 +64,7 @@ func parse(text string) (*Map, []error) {
 			continue
 		}
 		name, value, ok := strings.Cut(line, "=")
-		action, value := Action(strings.ToLower(strings.TrimSpace(name))), strings.TrimSpace(value)
+		action, value := Action(strings.ToLower(strings.TrimSpace(name))), bare(value)
 		keys, err := parseKeys(value)
 		switch {
 		case !ok:
@@ -98,6 +98,17 @@ func parse(text string) (*Map, []error) {
 		m.bindings[m.index(a)] = shipped.Binding(a)
 		delete(lineOf, a)
 	}
+}
+
+var (
+	comment = regexp.MustCompile(`\s#(\s|\pL).*`) // a # that stands first or last is a key
+	quoted  = regexp.MustCompile(`^"(.*[^"\s].*)"$`)
+)
+
+// bare returns a value without the spaces and quotes around it, and without a comment after it.
+func bare(value string) string {
+	value = comment.ReplaceAllString(strings.TrimSpace(value), "")
+	return quoted.ReplaceAllString(strings.TrimSpace(value), "$1")
 }
 
 // clash finds two actions that have the same key in the same place. A pane's

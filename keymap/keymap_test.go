@@ -79,6 +79,8 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"BOM":         "\uFEFF" + sample,
 		"UTF-16":      string(wide),
 		"blanks":      strings.ReplaceAll(sample, "\n", " \t\n\n"),
+		"comments":    strings.ReplaceAll(sample, "\n", "  # why\n"),
+		"quotes":      strings.NewReplacer("= 1", `= "1"`, "f5", `"f5"`).Replace(sample),
 		"no version":  strings.Replace(sample, "version = 1\n", "", 1),
 		"letter case": strings.NewReplacer("zoom", "Zoom", "Z ctrl+alt+z", "Shift+z ALT+Ctrl+Z", "f5", "F5", "none", "NONE").Replace(sample),
 	} {

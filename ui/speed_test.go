@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/session"
 )
 
 // These benchmarks measure the real binary in a terminal of 200 by 60, whose
@@ -100,7 +101,7 @@ func BenchmarkKeyPress(b *testing.B) {
 	term.WaitMatch(`stopped +step 100\d\d\d/`)
 	term.Press("1")
 	measure("replay", "g", "G", "k")
-	term.Press("m")
+	term.Press("Gkkkk", "m")
 	term.WaitMatch(`by hand +100\d\d\d steps`)
 	term.Press("2")
 	measure("drive", "g", "G")
@@ -112,7 +113,8 @@ func BenchmarkRate(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			var headless, workbench float64
 			for range 3 {
-				args := []string{c.pkg, "-run", c.test, "--time", "5s", "--out", out(b)}
+				dir := out(b)
+				args := []string{c.pkg, "-run", c.test, "--time", "5s", "--out", dir}
 				cmd := exec.Command(ptytest.Binary(b), append([]string{"test", "--json"}, args...)...)
 				cmd.Dir = c.dir
 				output, err := cmd.Output()
@@ -126,14 +128,24 @@ func BenchmarkRate(b *testing.B) {
 				term := startLarge(b, c.dir, args...)
 				term.Press(ptytest.Enter)
 				term.Wait("Paused at the limit")
-				term.Press("y")
-				workbench += count(term.WaitMatch(`--iterations (\d+)`)[1])
-				term.Press(ptytest.CtrlC)
+				term.Press("q")
 				term.WaitExit()
+				workbench += savedIterations(b, dir)
 			}
 			b.ReportMetric(workbench/headless, "workbench/headless")
 		})
 	}
+}
+
+// savedIterations reads the exact count, which the screen rounds, of the one test that has run.
+func savedIterations(b *testing.B, out string) float64 {
+	paths, _ := filepath.Glob(filepath.Join(out, "workbench", "test-*.json"))
+	data, _ := os.ReadFile(strings.Join(paths, ""))
+	var file struct{ State session.TestState }
+	if err := json.Unmarshal(data, &file); err != nil {
+		b.Fatal(paths, err)
+	}
+	return float64(file.State.Totals.Result.Iterations)
 }
 
 // BenchmarkPaused measures the share of a core that a paused workbench and its workers use.

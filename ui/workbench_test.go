@@ -32,6 +32,13 @@ func out(t testing.TB) string {
 	return dir
 }
 
+// slow skips a test under -short, which is for the race detector: that does not see into the binary.
+func slow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+}
+
 func open(t *testing.T, out string, args ...string) *ptytest.Terminal {
 	t.Helper()
 	term := ptytest.Start(t, ptytest.Options{}, append(args, "--out", out, "--workers", "1")...)
@@ -155,6 +162,7 @@ func TestDriveInjectUndoAndHandOver(t *testing.T) {
 }
 
 func TestQuitAndFindEverythingAgain(t *testing.T) {
+	slow(t)
 	dir := out(t)
 	term := open(t, dir, bank)
 	hint(term, "run/pause")
@@ -194,6 +202,7 @@ func TestSweep(t *testing.T) {
 }
 
 func TestRunAllAndKeepGoing(t *testing.T) {
+	slow(t)
 	term := open(t, out(t), shop, "--keep-going")
 	hint(term, "run all")
 	term.Wait("✗ TestTwoBugs", "✓ TestRefunds")
@@ -209,6 +218,7 @@ func TestRunAllAndKeepGoing(t *testing.T) {
 }
 
 func TestABrokenBuildIsShownAndChangedCodeResetsTheCounts(t *testing.T) {
+	slow(t)
 	dir := ptytest.Module(t, "testdata/shop")
 	write := func(text string) {
 		if err := os.WriteFile(filepath.Join(dir, "more.go"), []byte("package shop\n\n"+text), 0o666); err != nil {
@@ -227,6 +237,7 @@ func TestABrokenBuildIsShownAndChangedCodeResetsTheCounts(t *testing.T) {
 }
 
 func TestMergedShardsOpen(t *testing.T) {
+	slow(t)
 	pswb := func(args ...string) {
 		cmd := exec.Command(ptytest.Binary(t), args...)
 		cmd.Dir = ptytest.Root(t)
@@ -279,6 +290,7 @@ func TestBadStartsExitWithStatus2(t *testing.T) {
 }
 
 func TestNothingIsLeftBehind(t *testing.T) {
+	slow(t)
 	for _, c := range []struct {
 		name   string
 		key    string
@@ -289,7 +301,7 @@ func TestNothingIsLeftBehind(t *testing.T) {
 			t.Run(c.name+" "+screen, func(t *testing.T) {
 				dir := out(t)
 				term := open(t, dir, bank, "-run", test)
-				term.Press("Fstep:20", ptytest.Enter, "3j ", ptytest.Enter) // there, and anywhere
+				term.Press("Fstep:20", ptytest.Enter, "3gj ", ptytest.Enter) // there, and anywhere
 				term.WaitMatch(`running +[1-9]\S*k iterations|total = \d+`)
 				children := term.Descendants()
 				if len(children) == 0 {

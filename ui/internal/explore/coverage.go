@@ -96,27 +96,7 @@ func (s *Screen) welcome(t *test, width int) []kit.Line {
 
 // summary returns the lines above the tree: the figures, their growth, and warnings.
 func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
-	var lines []kit.Line
-	var figures kit.Line
-	names := [...]string{"states", "events", "failovers"}
-	for i, f := range [...]coverage.Figure{tree.Summary.States, tree.Summary.Events, tree.Summary.FailoverPoints} {
-		style := kit.Good
-		if f.Hit < f.Total {
-			style = kit.Warn
-		}
-		if i == 2 && r.W >= 60 {
-			names[i] = "failover points"
-		}
-		figure := kit.Line{kit.Plain.Of(names[i] + " "), (style | kit.Bold).Ofs("%d/%d ", f.Hit, f.Total)}
-		if width := (r.W - 62) / 3; width >= 4 {
-			figure = append(append(figure, bar(f, min(width, 20))...), kit.Plain.Of("  "))
-		}
-		if len(figures) > 0 && figures.Width()+figure.Width() > r.W+3 {
-			lines, figures = append(lines, figures[:len(figures)-1]), nil
-		}
-		figures = append(append(figures, figure...), kit.Plain.Of(" "))
-	}
-	lines = append(lines, trimmed(figures))
+	lines := figures(tree.Summary, r.W)
 	if !s.together.on {
 		lines = append(lines, growthLine(t.Totals, r.W))
 	}
@@ -146,14 +126,32 @@ func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 	return lines
 }
 
-// trimmed returns line without the spaces at its end.
-func trimmed(line kit.Line) kit.Line {
-	for n := len(line) - 1; n >= 0; n-- {
-		if line[n].Text = strings.TrimRight(line[n].Text, " "); line[n].Text != "" {
-			break
+// figures returns the three headline figures: with bars if there is room, and on two lines if there is too little.
+func figures(s coverage.Summary, width int) []kit.Line {
+	all, names := [...]coverage.Figure{s.States, s.Events, s.FailoverPoints}, [...]string{"states", "events", "failover points"}
+	if width < 56 {
+		names[2] = "failovers"
+	}
+	var parts [len(all)]kit.Line
+	gap := kit.Line{kit.Plain.Of("  ")}
+	spare := width - 2*gap.Width()
+	for i, f := range all {
+		style := kit.Good
+		if f.Hit < f.Total {
+			style = kit.Warn
+		}
+		parts[i] = kit.Line{kit.Plain.Of(names[i] + " "), (style | kit.Bold).Ofs("%d/%d", f.Hit, f.Total)}
+		spare -= parts[i].Width()
+	}
+	if spare < 0 {
+		return []kit.Line{slices.Concat(parts[0], gap, parts[1]), parts[2]}
+	}
+	for i, f := range all {
+		if barWidth := min(spare/len(all)-1, 20); barWidth >= 4 {
+			parts[i] = slices.Concat(parts[i], kit.Line{kit.Plain.Of(" ")}, bar(f, barWidth))
 		}
 	}
-	return line
+	return []kit.Line{slices.Concat(parts[0], gap, parts[1], gap, parts[2])}
 }
 
 func bar(f coverage.Figure, width int) kit.Line {

@@ -24,7 +24,7 @@ func layout(area kit.Rect, rows [paneCount]int, focus int) []kit.Rect {
 	}
 	grow(testsPane, min(rows[testsPane], 2))
 	if focus < coveragePane {
-		grow(focus, rows[focus])
+		grow(focus, min(rows[focus], max(8, column.H*2/5)))
 	}
 	for n := 2; n <= column.H; n++ {
 		for pane := range heights {

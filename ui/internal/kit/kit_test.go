@@ -67,6 +67,10 @@ func TestText(t *testing.T) {
 
 func TestTheCursorShowsWithoutColour(t *testing.T) {
 	var theme Theme
+	if got := theme.code(Selected); got != "\x1b[7m" {
+		t.Errorf("on an unknown background: got %q, want reverse video", got)
+	}
+	theme.SetLight(false)
 	dark := theme.code(Selected)
 	if theme.SetLight(true); theme.code(Selected) == dark {
 		t.Error("light and dark terminals get the same shade")

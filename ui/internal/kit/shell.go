@@ -37,6 +37,9 @@ func (s *Shell) Warn(format string, args ...any) { s.message = Warn.Ofs(format, 
 func (s *Shell) Handle(screen Screen, msg tea.Msg) (tea.Cmd, bool) {
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
+		if msg.String() == "ctrl+j" && s.Keys.Lookup(screen.Scope(), "ctrl+j") == "" {
+			msg = tea.KeyPressMsg{Code: tea.KeyEnter} // what the terminal makes of an enter typed before we have started
+		}
 		s.message = Span{}
 		action := s.Keys.Lookup(screen.Scope(), msg.String())
 		switch {

@@ -52,14 +52,15 @@ var palette = map[Style][2]string{
 	Marked:   {"#eaedf0", "#2a2f37"},
 }
 
-// A Theme turns styles into escape codes. The zero Theme is for a dark terminal with many colours.
+// A Theme turns styles into escape codes. Until it knows the background,
+// it keeps to the terminal's own colours, which can be read on any.
 type Theme struct {
-	light, basic bool
-	codes        map[Style]string
+	known, light, basic bool
+	codes               map[Style]string
 }
 
 // SetLight says whether the terminal's background is light.
-func (t *Theme) SetLight(light bool) { t.light, t.codes = light, nil }
+func (t *Theme) SetLight(light bool) { t.known, t.light, t.codes = true, light, nil }
 
 // SetBasic says that the terminal has sixteen colours or none, so that no shade of background can be relied on.
 func (t *Theme) SetBasic(basic bool) { t.basic, t.codes = basic, nil }
@@ -78,12 +79,12 @@ func (t *Theme) code(s Style) string {
 }
 
 // basicPalette uses the terminal's own colours, which its user can read on its background.
-var basicPalette = map[Style]string{Accent: "4", Good: "2", Warn: "3", Bad: "1", Failure: "5", Name: "6", Keyword: "5", Literal: "3"}
+var basicPalette = map[Style]string{Accent: "12", Good: "2", Warn: "3", Bad: "1", Failure: "5", Name: "6", Keyword: "5", Literal: "3"}
 
 func (t *Theme) style(s Style) lipgloss.Style {
 	style := lipgloss.NewStyle().Bold(s&Bold != 0).Underline(s&Underline != 0).Reverse(s&Reverse != 0)
 	role := s & roles
-	if t.basic {
+	if t.basic || !t.known {
 		switch {
 		case s&Selected != 0:
 			return style.Reverse(true)

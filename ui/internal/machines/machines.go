@@ -208,8 +208,20 @@ func (v *View) addMonitor(owner int, now, before *story.Monitor) {
 	v.add(owner, 0, false, kit.Line{kit.Keyword.Of(now.Name), state, kit.Gap, heat}, details)
 }
 
-// oldValueWidth leaves room for the new value of a field that has changed.
-const oldValueWidth = 24
+// becomes stands between the old and the new value of a field.
+var becomes = kit.Warn.Of(" → ")
+
+// fit cuts the old value in a line that is too long, so that the new one gets two thirds of the room.
+func fit(line kit.Line, width int) kit.Line {
+	i := slices.Index(line, becomes)
+	if i < 0 || line.Width() <= width {
+		return line
+	}
+	line = slices.Clone(line)
+	room := width - line[:i-1].Width() - kit.Width(becomes.Text)
+	line[i-1].Text = kit.Cut(line[i-1].Text, max(1, room/3, room-line[i+1:].Width()))
+	return line
+}
 
 func fields(now, before []story.Field) []kit.Line {
 	var lines []kit.Line
@@ -218,7 +230,7 @@ func fields(now, before []story.Field) []kit.Line {
 		if !slices.Contains(before, f) {
 			line[0], line[2].Style = kit.Warn.Of("* "), kit.Warn|kit.Bold
 			if i := slices.IndexFunc(before, func(b story.Field) bool { return b.Name == f.Name }); i >= 0 {
-				line = slices.Insert(line, 2, kit.Plain.Of(kit.Cut(before[i].Value, oldValueWidth)), kit.Warn.Of(" → "))
+				line = slices.Insert(line, 2, kit.Plain.Of(before[i].Value), becomes)
 			}
 		}
 		lines = append(lines, line)
@@ -285,5 +297,5 @@ func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool) {
 			c.Lines(below, append([]kit.Line{{kit.Border.Of(strings.Repeat("─", below.W))}}, whole...)...)
 		}
 	}
-	v.List.Draw(c, inside, cursor, func(i int) kit.Line { return v.rows[i].line })
+	v.List.Draw(c, inside, cursor, func(i int) kit.Line { return fit(v.rows[i].line, inside.W) })
 }
