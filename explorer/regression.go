@@ -81,7 +81,14 @@ func thisBuild() build {
 }
 
 func (b build) command(test string) string {
-	return gotest.Command(append(append([]string{"go", "test"}, b.flags...), b.pkg, "-run", gotest.Pattern(test))...)
+	setting := ""
+	if os.Getenv("GOWORK") == "off" {
+		setting = "GOWORK=off "
+	}
+	if flags := os.Getenv("GOFLAGS"); strings.Contains(flags, "-mod") {
+		setting += "GOFLAGS=" + gotest.Command(flags) + " "
+	}
+	return setting + gotest.Command(append(append([]string{"go", "test"}, b.flags...), b.pkg, "-run", gotest.Pattern(test))...)
 }
 
 // replaySaved replays the test's saved traces as subtests, and reports whether they all passed.
@@ -144,6 +151,8 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 		t.warn([]string{fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits", path, out.Diverged)})
 	}
 	switch kind := out.Trace.Kind; {
+	case kind == "" && t.settings.Wants(tr.Kind, tr.Message):
+		t.Errorf("%s no longer leads to the wanted violation; record it again, or delete it", path)
 	case kind == "":
 	case t.settings.Wants(kind, out.Trace.Message):
 		t.Logf("reproduced the wanted violation: %s: %s", kind, story.Printable(out.Trace.Message))

@@ -85,7 +85,7 @@ func goTest(t *testing.T, dir, subject string, settings ...string) (output strin
 	binary, err := os.Executable()
 	require.NoError(t, err)
 	cmd := exec.Command(binary, "-test.run=^TestSubject$", "-test.v")
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "SUBJECT="+subject)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOWORK=", "GOFLAGS=", "SUBJECT="+subject)
 	for _, s := range settings {
 		if strings.HasPrefix(s, "-") {
 			cmd.Args = append(cmd.Args, s)
@@ -125,6 +125,10 @@ func TestRunSavesAndReplaysItsTrace(t *testing.T) {
 	out, passed = goTest(t, t.TempDir(), "bug", "PSWB_REPLAY="+saved[0])
 	require.False(t, passed)
 	require.Contains(t, out, "assertion: the sixth")
+
+	out, passed = goTest(t, dir, "absent")
+	require.False(t, passed)
+	require.Contains(t, out, "no longer leads to the wanted violation")
 
 	out, passed = goTest(t, dir, "fixed")
 	require.True(t, passed, out)
