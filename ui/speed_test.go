@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -115,17 +115,14 @@ func BenchmarkRate(b *testing.B) {
 			for range 3 {
 				dir := out(b)
 				args := []string{c.pkg, "-run", c.test, "--time", "5s", "--out", dir}
-				cmd := exec.Command(ptytest.Binary(b), append([]string{"test", "--json"}, args...)...)
-				cmd.Dir = c.dir
-				output, err := cmd.Output()
-				var result struct{ Iterations float64 }
-				lines := strings.Split(strings.TrimSpace(string(output)), "\n")
-				if err != nil || json.Unmarshal([]byte(lines[len(lines)-1]), &result) != nil {
-					b.Fatalf("%v\n%s", err, output)
+				// In a terminal too, since the kernel may share the cores out by terminal.
+				term := startLarge(b, c.dir, append([]string{"test", "--json"}, args...)...)
+				if term.WaitExit() != 0 {
+					b.Fatal(term.Screen())
 				}
-				headless += result.Iterations
+				headless += count(regexp.MustCompile(`"verdict":"pass","iterations":(\d+)`).FindStringSubmatch(term.Output())[1])
 
-				term := startLarge(b, c.dir, args...)
+				term = startLarge(b, c.dir, args...)
 				term.Press(ptytest.Enter)
 				term.Wait("Paused at the limit")
 				term.Press("q")

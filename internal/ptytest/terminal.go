@@ -45,7 +45,6 @@ const (
 	Right = "\x1b[C"
 	Left  = "\x1b[D"
 	CtrlC = "\x03"
-	CtrlU = "\x15" // clears a prompt
 )
 
 // Options say how pswb is started.
