@@ -64,10 +64,12 @@ func race(c *machine.Context) {
 }
 
 func TestEachFindsTheSameAgainWithTheSameSeed(t *testing.T) {
-	extremes := []string{"dfs", "lag:1", "prob:100000", "pct:100000", "delay:100000"}
-	for _, name := range slices.Concat(strategy.Expand("portfolio"), extremes) {
+	for _, name := range []string{
+		"portfolio", "random", "lag", "prob", "pct", "delay", "pos", "ql", "dfs",
+		"lag:1", "lag:100000", "prob:100000", "pct:100000", "delay:100000",
+	} {
 		search := func() [3]int {
-			report, err := explorer.Explore(t.Context(), race, explorer.Strategy(name), explorer.KeepGoing(), explorer.Iterations(2000))
+			report, err := explorer.Explore(t.Context(), race, explorer.Strategy(name), explorer.KeepGoing())
 			require.NoError(t, err)
 			require.Len(t, report.Violations, 1, name)
 			return [3]int{report.Steps, report.Violations[0].Iteration, report.Violations[0].Count}
