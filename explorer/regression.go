@@ -148,7 +148,8 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 	}
 	t.warn(out.Warnings)
 	if out.Diverged != nil {
-		t.warn([]string{fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits", path, out.Diverged)})
+		t.warn([]string{fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits. That is usual after a fix: "+
+			"keep it in case the bug comes back, or delete it", path, out.Diverged)})
 	}
 	switch kind := out.Trace.Kind; {
 	case kind == "" && t.settings.Wants(tr.Kind, tr.Message):

@@ -9,6 +9,7 @@ import (
 	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
+	"github.com/pswb/pswb/mock"
 	"github.com/stretchr/testify/require"
 )
 
@@ -106,6 +107,13 @@ steps:
     4 shop(2) starts in Doing
     5 shop(2) handles Order{Item: "tea", Count: 2} in Doing
 `, story)
+}
+
+func TestStepsThroughMocksHaveTheUsersLine(t *testing.T) {
+	v := finds(t, explorer.Unhandled, func(c ctx) {
+		mock.NewNetwork(c, mock.Limits{}).Send(c, spawn(c, nil), "unknown") // here
+	})
+	require.Contains(t, lineOf(t, v), "// here")
 }
 
 func TestStaleTrace(t *testing.T) {

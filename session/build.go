@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -158,7 +159,23 @@ func buildError(errs ...error) error {
 	if len(texts) == 0 {
 		return nil
 	}
-	return &BuildError{strings.Join(texts, "\n")}
+	output := strings.Join(texts, "\n")
+	for _, h := range hints {
+		if h.mistake.MatchString(output) {
+			output += "\n" + h.advice
+		}
+	}
+	return &BuildError{output}
+}
+
+// hints follow those messages of the go command that come from a slip on pswb's command line.
+var hints = []struct {
+	mistake *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile(`build constraints exclude all Go files`), "if the package needs build tags, pass them with --tags"},
+	{regexp.MustCompile(`\.trace\b`), `a trace is no package: open it with "pswb replay" or "pswb debug"`},
+	{regexp.MustCompile(`package Test\S* is not in std`), "to select a test by its name, use --run"},
 }
 
 // loadProblem returns what keeps the target's imports from being known. Such a

@@ -39,6 +39,7 @@ type Finding struct {
 	Count     int        `json:"count"`
 	Steps     int        `json:"steps"`
 	Unshrunk  int        `json:"unshrunk"`
+	Failovers int        `json:"failovers,omitempty"` // in its shrunk trace
 	Story     string     `json:"story"`
 	Output    string     `json:"output,omitempty"`
 	Trace     string     `json:"trace,omitempty"`   // its path
@@ -89,6 +90,11 @@ func FindingOf(out job.Outcome, steps int) Finding {
 	}
 	if v := out.Story.Violation; v != nil {
 		f.Site = v.Site
+	}
+	for _, d := range t.Decisions {
+		if d.Op.IsFailover() {
+			f.Failovers++
+		}
 	}
 	return f
 }

@@ -10,6 +10,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/colorprofile"
 
+	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/drive"
 	"github.com/pswb/pswb/ui/internal/explore"
@@ -78,7 +79,7 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 	case tea.ColorProfileMsg:
 		m.theme.SetBasic(msg.Profile <= colorprofile.ANSI)
 	case explore.Open:
-		return func() tea.Msg { return m.loadBreakpoints(msg) }
+		return func() tea.Msg { return m.load(msg) }
 	case opening:
 		return m.open(msg)
 	case explore.Drive:
@@ -111,18 +112,20 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 
 type opening struct {
 	explore.Open
+	saved       *trace.Trace // nil if its file cannot be read
 	breakpoints json.RawMessage
 	problem     error
 }
 
-// loadBreakpoints reads a file, so it is not for Update.
-func (m *model) loadBreakpoints(o explore.Open) opening {
+// load reads files, so it is not for Update.
+func (m *model) load(o explore.Open) opening {
 	breakpoints, err := m.explore.Store.Breakpoints(o.Test.Package)
-	return opening{o, breakpoints, err}
+	saved, _ := trace.Load(o.Path)
+	return opening{o, saved, breakpoints, err}
 }
 
 func (m *model) open(o opening) tea.Cmd {
-	screen := replay.New(m.shell, replay.Config{Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Breakpoints: o.breakpoints})
+	screen := replay.New(m.shell, replay.Config{Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Saved: o.saved, Breakpoints: o.breakpoints})
 	m.explore.Notice(o.problem)
 	return m.push(&layer{screen, o.Test, screen.Breakpoints()})
 }

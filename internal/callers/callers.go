@@ -63,7 +63,7 @@ func resolve(pcs []uintptr) []story.Site {
 }
 
 // A Mark is the top of a stack, cheap to take and resolved only when needed.
-type Mark [10]uintptr
+type Mark [20]uintptr
 
 // Here returns the Mark of its caller.
 func Here() (m Mark) {

@@ -75,7 +75,7 @@ func Panicked(value any) *Failure { return Failf(Panic, "%v", value) }
 
 // Exited returns the failure for user code that called runtime.Goexit.
 func Exited() *Failure {
-	return Failf(Assertion, "a handler ended its goroutine, as t.Fatal and t.FailNow do; "+
+	return Failf(Assertion, "a handler ended its goroutine, as t.Fatal and t.Skip do; "+
 		"c.Assert, or giving require the Context, lets the explorer shrink the trace")
 }
 

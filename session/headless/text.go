@@ -3,6 +3,7 @@ package headless
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -59,6 +60,9 @@ func details(config session.Config, r *session.Record) string {
 	}
 	if r.Settings.Sweeps() && r.Result.Iterations > 0 {
 		say(sweepTable(sweepOf(r.Result.Coverage)))
+		if slices.ContainsFunc(r.Findings, func(f session.Finding) bool { return f.Failovers == 0 }) {
+			say("warning: a violation below needs no failover, so it can make any point look guilty; fix that one first")
+		}
 	}
 	if _, why := r.Verdict(); why != "" {
 		say(why)

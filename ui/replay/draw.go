@@ -72,7 +72,7 @@ func (s *Screen) header(width, height int) []kit.Line {
 	steps := fmt.Sprintf("step %d/%d", s.step, len(s.story.Steps))
 	title := kit.Line{(kit.Accent | kit.Bold).Of("pswb"), kit.Dim.Of("  " + path.Base(s.test.Package.ImportPath) + " › "), kit.Bold.Of(s.test.Name), kit.Gap}
 	title = append(title, s.status(), kit.Plain.Of("   "), kit.Bold.Of(steps))
-	if shrunk := kit.Dim.Ofs(" (shrunk from %d)", s.original.Unshrunk); s.original.Unshrunk > len(s.story.Steps) && title.Width()+len(shrunk.Text) < width {
+	if shrunk := kit.Dim.Ofs(" (shrunk from %d)", s.original.Unshrunk); s.story.Violation != nil && s.original.Unshrunk > len(s.story.Steps) && title.Width()+len(shrunk.Text) < width {
 		title = append(title, shrunk)
 	}
 	lines := []kit.Line{title}

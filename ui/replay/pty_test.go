@@ -113,6 +113,16 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 	term.Press("S")
 	term.WaitGone("1 Trace")
 	term.Wait("1 Tests")
+
+	// Opened on the fixed code, the trace still knows which violation it was.
+	kept, err := filepath.Glob(filepath.Join(dir, "testdata", "pswb", "*", "*.trace"))
+	require.NoError(t, err)
+	term.Press("q")
+	term = start(t, dir, env, "debug", kept[0])
+	term.Wait("no violation")
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "bank.go"), source, 0o666))
+	term.Press("r")
+	term.Wait("✗ still there")
 }
 
 func TestEachKindOfViolation(t *testing.T) {

@@ -82,7 +82,8 @@ func (s *Screen) replayAgain() tea.Cmd {
 			case err != nil:
 				s.rebuild.failed, s.rebuild.flaw = true, firstFlaw(err, s.session.Config.Dir)
 				s.shell.Dismiss()
-				s.shell.Show("The rebuild failed", fmt.Sprintf("%s\n\nThe screen stays on the last good build.", strings.TrimSpace(err.Error())))
+				s.shell.Show("The rebuild failed", fmt.Sprintf("%s\n\nThe screen stays on the last good build. Close this box, and then %s tries again.",
+					strings.TrimSpace(err.Error()), s.shell.Keys.Key(keymap.ReplayAgain)))
 			default:
 				return tea.Batch(s.replayed(test, &again.Outcome), kit.Send(kit.Rebuilt{}))
 			}

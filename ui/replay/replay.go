@@ -7,6 +7,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 
@@ -27,6 +28,7 @@ type Config struct {
 	Test        *session.Test
 	Outcome     *job.Outcome
 	Path        string          // of the trace's file, if it has one
+	Saved       *trace.Trace    // what that file holds, if the Outcome is a replay of it on code that may have changed
 	Breakpoints json.RawMessage // as an earlier Screen gave them
 }
 
@@ -68,7 +70,7 @@ type Screen struct {
 
 // New returns a Screen at the violation. Init starts its debugger, and Close ends that.
 func New(shell *kit.Shell, c Config) *Screen {
-	s := &Screen{shell: shell, session: c.Session, path: c.Path, original: c.Outcome.Trace, panes: kit.Panes{Count: stackPane, Focus: sourcePane}}
+	s := &Screen{shell: shell, session: c.Session, path: c.Path, original: cmp.Or(c.Saved, c.Outcome.Trace), panes: kit.Panes{Count: stackPane, Focus: sourcePane}}
 	s.ctx, s.end = context.WithCancel(context.Background())
 	s.marks.load(c.Breakpoints)
 	s.adopt(c.Test, c.Outcome)

@@ -111,6 +111,8 @@ func TestBadInput(t *testing.T) {
 	p.write(t, "gone.trace", strings.Replace(good, "TestBuggy", "../../Test.*", 1))
 	for command, want := range map[string]string{
 		"test ./plain":                       "explorer.Run(t, func(c *machine.Context)",
+		"test ./shop TestBuggy":              "use --run",
+		"test cut.trace":                     "pswb replay",
 		"test ./shop -run Nothing":           `match --run "Nothing"`,
 		"test ./shop -run (":                 "missing closing )",
 		"test shop/shop_test.go":             "takes packages, not files",

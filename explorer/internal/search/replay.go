@@ -65,7 +65,7 @@ func cut(out *job.Outcome, steps int) {
 
 // compare says where the replay has left the trace, if it has.
 func compare(t *trace.Trace, out *job.Outcome) {
-	got, warned := out.Trace.Marks, false
+	got, changed := out.Trace.Marks, ""
 	for i, want := range t.Marks {
 		switch {
 		case i == len(got):
@@ -75,10 +75,12 @@ func compare(t *trace.Trace, out *job.Outcome) {
 		case want.Text != got[i].Text:
 			out.Diverged = &job.Divergence{Step: i + 1, Expected: want.Text, Actual: got[i].Text}
 			return
-		case want.Digest != got[i].Digest && !warned && i+1 < len(t.Marks): // a last step may have been cut short
-			warned = true
-			out.Warnings = append(out.Warnings, fmt.Sprintf("step %d (%s) has other payloads or choices than the trace recorded", i+1, want.Text))
+		case want.Digest != got[i].Digest && changed == "" && i+1 < len(t.Marks): // a last step may have been cut short
+			changed = fmt.Sprintf("step %d (%s) has other payloads or choices than the trace recorded", i+1, want.Text)
 		}
+	}
+	if changed != "" {
+		out.Warnings = append(out.Warnings, changed)
 	}
 }
 

@@ -170,8 +170,8 @@ func (e *Engine) Run(p *Plan) *Execution {
 
 	if !failedBefore && e.test.Failed() {
 		if e.Fatal = true; e.Failure == nil {
-			e.Failure = core.FailAt(nil, core.Assertion, "the test was marked as failed, by t.Error or the like, during this "+
-				"iteration; c.Assert, or giving assert the Context, shows the line and lets the explorer shrink the trace")
+			e.Failure = core.FailAt(nil, core.Assertion, "the test was marked as failed during this iteration; its output says "+
+				"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace")
 		}
 	}
 	if f := e.watch.stray.Swap(nil); f != nil && e.Failure == nil {

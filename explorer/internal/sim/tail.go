@@ -130,7 +130,9 @@ func (e *Engine) fairThread() *thread {
 
 func (e *Engine) endTail() {
 	t := &e.tail
-	e.Decisions, e.Tail = e.Decisions[:t.decisions], true
+	if t.holds() || e.plan.Then != Fair { // a replay tells the steps that have settled it
+		e.Decisions, e.Tail = e.Decisions[:t.decisions], true
+	}
 	// A timer that has waited through the later half of the tail may be the very
 	// thing that meets the obligation, so then the tail was too short to tell. A
 	// ticker has had its turns, unless timers must fire in order.

@@ -314,8 +314,13 @@ const runToLabel = "run to"
 
 func (s *Screen) askWhereTo() {
 	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) (tea.Cmd, error) {
-		p, err := point.Parse(kit.Complete(text, s.points))
+		text = kit.Complete(text, s.points)
+		// A state's name is also part of the points of its events.
+		states := slices.DeleteFunc(slices.Clone(s.points), func(p string) bool { return !strings.HasPrefix(p, "enter:") })
+		p, err := point.Parse(kit.Complete(text, states))
 		switch {
+		case err != nil && slices.ContainsFunc(s.points, func(p string) bool { return kit.Matches(p, text) }):
+			return nil, errors.New("several places match; pick one with tab")
 		case err != nil:
 			return nil, err
 		case p.Name == point.Any || p.Name == "" || p.Nth > 0:
