@@ -119,7 +119,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 	require.NoError(t, err)
 	term.Press("q")
 	term = start(t, dir, env, "debug", kept[0])
-	term.Wait("no violation")
+	term.Wait("the code has changed", "● stopped")
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "bank.go"), source, 0o666))
 	term.Press("r")
 	term.Wait("✗ still there")
