@@ -66,18 +66,22 @@ func resolve(pcs []uintptr) []story.Site {
 type Mark [20]uintptr
 
 // Here returns the Mark of its caller.
-func Here() (m Mark) {
+func Here() *Mark {
+	m := new(Mark)
 	runtime.Callers(2, m[:])
 	return m
 }
 
 // Site returns the innermost of the user's frames in m, or the zero Site.
-func (m Mark) Site() story.Site {
-	if site, ok := sites.Load(m); ok {
+func (m *Mark) Site() story.Site {
+	if m == nil {
+		return story.Site{}
+	}
+	if site, ok := sites.Load(*m); ok {
 		return site.(story.Site)
 	}
 	site := First(resolve(slices.DeleteFunc(slices.Clone(m[:]), func(pc uintptr) bool { return pc == 0 })))
-	sites.Store(m, site)
+	sites.Store(*m, site)
 	return site
 }
 

@@ -46,15 +46,15 @@ type State struct {
 	interfaces          []*Rule // in declared order, with any last
 }
 
-// match returns the state's rule for an event of type t.
-func (s *State) match(t reflect.Type, event any) *Rule {
+// match returns the state's rule for event.
+func (s *State) match(event any) *Rule {
 	for _, r := range s.exact {
-		if r.EventType == t {
+		if r.exactly == TypeIDOf(event) {
 			return r
 		}
 	}
 	for _, r := range s.interfaces {
-		if t != terminateType && r.Event.Matches(event) {
+		if !IsTerminate(event) && r.Event.Matches(event) {
 			return r
 		}
 	}
@@ -212,6 +212,7 @@ func (t *Type) addForEvent(s *State, r *Rule) {
 	r.Index = len(t.Rules)
 	t.Rules = append(t.Rules, r)
 	if r.EventType.Kind() != reflect.Interface {
+		r.exactly = TypeIDOf(reflect.Zero(r.EventType).Interface())
 		s.exact = append(s.exact, r)
 		return
 	}

@@ -78,10 +78,9 @@ func (m *Monitor) State() *State { return m.state }
 
 // Observe shows the monitor an event; to is nil for an announcement.
 func (m *Monitor) Observe(event any, from, to *Actor) {
-	t := reflect.TypeOf(event)
-	r := m.state.match(t, event)
+	r := m.state.match(event)
 	if r == nil {
-		if r = m.t.Always.match(t, event); r == nil {
+		if r = m.t.Always.match(event); r == nil {
 			return
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"unsafe"
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
@@ -47,7 +48,8 @@ type Rule struct {
 	Target    *State
 	EventType reflect.Type
 	EventName string
-	Index     int // in Type.Rules
+	exactly   TypeID // nil for an interface
+	Index     int    // in Type.Rules
 }
 
 // Declare returns r as written at the caller's line, with the given function if it has one.
@@ -92,6 +94,13 @@ func (EventsOf[E]) Matches(event any) bool {
 	return ok
 }
 
+// A TypeID stands for the type of an event. Two compare in one instruction, where
+// two reflect.Types take a call; that is most of the cost of finding a rule.
+type TypeID unsafe.Pointer
+
+// TypeIDOf returns the type word of the interface value.
+func TypeIDOf(event any) TypeID { return *(*TypeID)(unsafe.Pointer(&event)) }
+
 // The event that terminates a machine. Package failover declares its type;
 // without that package no rule can name it.
 var (
@@ -103,10 +112,10 @@ var (
 func SetTerminate(event any) { terminateEvent, terminateType = event, reflect.TypeOf(event) }
 
 // IsTerminate reports whether event is the one that terminates a machine.
-func IsTerminate(event any) bool { return reflect.TypeOf(event) == terminateType }
+func IsTerminate(event any) bool { return TypeIDOf(event) == TypeIDOf(terminateEvent) }
 
 // ForTerminate reports whether r is a rule for that event.
-func (r *Rule) ForTerminate() bool { return r.EventType == terminateType }
+func (r *Rule) ForTerminate() bool { return r.exactly == TypeIDOf(terminateEvent) }
 
 var (
 	typeNames sync.Map // reflect.Type → string

@@ -1,10 +1,6 @@
 package core
 
-import (
-	"reflect"
-
-	"github.com/pswb/pswb/internal/goid"
-)
+import "github.com/pswb/pswb/internal/goid"
 
 // Ready reports whether Turn has something to do. It is for an actor that is
 // not inside a handler.
@@ -67,13 +63,12 @@ func (a *Actor) enter(s *State) bool {
 
 // lookup returns the rule for event, and the depth of its state.
 func (a *Actor) lookup(event any) (*Rule, int) {
-	t := reflect.TypeOf(event)
 	for depth := len(a.stack); depth > 0; depth-- {
-		if r := a.stack[depth-1].match(t, event); r != nil {
+		if r := a.stack[depth-1].match(event); r != nil {
 			return r, depth
 		}
 	}
-	return a.Type.Always.match(t, event), 0
+	return a.Type.Always.match(event), 0
 }
 
 func defers(r *Rule) bool { return r != nil && r.Kind == Defer }

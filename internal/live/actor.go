@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 )
 
@@ -84,7 +85,7 @@ func (a *actor) Pause(core.Pause, string) { a.fence() }
 func (a *actor) Send(to *core.Actor, env core.Envelope) {
 	a.fence()
 	if env.Tag != nil {
-		env.Tag.Origin = origin()
+		env.Tag.Origin = callers.Here()
 	}
 	a.rt.send(&a.Actor, to, env)
 }

@@ -4,11 +4,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 )
-
-func origin() *callers.Mark { return new(callers.Here()) }
 
 const chunkSize = 256
 

@@ -29,8 +29,8 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 		}
 		if t.Kind == core.Nondeterminism && !s.AllowNondeterminism {
 			second := r.engine(s)
-			differs := auditOften(e, second, t.Decisions)
-			if second.Close(); differs != nil {
+			defer second.Close()
+			if differs := auditOften(e, second, t.Decisions); differs != nil {
 				return tellDry(e, kept(differs))
 			}
 		}

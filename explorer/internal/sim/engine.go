@@ -9,6 +9,7 @@ package sim
 
 import (
 	"math/rand/v2"
+	"sync"
 
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
@@ -153,6 +154,9 @@ func New(test Test, settings job.Settings, watch *Watch) *Engine {
 	e.rand = rand.New(&e.pcg)
 	e.view.State = e.shape
 	e.ledger.init()
+	if b, ok := spareBuffers.Get().(*buffers); ok {
+		e.Decisions, e.recorder.frames, e.recorder.slab = b.decisions, b.frames, b.tags
+	}
 	return e
 }
 
@@ -271,5 +275,18 @@ func (e *Engine) Lineage() []uint64 {
 	return keys
 }
 
-// Close ends the engine's coroutines.
-func (e *Engine) Close() { e.pool.close() }
+// buffers are an engine's large arrays. Each batch has engines of its own, and
+// growing these anew would be most of what a search allocates.
+type buffers struct {
+	decisions []trace.Decision
+	frames    []frame
+	tags      []core.Tag
+}
+
+var spareBuffers sync.Pool
+
+// Close ends the engine's coroutines. Its last Execution is void from then on.
+func (e *Engine) Close() {
+	e.pool.close()
+	spareBuffers.Put(&buffers{e.Decisions[:0], e.recorder.frames[:0], e.recorder.slab})
+}

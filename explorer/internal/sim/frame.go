@@ -28,13 +28,13 @@ type frame struct {
 	// Where it is: the first of these that is set.
 	site story.Site
 	fn   any
-	mark callers.Mark
+	mark *callers.Mark
 }
 
 // An announcement is the first of a step.
 type announcement struct {
 	event any
-	mark  callers.Mark
+	mark  *callers.Mark
 }
 
 func (f *frame) where() story.Site {

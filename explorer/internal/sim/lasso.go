@@ -62,7 +62,7 @@ func (e *Engine) LassoWork() int { return e.lasso.hasher.Work }
 func (e *Engine) noteAnswer(d trace.Decision, n int) {
 	switch {
 	case d.Op == trace.Choice:
-		e.lasso.answers = append(e.lasso.answers, answer{question{d.Machine, callers.Here(), n}, d.Value})
+		e.lasso.answers = append(e.lasso.answers, answer{question{d.Machine, *callers.Here(), n}, d.Value})
 	case d.Value != 0:
 		e.lasso.spoil()
 		e.forced.spoilt = true

@@ -49,7 +49,7 @@ type typeRows struct {
 }
 
 type sendRows struct {
-	event         reflect.Type
+	event         core.TypeID
 	to            *typeRows
 	send, message int
 }
@@ -177,7 +177,7 @@ func (l *ledger) transition(tr *typeRows, from, to *core.State, cause *core.Rule
 
 // send counts a send, and returns the row of its failover point.
 func (l *ledger) send(tr *typeRows, event any, to *typeRows) int {
-	t := reflect.TypeOf(event)
+	t := core.TypeIDOf(event)
 	for i := range tr.sends {
 		if s := &tr.sends[i]; s.to == to && s.event == t {
 			l.rows[s.send].Hits++
@@ -185,7 +185,7 @@ func (l *ledger) send(tr *typeRows, event any, to *typeRows) int {
 			return s.send
 		}
 	}
-	message := tr.row(coverage.Message, "", core.TypeName(t))
+	message := tr.row(coverage.Message, "", core.EventName(event))
 	message.Target = to.typ.Name
 	tr.sends = append(tr.sends, sendRows{t, to, l.find(tr.row(coverage.Send, "", message.Event)), l.find(message)})
 	return l.send(tr, event, to)

@@ -31,7 +31,7 @@ type recorder struct {
 	steps   []story.Step  // beside frames, if Full
 	actors  []story.Actor // likewise
 	born    []int         // by number: the step that created each machine
-	waits   map[*actor]callers.Mark
+	waits   map[*actor]*callers.Mark
 	tags    []core.Tag // the unused rest of slab
 	slab    []core.Tag
 	hasher  value.Hasher
@@ -41,7 +41,7 @@ type recorder struct {
 
 func (r *recorder) reset(e *Engine, level Detail) *recorder {
 	*r = recorder{
-		engine: e, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*actor]callers.Mark{},
+		engine: e, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*actor]*callers.Mark{},
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
 	}
 	return r
@@ -79,9 +79,9 @@ func (r *recorder) closeStep() {
 }
 
 // here returns the place in the user's code, if that is being recorded.
-func (r *recorder) here() callers.Mark {
+func (r *recorder) here() *callers.Mark {
 	if r.level < Sites {
-		return callers.Mark{}
+		return nil
 	}
 	return callers.Here()
 }
@@ -214,7 +214,7 @@ func (r *recorder) stamp(env core.Envelope) *core.Tag {
 		tag, r.tags = &r.tags[0], r.tags[1:]
 		*tag = core.Tag{}
 	}
-	tag.Origin, tag.Step, tag.Hash = &r.frame().mark, len(r.frames), r.frame().sent
+	tag.Origin, tag.Step, tag.Hash = r.frame().mark, len(r.frames), r.frame().sent
 	return tag
 }
 
@@ -235,7 +235,7 @@ func (r *recorder) announced(event any) {
 
 // started notes where a timer or task comes from.
 func (r *recorder) started(tag *core.Tag, event any) {
-	tag.Origin, tag.Step = new(r.here()), len(r.frames)
+	tag.Origin, tag.Step = r.here(), len(r.frames)
 	r.absorb(value.HashType(event))
 }
 
@@ -259,7 +259,7 @@ func (r *recorder) task(t *task) {
 
 func (r *recorder) delivers(action story.Action, tag *core.Tag, event any) {
 	f := r.frame()
-	f.action, f.cause, f.mark = action, tag.Step, *tag.Origin.(*callers.Mark)
+	f.action, f.cause, f.mark = action, tag.Step, tag.Origin.(*callers.Mark)
 	tag.Step = len(r.frames)
 	r.carries(event)
 }
