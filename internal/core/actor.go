@@ -25,9 +25,16 @@ type Actor struct {
 	Host Host
 	Num  int
 	Spec
-	Inbox Inbox
+	ctx                    Context
+	tree                   *Tree
+	parent, child, younger *Actor // its children are a list that begins with the youngest
+	older                  *Actor
+	within                 *Service // the innermost that it belongs to
 
-	ctx     Context
+	// Senders read the fields above, and each turn writes those below. They lie in
+	// different cache lines, or every message would move one between the cores.
+
+	Inbox   Inbox
 	runner  uintptr // the goroutine in its handler, or 0
 	running *Rule   // that handler
 	stack   []*State
@@ -43,11 +50,6 @@ type Actor struct {
 	// draining says that its children are to terminate. Tree.mu guards it.
 	draining bool
 	flags    atomic.Uint32
-
-	tree                   *Tree
-	parent, child, younger *Actor // its children are a list that begins with the youngest
-	older                  *Actor
-	within                 *Service // the innermost that it belongs to
 }
 
 // A request is the transition that the running handler has asked for.

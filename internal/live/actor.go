@@ -91,7 +91,6 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 }
 
 func (a *actor) Begin(deed core.Deed, _ *core.Rule, env core.Envelope) bool {
-	a.worker.release() // whoever its last turn woke does not wait for this one too
 	switch deed {
 	case core.Handling:
 		a.uncount(env)

@@ -2,6 +2,7 @@ package live
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
@@ -26,7 +27,7 @@ func (a *actor) counts(env core.Envelope) bool {
 }
 
 func (a *actor) uncount(env core.Envelope) {
-	if a.rt.InboxLimit > 0 && env.Tag != nil && !env.Tag.Own {
+	if env.Tag != nil && !env.Tag.Own && a.rt.InboxLimit > 0 {
 		a.queued.Add(-1)
 	}
 }
@@ -35,7 +36,10 @@ func (a *actor) uncount(env core.Envelope) {
 var counted = &core.Tag{}
 
 func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
-	a.mu.Lock()
+	if !a.mu.TryLock() {
+		standBack()
+		a.mu.Lock()
+	}
 	if a.state == gone {
 		a.mu.Unlock()
 		return core.ToHalted
@@ -65,6 +69,16 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 		}
 	}
 	return ""
+}
+
+// standBack waits a microsecond or two without touching shared memory. Senders
+// that compete for one inbox then take turns in bursts, which nearly doubles
+// their rate, since the lock no longer moves between cores with every event.
+func standBack() {
+	var spin atomic.Int32
+	for range 300 {
+		spin.Add(1)
+	}
 }
 
 func hostOf(a *core.Actor) (*actor, bool) {

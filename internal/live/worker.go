@@ -48,6 +48,10 @@ func (w *worker) run(a *actor) {
 			if w.filled {
 				w.judge(a)
 			}
+			// Whoever its last turn woke does not wait for its next one too.
+			if w.next.Load() != nil && a.Ready() {
+				w.release()
+			}
 		}
 		a = w.next.Swap(nil)
 	}
@@ -55,12 +59,6 @@ func (w *worker) run(a *actor) {
 
 // release gives the actor in the next slot, if any, a worker of its own.
 func (w *worker) release() {
-	if w.next.Load() != nil {
-		w.part()
-	}
-}
-
-func (w *worker) part() {
 	if a := w.next.Swap(nil); a != nil {
 		w.rt.run(a)
 	}
