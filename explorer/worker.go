@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"time"
 
@@ -58,6 +59,11 @@ func startWorker(lastArg []string) *workerProcess {
 		return w
 	}
 	signal.Ignore(os.Interrupt) // pswb decides what an interrupt means
+	if runtime.GOMAXPROCS(0) == 1 {
+		// As on a cluster, with one core a job. The blocking read of each request
+		// would hold the only processor for up to 20 ms.
+		runtime.GOMAXPROCS(2)
+	}
 	go w.listen(os.Stdin)
 	if null, err := os.Open(os.DevNull); err == nil {
 		os.Stdin = null
