@@ -92,6 +92,7 @@ func TestTraceInTheManualOpens(t *testing.T) {
 
 var (
 	link      = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`)
+	inline    = regexp.MustCompile("`[^`]*`")
 	heading   = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	notAnchor = regexp.MustCompile(`[^\w\- ]`)
 )
@@ -101,7 +102,7 @@ func TestLinksLeadSomewhere(t *testing.T) {
 		if page != "README.md" {
 			require.Contains(t, read(t, "README.md"), "]("+filepath.ToSlash(page)+")", "the README's table lacks a page")
 		}
-		for _, m := range link.FindAllStringSubmatch(fenced.ReplaceAllString(read(t, page), ""), -1) {
+		for _, m := range link.FindAllStringSubmatch(inline.ReplaceAllString(fenced.ReplaceAllString(read(t, page), ""), ""), -1) {
 			target := page
 			if m[1] != "" {
 				target = filepath.Join(filepath.Dir(page), m[1])
