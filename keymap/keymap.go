@@ -1,6 +1,8 @@
 // Package keymap is the one table of what can be done in the workbench, and
 // with which keys. The footer, the help and the key table in the manual are all
 // made from it. It reads one file, the user's own bindings, and draws nothing.
+//
+// It is the inside of the pswb command, and no part of the API that releases keep.
 package keymap
 
 import (

@@ -4,6 +4,8 @@
 //
 // It runs the go command and test binaries, and writes only to the out folder
 // and, when asked to keep a trace, to a package's testdata. It prints nothing.
+//
+// It is the inside of the pswb command, and no part of the API that releases keep.
 package session
 
 import (

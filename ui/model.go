@@ -15,7 +15,7 @@ import (
 	"github.com/pswb/pswb/ui/internal/drive"
 	"github.com/pswb/pswb/ui/internal/explore"
 	"github.com/pswb/pswb/ui/internal/kit"
-	"github.com/pswb/pswb/ui/replay"
+	"github.com/pswb/pswb/ui/internal/replay"
 )
 
 // A model is Explore, and the screens that lie over it: at most one of each kind.

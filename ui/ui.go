@@ -1,6 +1,8 @@
 // Package ui is the workbench: it owns the terminal, and hosts the Explore,
 // Drive and Replay screens. It draws what package session tells it, and does
 // no I/O in Update or View.
+//
+// It is the inside of the pswb command, and no part of the API that releases keep.
 package ui
 
 import (

@@ -7,6 +7,8 @@
 // That process and the test binary end when the program does, however it ends.
 //
 // The package touches only those two processes, and a temporary folder.
+//
+// It is the inside of the pswb command, and no part of the API that releases keep.
 package debug
 
 import (

@@ -1,6 +1,8 @@
 // Package headless is the front on a session for scripts and CI: it runs each
 // command from start to end, and writes text, JSON and JUnit XML. Whatever
 // comes from the user's program is escaped before it is written.
+//
+// It is the inside of the pswb command, and no part of the API that releases keep.
 package headless
 
 import (
