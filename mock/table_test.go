@@ -2,6 +2,7 @@ package mock_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"maps"
 	"slices"
@@ -16,6 +17,12 @@ import (
 	"github.com/pswb/pswb/machine"
 	"github.com/pswb/pswb/mock"
 )
+
+// The property tests are seeded; -rapid.seed=0 tries fresh cases.
+func init() {
+	flag.Set("rapid.seed", "1")
+	flag.Set("rapid.nofailfile", "true")
+}
 
 // unlucky is a Caller for which one fault always happens, and no other.
 type unlucky struct {

@@ -189,6 +189,14 @@ func (p *replay) toHang(n int, site story.Site) (stop, error) {
 	if s, err := runFor(getStuck); err != nil || s.kind != interrupted {
 		return p.unstuck(n, err)
 	}
+	// An interrupt can catch a loop inside the runtime's pre-emption, where its
+	// variables cannot be read. If it comes round to its line, stop there.
+	if p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}}) {
+		s, err := runFor(getStuck)
+		if p.disarm(onLine); err != nil || s.kind != onLine && s.kind != interrupted {
+			return p.unstuck(n, err)
+		}
+	}
 	s, err := p.settle(stop{note: "stopped inside the stuck handler"})
 	p.at.violated = true
 	return s, err

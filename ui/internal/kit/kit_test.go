@@ -2,6 +2,7 @@ package kit
 
 import (
 	"errors"
+	"flag"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,12 @@ import (
 
 	"github.com/pswb/pswb/keymap"
 )
+
+// The property tests are seeded; -rapid.seed=0 tries fresh cases.
+func init() {
+	flag.Set("rapid.seed", "1")
+	flag.Set("rapid.nofailfile", "true")
+}
 
 var awkward = rapid.Custom(func(t *rapid.T) string {
 	parts := []string{"a", "word ", "日本", "e\u0301", "\u0301", "👩‍👩‍👧", "❤️", "🇩🇪", "\x1b[2J", "\x1b]0;x\a", "\u009b", "\n", "\t", "\xff", "\u202e", "\u200b"}
@@ -50,6 +57,12 @@ func TestWrapFitsAndLosesNothing(t *testing.T) {
 			t.Fatalf("got %q", all)
 		}
 	})
+}
+
+func TestWrapCarriesOverBeforeAWideGlyph(t *testing.T) {
+	if got := Wrap(" a日", 2, Plain); len(got) != 3 || got[1].String() != "a" || got[2].String() != "日" {
+		t.Fatalf("got %q", got)
+	}
 }
 
 func TestText(t *testing.T) {

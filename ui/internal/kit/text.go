@@ -117,15 +117,16 @@ func Wrap(text string, width int, style Style) []Line {
 		var row []byte
 		used, space, usedAtSpace := 0, 0, 0
 		for glyph, w := range glyphs(paragraph) {
-			if used+w > width && used > 0 {
+			broke := used+w > width && used > 0
+			for used+w > width && used > 0 { // twice, if what is carried over leaves no room either
 				if space == 0 || glyph == " " {
 					space, usedAtSpace = len(row), used
 				}
 				lines = append(lines, Line{style.Of(strings.TrimRight(string(row[:space]), " "))})
 				row, used, space = row[space:], used-usedAtSpace, 0
-				if glyph == " " {
-					continue
-				}
+			}
+			if broke && glyph == " " {
+				continue
 			}
 			row, used = append(row, glyph...), used+w
 			if glyph == " " {
