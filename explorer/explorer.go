@@ -93,7 +93,7 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings, 
 			return nil, err
 		}
 		report.Violations = append(report.Violations, violationOf(out, find.Count))
-		report.warn(out.Warnings)
+		report.Warnings = job.Union(report.Warnings, out.Warnings)
 	}
 	if err := ctx.Err(); err != nil {
 		return report, err

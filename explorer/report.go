@@ -1,8 +1,6 @@
 package explorer
 
 import (
-	"slices"
-
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
@@ -21,14 +19,6 @@ type Report struct {
 	Coverage   []coverage.Row
 	// Warnings say how the search may have shown less than it seems to.
 	Warnings []string
-}
-
-func (r *Report) warn(warnings []string) {
-	for _, w := range warnings {
-		if !slices.Contains(r.Warnings, w) {
-			r.Warnings = append(r.Warnings, w)
-		}
-	}
 }
 
 // A Kind classifies a Violation.

@@ -90,9 +90,9 @@ func (t *total) add(r *Result) {
 	t.Bounded += r.Bounded
 	t.Branched += r.Branched
 	t.Exhausted = t.Exhausted || r.Exhausted
-	t.Armed = union(t.Armed, r.Armed)
-	t.Occurred = union(t.Occurred, r.Occurred)
-	t.Warnings = union(t.Warnings, r.Warnings)
+	t.Armed = Union(t.Armed, r.Armed)
+	t.Occurred = Union(t.Occurred, r.Occurred)
+	t.Warnings = Union(t.Warnings, r.Warnings)
 	t.rows.Add(r.Coverage...)
 	if t.first == nil {
 		t.first = map[coverage.Key]string{}
@@ -138,7 +138,8 @@ func (t *total) result() Result {
 	return r
 }
 
-func union(list, more []string) []string {
+// Union returns list followed by those of more that it lacks.
+func Union(list, more []string) []string {
 	for _, s := range more {
 		if !slices.Contains(list, s) {
 			list = append(slices.Clip(list), s)

@@ -157,11 +157,7 @@ func (b *batch) count(x *sim.Execution) {
 	if x.Skipped > 0 {
 		warnings = append(warnings, "the prefix that the search starts from no longer fits the code, and is followed as far as it does")
 	}
-	for _, w := range warnings {
-		if !slices.Contains(r.Warnings, w) {
-			r.Warnings = append(r.Warnings, w)
-		}
-	}
+	r.Warnings = job.Union(r.Warnings, warnings)
 }
 
 // wantedSuffix keeps a wanted violation apart from one that differs only in its values.

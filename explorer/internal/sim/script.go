@@ -1,11 +1,8 @@
 package sim
 
 import (
-	"slices"
-
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
 )
 
@@ -55,8 +52,6 @@ func (c cue) sameCause(d cue) bool { return c.kind == d.kind && c.cause == d.cau
 
 func (c cue) fits(d cue) bool { return c.sameCause(d) || c.hash == d.hash }
 
-var midHandler = []story.Action{story.Send, story.Create, story.Receive, story.Wait, story.Shared, story.Point, story.Continue}
-
 // Script returns a line for each decision of the last execution, which must have been recorded.
 func (e *Engine) Script() []Line {
 	lines := make([]Line, len(e.Decisions))
@@ -70,7 +65,7 @@ func (e *Engine) Script() []Line {
 		}
 		f, who := &e.recorder.frames[len(turnOf)-1], [2]int32{d.Machine, d.Sub}
 		switch before := last[who]; {
-		case (d.Op == trace.Run || d.Op == trace.Task) && before != nil && slices.Contains(midHandler, f.action):
+		case (d.Op == trace.Run || d.Op == trace.Task) && before != nil && f.action.InHandler():
 			l.Turn, before.ends = before.Turn, false
 		case d.Op == trace.Task:
 			l.Turn = turnOf[f.cause]
