@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pswb/pswb/devtools/ptytest"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/ptytest"
 	"github.com/stretchr/testify/require"
 )
 

@@ -35,12 +35,19 @@ func TestImportsRunOneWay(t *testing.T) {
 	level := map[string]int{
 		"coverage": 0, "machine": 1, "monitor": 2, "failover": 2, "mock": 3, "explorer": 3, "session": 4, "keymap": 4, "ui": 5, "cmd": 6,
 	}
+	levelOf := func(name string) (int, bool) {
+		if name == "failover/point" { // The interpreter itself reads points.
+			return -1, true
+		}
+		n, ranked := level[top(name)]
+		return n, ranked
+	}
 	checked := 0
 	for name, imports := range dependencies(t) {
-		own, ranked := level[top(name)]
+		own, ranked := levelOf(name)
 		for _, path := range imports {
 			other, ours := strings.CutPrefix(path, module)
-			if theirs, ok := level[top(other)]; ours && ranked && ok && top(other) != top(name) {
+			if theirs, ok := levelOf(other); ours && ranked && ok && top(other) != top(name) {
 				require.Less(t, theirs, own, "%s imports %s", name, other)
 				checked++
 			}

@@ -17,9 +17,9 @@ import (
 // a file in this folder can embed it.
 //
 //go:embed coverage/*.go explorer/*.go explorer/strategy/*.go explorer/trace/*.go explorer/internal
-//go:embed failover/*.go machine/*.go machine/shared/*.go mock/*.go monitor/*.go
+//go:embed failover/*.go failover/point machine/*.go machine/shared/*.go mock/*.go monitor/*.go
 //go:embed internal/callers internal/core internal/goid internal/gotest internal/hook internal/job
-//go:embed internal/live internal/point internal/story internal/textfile internal/value internal/wire
+//go:embed internal/live internal/story internal/textfile internal/value internal/violation internal/wire
 var library embed.FS
 
 func init() { scaffold.Library = library }

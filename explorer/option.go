@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/explorer/internal/search"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
 	"github.com/pswb/pswb/machine"
 )
 

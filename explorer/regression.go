@@ -13,6 +13,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // savedTraces is testdata/pswb in the package's folder, where go test starts
@@ -151,8 +152,8 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 		t.warn([]string{fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits. That is usual after a fix: "+
 			"keep it in case the bug comes back, or delete it", path, out.Diverged)})
 	}
-	switch kind := out.Trace.Kind; {
-	case kind == "" && t.settings.Wants(tr.Kind, tr.Message):
+	switch kind := violation.Kind(out.Trace.Kind); {
+	case kind == "" && t.settings.Wants(violation.Kind(tr.Kind), tr.Message):
 		t.Errorf("%s no longer leads to the wanted violation; record it again, or delete it", path)
 	case kind == "":
 	case t.settings.Wants(kind, out.Trace.Message):

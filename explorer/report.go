@@ -3,8 +3,8 @@ package explorer
 import (
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Report is the result of [Explore]. It counts searches only, not the re-runs
@@ -26,15 +26,15 @@ type Kind string
 
 // The kinds of violation.
 const (
-	Assertion      Kind = core.Assertion      // Assert failed, or MustHandle or AtMost
-	Panic          Kind = core.Panic          // a handler, monitor or task panicked
-	Unhandled      Kind = core.Unhandled      // a machine had no rule for an event
-	Deadlock       Kind = core.Deadlock       // nothing could run while a machine waited in Receive
-	Liveness       Kind = core.Liveness       // a monitor's obligation was never met
-	Misuse         Kind = core.Misuse         // the programming model's rules were broken
-	Nondeterminism Kind = core.Nondeterminism // the same decisions led to different executions
-	Hang           Kind = core.Hang           // a handler spun or blocked
-	Crash          Kind = core.Crash          // a handler ended the process; only the pswb command survives that
+	Assertion      Kind = Kind(violation.Assertion)      // Assert failed, or MustHandle or AtMost
+	Panic          Kind = Kind(violation.Panic)          // a handler, monitor or task panicked
+	Unhandled      Kind = Kind(violation.Unhandled)      // a machine had no rule for an event
+	Deadlock       Kind = Kind(violation.Deadlock)       // nothing could run while a machine waited in Receive
+	Liveness       Kind = Kind(violation.Liveness)       // a monitor's obligation was never met
+	Misuse         Kind = Kind(violation.Misuse)         // the programming model's rules were broken
+	Nondeterminism Kind = Kind(violation.Nondeterminism) // the same decisions led to different executions
+	Hang           Kind = Kind(violation.Hang)           // a handler spun or blocked
+	Crash          Kind = Kind(violation.Crash)          // a handler ended the process; only the pswb command survives that
 )
 
 // A Violation is a bug, with the execution that shows it.

@@ -12,6 +12,7 @@ import (
 	"github.com/pswb/pswb/explorer/internal/search"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/machine"
 )
 
@@ -95,7 +96,7 @@ func (t *test) explore() {
 
 	wanted := false
 	for _, v := range report.Violations {
-		if t.settings.Wants(string(v.Kind), v.Message) {
+		if t.settings.Wants(violation.Kind(v.Kind), v.Message) {
 			wanted = true
 			t.Logf("found the wanted violation in iteration %d, %d steps: %s: %s", v.Iteration, v.Steps, v.Kind, story.Printable(v.Message))
 		} else {

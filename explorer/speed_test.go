@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pswb/pswb/devtools/workload"
 	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover"
-	"github.com/pswb/pswb/internal/workload"
 	"github.com/pswb/pswb/machine"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/point"
 )
 
 // An Option adjusts [Supervise]. Backoff and MaxRestarts apply in production,
@@ -74,12 +74,12 @@ func boundary(text string) (*point.Point, error) {
 }
 
 // TerminateOnly injects no crashes.
-func TerminateOnly() Option { return only("terminate") }
+func TerminateOnly() Option { return only(point.Terminate) }
 
 // CrashOnly injects no Terminate.
-func CrashOnly() Option { return only("crash") }
+func CrashOnly() Option { return only(point.Crash) }
 
-func only(kind string) Option {
+func only(kind point.Kind) Option {
 	return Option{func(p *core.Policy) error {
 		p.Kind = kind
 		return nil

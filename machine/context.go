@@ -2,6 +2,7 @@ package machine
 
 import (
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Context is a handler's way to act. It is valid only inside the handler
@@ -62,7 +63,7 @@ func envelope(r core.Reporter, event any, opts []SendOption) core.Envelope {
 		env.Tag.MustHandle = env.Tag.MustHandle || o.mustHandle
 		if o.atMost != nil {
 			if env.Tag.AtMost = *o.atMost; *o.atMost < 1 {
-				r.Fail(core.Misusef("AtMost(%d) can never hold, since it counts the event being sent; pass 1 or more", *o.atMost))
+				r.Fail(violation.Misusef("AtMost(%d) can never hold, since it counts the event being sent; pass 1 or more", *o.atMost))
 			}
 		}
 	}
@@ -117,7 +118,7 @@ func (c *Context) Halt() { c.use().Halt() }
 // Assert fails, and does not return, unless ok.
 func (c *Context) Assert(ok bool, format string, args ...any) {
 	if a := c.use(); !ok {
-		a.Host.Fail(core.Failf(core.Assertion, format, args...))
+		a.Host.Fail(violation.Here(violation.Assertion, format, args...))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/live"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Runtime runs machines in production. They run in parallel, each one handler
@@ -42,7 +43,7 @@ func NewRuntime(opts ...RuntimeOption) *Runtime {
 // outside reports the mistakes of code that is no machine, by panicking.
 type outside struct{ core.Reporter }
 
-func (outside) Fail(f *core.Failure) { panic(failureOf(live.Failure{Failure: f})) }
+func (outside) Fail(f *violation.Violation) { panic(failureOf(live.Failure{Violation: f})) }
 
 // Create starts m. It panics with a [*Failure] if the definition of m's type is
 // flawed. After Shutdown, m never runs.

@@ -47,7 +47,7 @@ func (f *Failure) Error() string {
 
 func failureOf(f live.Failure) *Failure {
 	at := callers.First(f.Stack)
-	public := &Failure{Machine: idOf(f.Actor), Kind: f.Kind, Message: f.Message, Panic: f.Panic, File: at.File, Line: at.Line}
+	public := &Failure{Machine: idOf(f.Actor), Kind: string(f.Kind), Message: f.Message, Panic: f.Panic, File: at.File, Line: at.Line}
 	for _, frame := range f.Stack {
 		public.Stack += fmt.Sprintf("%s\n\t%s:%d\n", frame.Func, frame.File, frame.Line)
 	}

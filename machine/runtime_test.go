@@ -14,8 +14,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/pswb/pswb/devtools/workload"
 	"github.com/pswb/pswb/failover"
-	"github.com/pswb/pswb/internal/workload"
 	"github.com/pswb/pswb/machine"
 	"github.com/pswb/pswb/monitor"
 	"github.com/stretchr/testify/require"

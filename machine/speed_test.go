@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pswb/pswb/internal/workload"
+	"github.com/pswb/pswb/devtools/workload"
 	"github.com/pswb/pswb/machine"
 )
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // Go runs work off the machine; it is how a machine does I/O. A result that is
@@ -81,7 +82,7 @@ func (t *Task) Announce(event any) { core.Announce(t.host(), event) }
 // Assert is [Context.Assert] for a task.
 func (t *Task) Assert(ok bool, format string, args ...any) {
 	if !ok {
-		t.host().Fail(core.Failf(core.Assertion, format, args...))
+		t.host().Fail(violation.Here(violation.Assertion, format, args...))
 	}
 }
 

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/machine"
 )
 
@@ -39,7 +40,7 @@ func (c *Context) To() machine.ID {
 // Assert fails, and does not return, unless ok.
 func (c *Context) Assert(ok bool, format string, args ...any) {
 	if host := c.monitor().Use(); !ok {
-		host.Fail(core.Failf(core.Assertion, format, args...))
+		host.Fail(violation.Here(violation.Assertion, format, args...))
 	}
 }
 

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 dir=$(mktemp -d)
 terminal() { tmux -u -f /dev/null -S "$dir/tmux" "$@"; }
 trap 'terminal kill-server 2>/dev/null || true; rm -rf "$dir"' EXIT
-go build -o "$dir" ./cmd/pswb ./internal/ansisvg
+go build -o "$dir" ./cmd/pswb ./devtools/ansisvg
 
 await() {
 	tries=0

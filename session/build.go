@@ -13,8 +13,8 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session/internal/gotool"
 	"github.com/pswb/pswb/session/internal/scan"
 	"github.com/pswb/pswb/session/internal/worker"
@@ -55,7 +55,7 @@ func WithDefined(rows, machines []coverage.Row) []coverage.Row {
 type Test struct {
 	Package    *Package
 	Name       string
-	Site       story.Site   // the call of Run
+	Site       callers.Site // the call of Run
 	Settings   job.Settings // its own options, under any PSWB_* variables, without defaults
 	Strategies []string     // those that its package has registered
 	// Err says why it cannot be explored: its options are wrong, or it fails before Run.

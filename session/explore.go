@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/session/internal/crew"
 )
 
@@ -65,7 +66,7 @@ func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, wor
 		Fresh:    s.starter(t, nil),
 		Explained: func(f job.Find, a crew.Account) {
 			a.Trace = t.signed(*a.Trace)
-			v := Violation{Find: f, Outcome: a.Outcome, Output: a.Output, Wanted: e.settings.Wants(a.Trace.Kind, a.Trace.Message)}
+			v := Violation{Find: f, Outcome: a.Outcome, Output: a.Output, Wanted: e.settings.Wants(violation.Kind(a.Trace.Kind), a.Trace.Message)}
 			v.Path, v.SaveErr = s.SaveTrace(t, a.Trace)
 			e.mu.Lock()
 			defer e.mu.Unlock()

@@ -7,8 +7,8 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/story"
 )
 
 // A Record is what is kept of a finished exploration: enough to report it, with
@@ -29,22 +29,22 @@ type Record struct {
 
 // A Finding is what is kept of a Violation.
 type Finding struct {
-	Key       string     `json:"key"` // of its job.Find
-	Kind      string     `json:"kind"`
-	Message   string     `json:"message"`
-	Site      story.Site `json:"site,omitzero"`
-	Wanted    bool       `json:"wanted,omitempty"`
-	Strategy  string     `json:"strategy"`
-	Iteration int        `json:"iteration"`
-	Count     int        `json:"count"`
-	Steps     int        `json:"steps"`
-	Unshrunk  int        `json:"unshrunk"`
-	Failovers int        `json:"failovers,omitempty"` // in its shrunk trace
-	Story     string     `json:"story"`
-	Output    string     `json:"output,omitempty"`
-	Trace     string     `json:"trace,omitempty"`   // its path
-	Unsaved   string     `json:"unsaved,omitempty"` // or why it has none
-	Command   string     `json:"command"`           // the search that finds it again
+	Key       string       `json:"key"` // of its job.Find
+	Kind      string       `json:"kind"`
+	Message   string       `json:"message"`
+	Site      callers.Site `json:"site,omitzero"`
+	Wanted    bool         `json:"wanted,omitempty"`
+	Strategy  string       `json:"strategy"`
+	Iteration int          `json:"iteration"`
+	Count     int          `json:"count"`
+	Steps     int          `json:"steps"`
+	Unshrunk  int          `json:"unshrunk"`
+	Failovers int          `json:"failovers,omitempty"` // in its shrunk trace
+	Story     string       `json:"story"`
+	Output    string       `json:"output,omitempty"`
+	Trace     string       `json:"trace,omitempty"`   // its path
+	Unsaved   string       `json:"unsaved,omitempty"` // or why it has none
+	Command   string       `json:"command"`           // the search that finds it again
 }
 
 // storySteps is how many of its last steps a Finding tells.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
 )
 
 // A TestState is what the workbench remembers of one test. Its parts are

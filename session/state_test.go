@@ -15,6 +15,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // stateV1 is a file of version 1, which must open for ever.
@@ -142,7 +143,7 @@ func TestTotalsAddUpExplorations(t *testing.T) {
 	snapshot := func(iterations int, hits int64, steps int) Snapshot {
 		outcome := job.Outcome{Trace: &trace.Trace{Kind: "panic", Schedule: trace.Schedule{Decisions: make([]trace.Decision, steps)}}, Story: &story.Story{}}
 		rows := []coverage.Row{{Key: coverage.Key{Kind: coverage.State, Machine: "M", State: "S"}, Counts: coverage.Counts{Hits: hits}}}
-		return Snapshot{Result: job.Result{Iterations: iterations, Coverage: rows}, Violations: []Violation{{Find: job.Find{Key: "k", Count: 2}, Outcome: outcome}}}
+		return Snapshot{Result: job.Result{Iterations: iterations, Coverage: rows}, Violations: []Violation{{Find: job.Find{Violation: violation.Violation{Key: "k"}, Count: 2}, Outcome: outcome}}}
 	}
 	first := Totals{}.With(test, snapshot(10, 0, 4), Totals{})
 	early := first.With(test, snapshot(5, 1, 9), first)

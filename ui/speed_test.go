@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/devtools/ptytest"
 	"github.com/pswb/pswb/session"
 )
 

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/devtools/ptytest"
 )
 
 // These tests use the real binary as a new user would: each key is one that the screen has offered.

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
 	"github.com/pswb/pswb/session"
 )
 
@@ -73,7 +73,7 @@ func (f *flags) open(patterns []string) (*session.Session, error) {
 // settings returns what the search flags ask for; all else is unset.
 func (f *flags) settings() (job.Settings, error) {
 	s := job.Settings{
-		Iterations: f.iterations, Time: f.time, MaxSteps: f.maxSteps, FailoverKind: f.failoverKind, FailoverTimes: f.failoverTimes,
+		Iterations: f.iterations, Time: f.time, MaxSteps: f.maxSteps, FailoverKind: point.Kind(f.failoverKind), FailoverTimes: f.failoverTimes,
 		Strategies: point.Split(strings.Join(f.strategies, ",")), Failover: point.Split(strings.Join(f.failover, ",")),
 	}
 	for _, name := range []string{"iterations", "time", "max-steps", "failover-times", "workers"} {

@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Context is what a handler is given. It is valid only inside that handler.
@@ -27,7 +28,7 @@ func (a *Actor) stray() {
 	if a == nil {
 		panic("pswb: a zero machine.Context was used; only the one passed to a handler works")
 	}
-	a.Host.Stray(Misusef("the Context of %v is used outside its running handler, by another machine, a task or a goroutine; "+
+	a.Host.Stray(violation.Misusef("the Context of %v is used outside its running handler, by another machine, a task or a goroutine; "+
 		"use the Context or Task that the running function was given, and pass IDs around instead", a))
 }
 
@@ -49,7 +50,7 @@ func (a *Actor) Suspend() Suspension {
 func (s Suspension) Resume() { s.actor.runner = s.runner }
 
 // Misusef ends the running handler with a Misuse.
-func (a *Actor) Misusef(format string, args ...any) { a.Host.Fail(Misusef(format, args...)) }
+func (a *Actor) Misusef(format string, args ...any) { a.Host.Fail(violation.Misusef(format, args...)) }
 
 // BodyType is the type of a test body, and of set-up code in production. Its
 // Value is a Body.
@@ -69,7 +70,7 @@ type Body struct {
 // CheckType ends the running handler if m is nil or the definition of its type is flawed.
 func CheckType[M any](r Reporter, op string, m M, define func(M, *Def)) *Type {
 	if v := reflect.ValueOf(m); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
-		r.Fail(Misusef("%s got nil; give it a value, such as &MyType{}", op))
+		r.Fail(violation.Misusef("%s got nil; give it a value, such as &MyType{}", op))
 	}
 	t := TypeOf(m, define)
 	if t.Flaw != nil {

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Type is the checked definition of a machine or monitor type. It never
@@ -15,11 +15,11 @@ import (
 type Type struct {
 	Name    string
 	Package string
-	Site    story.Site
+	Site    callers.Site
 	States  []*State // the first is the start state
 	Always  *State
 	Rules   []*Rule // those for events, in declared order
-	Flaw    *Failure
+	Flaw    *violation.Violation
 	goType  reflect.Type
 	byName  map[string]*State
 }
@@ -38,7 +38,7 @@ type State struct {
 	Name  string
 	Index int // in Type.States; -1 for Always
 	Heat  Heat
-	Site  story.Site
+	Site  callers.Site
 
 	alone               [1]*State // the stack of every machine that is in just this state
 	entry, exit, onHalt *Rule
@@ -132,9 +132,9 @@ func compile(goType reflect.Type, define func(*Def)) (t *Type) {
 	return t
 }
 
-func (t *Type) flaw(at story.Site, format string, args ...any) {
+func (t *Type) flaw(at callers.Site, format string, args ...any) {
 	if t.Flaw == nil {
-		t.Flaw = misuseAt([]story.Site{at}, "%s: "+format, append([]any{t.Name}, args...)...)
+		t.Flaw = violation.MisuseAt([]callers.Site{at}, "%s: "+format, append([]any{t.Name}, args...)...)
 	}
 }
 

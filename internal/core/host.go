@@ -3,6 +3,8 @@ package core
 import (
 	"context"
 	"time"
+
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Host runs one Actor. Only the methods marked "anywhere" are called from
@@ -28,7 +30,7 @@ type Host interface {
 	// Dropped reports an event for this actor that it will never handle. Anywhere.
 	Dropped(Envelope, DropReason)
 	// Stray reports a Context used outside its handler. It does not return. Anywhere.
-	Stray(*Failure)
+	Stray(*violation.Violation)
 
 	// Begin says what a turn is about to do. If it returns false, the turn ends
 	// with nothing done. Only Handling has an envelope, and the rule may be nil.
@@ -66,7 +68,7 @@ type Services interface {
 type Reporter interface {
 	Log(format string, args ...any)
 	// Fail ends the running handler. It does not return.
-	Fail(*Failure)
+	Fail(*violation.Violation)
 }
 
 // A Deed is what a turn does.
@@ -137,7 +139,7 @@ func (t *Task) Host() TaskHost { return t.host }
 // Intn asks s for a number in [0, n).
 func Intn(s Services, n int) int {
 	if n < 1 {
-		s.Fail(Misusef("Intn(%d) has nothing to choose from; pass 1 or more", n))
+		s.Fail(violation.Misusef("Intn(%d) has nothing to choose from; pass 1 or more", n))
 	}
 	return s.Choose(n)
 }
@@ -146,7 +148,7 @@ func Intn(s Services, n int) int {
 func Send(s Services, to *Actor, env Envelope) {
 	CheckEvent(s, "Send", env.Event)
 	if to == nil {
-		s.Fail(Misusef("a machine sends %s to the zero ID; set the ID from Create, Self or an event before using it", EventName(env.Event)))
+		s.Fail(violation.Misusef("a machine sends %s to the zero ID; set the ID from Create, Self or an event before using it", EventName(env.Event)))
 	}
 	s.Send(to, env)
 }
@@ -160,6 +162,6 @@ func Announce(s Services, event any) {
 // CheckEvent fails if event is nil.
 func CheckEvent(r Reporter, op string, event any) {
 	if event == nil {
-		r.Fail(Misusef("%s with a nil event; an event is a value of some type, such as an empty struct", op))
+		r.Fail(violation.Misusef("%s with a nil event; an event is a value of some type, such as an empty struct", op))
 	}
 }

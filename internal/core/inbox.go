@@ -5,7 +5,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // An Envelope is an event on its way.
@@ -24,29 +25,29 @@ type Tag struct {
 	OnDrop func(DropReason)
 
 	// Where it came from, as far as the host has recorded that.
-	Origin interface{ Site() story.Site }
+	Origin interface{ Site() callers.Site }
 	Step   int
 	Hash   uint64
 }
 
 // Blame returns a failure at the place where the event was sent, if that is known.
-func (env Envelope) Blame(kind, format string, args ...any) *Failure {
-	f := FailAt(nil, kind, format, args...)
+func (env Envelope) Blame(kind violation.Kind, format string, args ...any) *violation.Violation {
+	f := violation.At(nil, kind, format, args...)
 	if env.Tag != nil && env.Tag.Origin != nil {
-		f.Stack, f.Step = []story.Site{env.Tag.Origin.Site()}, env.Tag.Step
+		f.PointAt(env.Tag.Origin.Site(), env.Tag.Step)
 	}
 	return f
 }
 
 // Unhandled returns the failure for an event that to will never handle, or nil
 // if the event was not sent with MustHandle.
-func (env Envelope) Unhandled(to *Actor, why DropReason) *Failure {
+func (env Envelope) Unhandled(to *Actor, why DropReason) *violation.Violation {
 	if env.Tag == nil || !env.Tag.MustHandle {
 		return nil
 	}
 	name := EventName(env.Event)
-	f := env.Blame(Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
-	f.Key = Assertion + " MustHandle " + name
+	f := env.Blame(violation.Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
+	f.Key = string(violation.Assertion) + " MustHandle " + name
 	return f
 }
 
@@ -272,7 +273,7 @@ func (in *Inbox) HasFresh() bool { return !in.fresh.empty() }
 
 // Accept appends env to the inbox. It returns a failure if that breaks the
 // event's AtMost.
-func (a *Actor) Accept(env Envelope) *Failure {
+func (a *Actor) Accept(env Envelope) *violation.Violation {
 	if q := &a.Inbox.fresh; len(q.items) < cap(q.items) {
 		q.items = append(q.items, env)
 	} else {
@@ -290,8 +291,8 @@ func (a *Actor) Accept(env Envelope) *Failure {
 	if n <= env.Tag.AtMost {
 		return nil
 	}
-	f := env.Blame(Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
+	f := env.Blame(violation.Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
 		a, n, TypeName(t), env.Tag.AtMost)
-	f.Key = Assertion + " AtMost " + a.Type.Name + "." + TypeName(t)
+	f.Key = string(violation.Assertion) + " AtMost " + a.Type.Name + "." + TypeName(t)
 	return f
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // These tests run random programs on the interpreter and on a reference that is
@@ -191,7 +193,7 @@ func (m *reference) lookup(event any) (*ruleSpec, int) {
 func (m *reference) handle(event any) {
 	switch r, level := m.lookup(event); {
 	case r == nil:
-		m.end(Unhandled)
+		m.end(string(violation.Unhandled))
 	case r.kind == On:
 		m.call(r.script, fmt.Sprint("on ", show(event), " at ", level >= 0))
 	case r.kind == Ignore:
@@ -243,7 +245,7 @@ func (m *reference) call(s *script, what string) {
 		m.enter(s.operand % len(m.states))
 	case "pop":
 		if len(m.stack) == 1 {
-			m.end(Misuse)
+			m.end(string(violation.Misuse))
 		}
 		m.leave()
 	case "raise":
@@ -267,7 +269,7 @@ func (m *subject) Moved(bool) bool                  { return true }
 func (m *subject) Deferred(*Rule)                   {}
 func (m *subject) Received(Matcher, Envelope)       {}
 func (m *subject) Stopped()                         { m.end("halted") }
-func (m *subject) Fail(f *Failure)                  { m.end(f.Kind) }
+func (m *subject) Fail(f *violation.Violation)      { m.end(string(f.Kind)) }
 func (m *subject) Dropped(env Envelope, _ DropReason) {
 	m.add("drop %s", show(env.Event))
 }

@@ -7,7 +7,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A MonitorHost runs a Monitor, and is told what it does.
@@ -31,7 +32,7 @@ type Obligation struct {
 
 	// The step that opened it, and where it was last stated, as far as the host records those.
 	Since int
-	Site  story.Site
+	Site  callers.Site
 	Step  int
 	Told  string // its text in the last note about it
 }
@@ -104,7 +105,7 @@ func (m *Monitor) settle() {
 	for n := 0; m.next != nil; n++ {
 		m.state, m.next = m.next, nil
 		if n == endless {
-			m.host.Fail(misuseAt([]story.Site{m.state.Site}, "the entries of monitor %s go from state to state without end; "+
+			m.host.Fail(violation.MisuseAt([]callers.Site{m.state.Site}, "the entries of monitor %s go from state to state without end; "+
 				"let one of them wait for an event", m.t.Name))
 		}
 		m.host.Entered(m.state)
@@ -145,7 +146,7 @@ func (m *Monitor) Obligations() []*Obligation {
 // Use returns the monitor's host, after checking that one of its handlers is running.
 func (m *Monitor) Use() Reporter {
 	if !m.busy {
-		m.host.Fail(Misusef("the Context of monitor %s is used outside its running handler; do not keep it", m.t.Name))
+		m.host.Fail(violation.Misusef("the Context of monitor %s is used outside its running handler; do not keep it", m.t.Name))
 	}
 	return m.host
 }
@@ -160,16 +161,16 @@ func (m *Monitor) Ends() (from, to ID) {
 func (m *Monitor) Goto(state string) {
 	r := m.Use()
 	if m.next != nil {
-		r.Fail(Misusef("monitor %s calls Goto twice in one handler; return after the first", m.t.Name))
+		r.Fail(violation.Misusef("monitor %s calls Goto twice in one handler; return after the first", m.t.Name))
 	}
 	if m.next = m.t.byName[state]; m.next == nil {
-		r.Fail(Misusef("monitor %s calls Goto with the unknown state %q; its states are %s", m.t.Name, state, m.t.stateNames()))
+		r.Fail(violation.Misusef("monitor %s calls Goto with the unknown state %q; its states are %s", m.t.Name, state, m.t.stateNames()))
 	}
 }
 
 func (m *Monitor) lookup(op string, key any) *Obligation {
 	if r := m.Use(); key != nil && !reflect.ValueOf(key).Comparable() {
-		r.Fail(Misusef("%s got a key of type %T, which cannot be compared; use a string, a number, an ID or a struct of those", op, key))
+		r.Fail(violation.Misusef("%s got a key of type %T, which cannot be compared; use a string, a number, an ID or a struct of those", op, key))
 	}
 	return m.expected[key]
 }

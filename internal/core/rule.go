@@ -8,7 +8,6 @@ import (
 	"unsafe"
 
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/story"
 )
 
 // A RuleKind says what a Rule does.
@@ -40,8 +39,8 @@ type Rule struct {
 	Owner       reflect.Type
 	Call        func(machine any, c *Context, event any)
 	CallMonitor func(monitor any, c *Monitor, event any)
-	Site        story.Site // where the rule is written
-	Handler     story.Site // the declaration of its function
+	Site        callers.Site // where the rule is written
+	Handler     callers.Site // the declaration of its function
 
 	// Set by the definition that holds the rule.
 	State     *State
@@ -66,14 +65,14 @@ func Declare(r Rule, handler any) *Rule {
 
 // Where returns the declaration of r's function if it has one, and else the
 // rule's own line. For a nil r it returns the line of s.
-func (r *Rule) Where(s *State) story.Site {
+func (r *Rule) Where(s *State) callers.Site {
 	switch {
 	case r == nil:
-		return story.Site{File: s.Site.File, Line: s.Site.Line}
+		return callers.Site{File: s.Site.File, Line: s.Site.Line}
 	case r.Handler.Func != "":
 		return r.Handler
 	}
-	return story.Site{File: r.Site.File, Line: r.Site.Line}
+	return callers.Site{File: r.Site.File, Line: r.Site.Line}
 }
 
 // A Matcher stands for an event type.

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/point"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Policy holds the options of Supervise.
@@ -19,7 +19,7 @@ type Policy struct {
 	Times        int
 	At           []point.Point // empty for anywhere
 	After, Until *point.Point
-	Kind         string // "terminate", "crash", or "" for both
+	Kind         point.Kind
 
 	// For production.
 	FirstDelay, LongestDelay time.Duration
@@ -216,7 +216,7 @@ func (s *Service) turn() {
 	}
 	spec := s.NewRoot(a.Host)
 	if v := reflect.ValueOf(spec.Value); v.Kind() == reflect.Pointer && v.Type().Elem().Size() > 0 && spec.Value == s.Root().Value {
-		a.Host.Fail(misuseAt([]story.Site{callers.OfFunc(s.Func)}, "the root function of %v returned the same %s again, so its memory would "+
+		a.Host.Fail(violation.MisuseAt([]callers.Site{callers.OfFunc(s.Func)}, "the root function of %v returned the same %s again, so its memory would "+
 			"survive the failover; return a new one on each call", a, spec.Type.Name))
 	}
 	a.tree.mu.Lock()

@@ -1,6 +1,9 @@
 package core
 
-import "github.com/pswb/pswb/internal/goid"
+import (
+	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/violation"
+)
 
 // Ready reports whether Turn has something to do. It is for an actor that is
 // not inside a handler.
@@ -143,10 +146,10 @@ func (a *Actor) apply(env Envelope, r *Rule, depth int) {
 	switch {
 	case r == nil:
 		name, state := EventName(env.Event), a.Top().Name
-		f := env.Blame(Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
-		f.Key = Unhandled + " " + a.Type.Name + "." + state + "." + name
+		f := env.Blame(violation.Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
+		f.Key = string(violation.Unhandled) + " " + a.Type.Name + "." + state + "." + name
 		if f.Stack == nil {
-			f.Stack = append(f.Stack, a.Top().Site)
+			f.PointAt(a.Top().Site, 0)
 		}
 		a.Host.Fail(f)
 	case r.Kind == Ignore:

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
 )
 
 // FromEnv reads the PSWB_* variables.
@@ -63,7 +63,7 @@ func FromEnv(getenv func(string) string) (Settings, error) {
 	})
 	s.Strategies = point.Split(getenv("PSWB_STRATEGY"))
 	s.Failover = point.Split(getenv("PSWB_FAILOVER"))
-	s.FailoverKind = getenv("PSWB_FAILOVER_KIND")
+	s.FailoverKind = point.Kind(getenv("PSWB_FAILOVER_KIND"))
 	return s, errors.Join(errs...)
 }
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Batch is a piece of a search that stands alone: its iterations depend on
@@ -49,13 +49,10 @@ type Tally struct {
 
 // A Find is a violation as the search met it, before it is confirmed and shrunk.
 type Find struct {
-	Key       string     `json:"key"` // equal for equal violations
-	Kind      string     `json:"kind"`
-	Message   string     `json:"message"`
-	Site      story.Site `json:"site,omitzero"`
-	Iteration int        `json:"iteration"` // the first that met it
-	Count     int        `json:"count"`
-	Strategy  string     `json:"strategy,omitempty"`
+	violation.Violation
+	Iteration int    `json:"iteration"` // the first that met it
+	Count     int    `json:"count"`
+	Strategy  string `json:"strategy,omitempty"`
 	// Wanted says that this is the violation that WantViolation asks for.
 	Wanted bool `json:"wanted,omitempty"`
 	// Fatal says that the last step cannot safely be run again: it hangs, ends

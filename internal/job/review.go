@@ -6,12 +6,13 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/coverage"
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // Wants reports whether WantViolation asks for a violation of this kind and message.
-func (s Settings) Wants(kind, message string) bool {
-	return s.Want != nil && strings.Contains(kind+": "+message, *s.Want)
+func (s Settings) Wants(kind violation.Kind, message string) bool {
+	return s.Want != nil && strings.Contains(string(kind)+": "+message, *s.Want)
 }
 
 // Review returns r's warnings, and those that its totals call for: each is a

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
 )
 
 // A Search hands out the batches of one exploration and adds up their results.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/stretchr/testify/require"
 )
 
@@ -15,7 +16,7 @@ func pretend(b Batch, failing ...int) Result {
 	r := Result{Iterations: b.Count}
 	for _, n := range failing {
 		if b.First <= n && n < b.First+b.Count && (len(r.Finds) == 0 || *b.Settings.KeepGoing) {
-			r.Finds = append(r.Finds, Find{Key: strconv.Itoa(n % 2), Iteration: n, Count: 1})
+			r.Finds = append(r.Finds, Find{Violation: violation.Violation{Key: strconv.Itoa(n % 2)}, Iteration: n, Count: 1})
 			if !*b.Settings.KeepGoing {
 				r.Iterations = n - b.First + 1
 			}
@@ -90,7 +91,7 @@ func TestSweepTriesEachPointWithBothKinds(t *testing.T) {
 	}
 	tried := map[string]int{}
 	total := drive(NewSearch(Settings{Iterations: 1003, Failover: []string{"sweep"}}, Position{}), 3, rand.New(rand.NewPCG(1, 0)), func(b Batch) Result {
-		tried[b.Settings.Failover[0]+" "+b.Settings.FailoverKind] = b.Count
+		tried[b.Settings.Failover[0]+" "+string(b.Settings.FailoverKind)] = b.Count
 		return Result{Iterations: b.Count, Coverage: []coverage.Row{row("A", 1), row("B", 1), row("Never", 0)}}
 	})
 	require.Equal(t, 1003, total.Iterations)

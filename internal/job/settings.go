@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
 )
 
 // Defaults for Settings.
@@ -39,9 +39,9 @@ type Settings struct {
 
 	// Failover holds points, or point.Off or point.Sweep alone. Like the kind
 	// ("terminate", "crash" or "both") and times, it beats every service's own.
-	Failover      []string `json:"failover,omitempty"`
-	FailoverKind  string   `json:"failover_kind,omitempty"`
-	FailoverTimes int      `json:"failover_times,omitempty"`
+	Failover      []string   `json:"failover,omitempty"`
+	FailoverKind  point.Kind `json:"failover_kind,omitempty"`
+	FailoverTimes int        `json:"failover_times,omitempty"`
 
 	OrderedTimers       bool `json:"ordered_timers,omitempty"`
 	AllowNondeterminism bool `json:"allow_nondeterminism,omitempty"`
@@ -117,7 +117,7 @@ func (s Settings) Check() error {
 		return fmt.Errorf("the time limit must be positive, not %v", s.Time)
 	case s.FailoverTimes < 0:
 		return fmt.Errorf("the number of failovers must be positive, not %d", s.FailoverTimes)
-	case !slices.Contains([]string{"", "both", "terminate", "crash"}, s.FailoverKind):
+	case !slices.Contains([]point.Kind{"", point.Both, point.Terminate, point.Crash}, s.FailoverKind):
 		return fmt.Errorf("unknown kind of failover %q: the valid ones are terminate, crash and both", s.FailoverKind)
 	}
 	for _, p := range s.Failover {

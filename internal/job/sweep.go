@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/point"
 )
 
 // A sweep allows one failover an iteration, so that it is clear which point is to
@@ -16,8 +17,9 @@ type sweep struct {
 }
 
 type try struct {
-	point, kind string
-	count       int
+	point string
+	kind  point.Kind
+	count int
 }
 
 const (
@@ -55,7 +57,7 @@ func (w *sweep) plan(rows []coverage.Row) {
 			count = (w.budget + batches - 1 - i) / batches
 		}
 		if count > 0 {
-			w.todo = append(w.todo, try{points[i/2], [...]string{"terminate", "crash"}[i%2], count})
+			w.todo = append(w.todo, try{points[i/2], [...]point.Kind{point.Terminate, point.Crash}[i%2], count})
 		}
 	}
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // healthyTime is how long a service must stay up for its failures to be forgotten.
@@ -19,14 +19,14 @@ type restarts struct {
 	due   time.Time // of the next or latest restart
 }
 
-func (a *actor) Fail(f *core.Failure) {
+func (a *actor) Fail(f *violation.Violation) {
 	a.worker.reported = true
 	a.quit(f)
 }
 
 // quit ends the calling goroutine, in a way that no recover can undo, for a failure of a.
-func (a *actor) quit(f *core.Failure) {
-	a.rt.failed(a, Failure{Failure: f})
+func (a *actor) quit(f *violation.Violation) {
+	a.rt.failed(a, Failure{Violation: f})
 	runtime.Goexit()
 }
 
@@ -34,10 +34,10 @@ func (a *actor) quit(f *core.Failure) {
 type stray struct {
 	goroutine uintptr
 	owner     *actor
-	failure   *core.Failure
+	failure   *violation.Violation
 }
 
-func (a *actor) Stray(f *core.Failure) {
+func (a *actor) Stray(f *violation.Violation) {
 	a.rt.lastStray.Store(&stray{goid.Current(), a, f})
 	a.quit(f)
 }
@@ -48,11 +48,11 @@ func (a *actor) ended(p any) {
 	s := a.rt.lastStray.Load()
 	switch strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil); {
 	case p != nil:
-		a.rt.failed(a, Failure{Failure: core.Panicked(p), Panic: p})
+		a.rt.failed(a, Failure{Violation: violation.Panicked(p), Panic: p})
 	case !strayed:
-		a.rt.failed(a, Failure{Failure: core.Exited()})
+		a.rt.failed(a, Failure{Violation: violation.Exited()})
 	case s.owner != a:
-		a.rt.failed(a, Failure{Failure: s.failure})
+		a.rt.failed(a, Failure{Violation: s.failure})
 	}
 }
 

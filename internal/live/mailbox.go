@@ -167,7 +167,7 @@ func (a *actor) collect() (more bool) {
 	}
 	for _, env := range mail {
 		if f := a.Accept(env); f != nil && !a.Halted() {
-			a.rt.failed(a, Failure{Failure: f})
+			a.rt.failed(a, Failure{Violation: f})
 		}
 	}
 	return more
@@ -225,6 +225,6 @@ func (a *actor) Dropped(env core.Envelope, why core.DropReason) {
 		a.rt.OnDrop(&a.Actor, env.Event, why)
 	}
 	if f := env.Unhandled(&a.Actor, why); f != nil {
-		a.rt.report(Failure{Failure: f, Actor: &a.Actor})
+		a.rt.report(Failure{Violation: f, Actor: &a.Actor})
 	}
 }

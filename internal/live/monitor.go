@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // monitors see events one at a time, which is why they are off by default.
@@ -15,7 +16,7 @@ type monitors struct {
 type monitor struct {
 	core.Monitor
 	rt     *Runtime
-	failed *core.Failure // once set, it sees nothing more
+	failed *violation.Violation // once set, it sees nothing more
 }
 
 func (a *actor) AddMonitor(t *core.Type, value any) {
@@ -53,16 +54,16 @@ func (m *monitor) guard(watched *core.Actor, run func()) {
 		if m.failed != nil {
 			p = nil
 		} else if p != nil {
-			m.failed = core.Panicked(p)
+			m.failed = violation.Panicked(p)
 		}
 		if m.failed != nil {
-			m.rt.report(Failure{Failure: m.failed, Actor: watched, Panic: p})
+			m.rt.report(Failure{Violation: m.failed, Actor: watched, Panic: p})
 		}
 	}()
 	run()
 }
 
-func (m *monitor) Fail(f *core.Failure) {
+func (m *monitor) Fail(f *violation.Violation) {
 	if m.failed == nil {
 		m.failed = f
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // Config holds a runtime's options.
@@ -25,9 +26,9 @@ type Config struct {
 	DrainTime  time.Duration
 }
 
-// A Failure is a core.Failure, and where it happened.
+// A Failure is a violation, and where it happened.
 type Failure struct {
-	*core.Failure
+	*violation.Violation
 	Actor *core.Actor
 	Panic any
 }

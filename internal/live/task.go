@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A task is the core.Services of a function given to Go. It may outlive its
@@ -20,7 +21,7 @@ func (t *task) Send(to *core.Actor, env core.Envelope) {
 	core.Deliver(to, env, nil)
 }
 
-func (t *task) Fail(f *core.Failure) {
+func (t *task) Fail(f *violation.Violation) {
 	t.reported = true
 	t.quit(f)
 }

@@ -6,31 +6,17 @@
 package story
 
 import (
-	"fmt"
-	"path/filepath"
 	"time"
+
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/violation"
 )
-
-// A Site is a place in the user's code.
-type Site struct {
-	File string `json:"file,omitempty"` // as the binary has it: absolute, unless built with -trimpath
-	Line int    `json:"line,omitempty"`
-	Func string `json:"func,omitempty"` // as runtime.FuncForPC names it
-}
-
-// String returns the file's name and the line, or "" for the zero Site.
-func (s Site) String() string {
-	if s.File == "" {
-		return ""
-	}
-	return fmt.Sprint(filepath.Base(s.File), ":", s.Line)
-}
 
 // A Story tells one execution.
 type Story struct {
-	Actors    []Actor    `json:"actors"` // Actors[n-1] has the number n
-	Steps     []Step     `json:"steps"`  // Steps[n-1] is step n
-	Violation *Violation `json:"violation,omitempty"`
+	Actors    []Actor              `json:"actors"` // Actors[n-1] has the number n
+	Steps     []Step               `json:"steps"`  // Steps[n-1] is step n
+	Violation *violation.Violation `json:"violation,omitempty"`
 	// Tail and Cycle, unless zero, are the steps at which a fair tail or a
 	// cycle begins. Steps holds only the start of a tail and one turn of a
 	// cycle; Omitted counts the steps that ran after those.
@@ -111,9 +97,9 @@ type Step struct {
 	TimesOut bool `json:"times_out,omitempty"`
 	// Cause is the step that sent the event which this one takes, or that
 	// created the machine, timer or task which it starts.
-	Cause int    `json:"cause,omitempty"`
-	Site  Site   `json:"site,omitzero"`
-	Notes []Note `json:"notes,omitempty"`
+	Cause int          `json:"cause,omitempty"`
+	Site  callers.Site `json:"site,omitzero"`
+	Notes []Note       `json:"notes,omitempty"`
 	// Entered lists the states that machines and monitors entered, as Type.State.
 	Entered []string `json:"entered,omitempty"`
 	// Machines and Monitors hold those that the step changed, as they are after it.
@@ -137,9 +123,9 @@ const (
 
 // A Note is something that happened during a step. Its Text reads alone.
 type Note struct {
-	Kind NoteKind `json:"kind"`
-	Text string   `json:"text"`
-	Site Site     `json:"site,omitzero"`
+	Kind NoteKind     `json:"kind"`
+	Text string       `json:"text"`
+	Site callers.Site `json:"site,omitzero"`
 }
 
 // A Status says what a machine is doing.
@@ -180,27 +166,6 @@ type Monitor struct {
 	Heat   string   `json:"heat,omitempty"` // "hot" or "cold"
 	Open   []string `json:"open,omitempty"` // the first few Expects not yet Met
 	Fields []Field  `json:"fields,omitempty"`
-}
-
-// A Violation is how a Story ends badly.
-type Violation struct {
-	Kind    string `json:"kind"`
-	Message string `json:"message"`
-	// Site and Step say where to look: the failing line, the send of an
-	// unhandled event, the first waiter's Receive, or what opened an obligation.
-	Site Site `json:"site,omitzero"`
-	Step int  `json:"step"`
-	// Stack holds the user's frames at Site, innermost first, where known.
-	Stack   []Site   `json:"stack,omitempty"`
-	Waiters []Waiter `json:"waiters,omitempty"` // of a deadlock
-}
-
-// A Waiter is a machine that is blocked in Receive.
-type Waiter struct {
-	Actor int    `json:"actor"`
-	Event string `json:"event"`
-	Site  Site   `json:"site,omitzero"`
-	Step  int    `json:"step"` // at which it began to wait
 }
 
 // Name returns the name of the actor with the given number.

@@ -3,6 +3,7 @@ package story
 import (
 	"testing"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/stretchr/testify/require"
 )
 
@@ -15,7 +16,7 @@ func TestReportShowsTheLastSteps(t *testing.T) {
 	s := &Story{Actors: []Actor{{Name: "A(1)"}}, Cycle: 3, Steps: []Step{
 		{Actor: 1, Text: "starts", Notes: []Note{{Kind: Fault, Text: `fault "f" happens`}, {Kind: Log, Text: "lost x"}}},
 		{Actor: 1, Action: Crash, Text: "crashes"},
-		{Actor: 1, Text: "sends E to A(1)", Event: "E", Payload: "E{N: 1}", Site: Site{File: "/x/a.go", Line: 7}},
+		{Actor: 1, Text: "sends E to A(1)", Event: "E", Payload: "E{N: 1}", Site: callers.Site{File: "/x/a.go", Line: 7}},
 	}}
 	require.Equal(t, `faults and failovers:
     1 fault "f" happens in A(1): lost x

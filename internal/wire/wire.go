@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/story"
 )
 
 // Version changes whenever the two sides must be upgraded together.
@@ -133,9 +133,9 @@ type Starting struct {
 
 // Hello introduces a test that has reached explorer.Run.
 type Hello struct {
-	Version int        `json:"version"`
-	Test    string     `json:"test"`
-	Site    story.Site `json:"site,omitzero"` // the call of Run
+	Version int          `json:"version"`
+	Test    string       `json:"test"`
+	Site    callers.Site `json:"site,omitzero"` // the call of Run
 	// Settings are the test's options, under any PSWB_* variables, without defaults.
 	Settings job.Settings `json:"settings"`
 	// Strategies lists those that the test binary registered itself.

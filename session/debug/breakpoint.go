@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -35,7 +36,7 @@ type Breakpoint struct {
 // String names the place: bank.go:93, or event Write.
 func (b Breakpoint) String() string {
 	if b.Kind == OnLine {
-		return story.Site{File: b.File, Line: b.Line}.String()
+		return callers.Site{File: b.File, Line: b.Line}.String()
 	}
 	return string(b.Kind) + " " + b.Name
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -27,7 +28,7 @@ type request struct {
 	Launch    *launch
 	Move      *Move
 	Query     *Query
-	Slide     *story.Site
+	Slide     *callers.Site
 	Interrupt bool
 }
 
@@ -199,7 +200,7 @@ func (d *Debugger) Variables(ctx context.Context, q Query) ([]Variable, error) {
 
 // Slide returns the first line of file, from line on, that can hold a breakpoint.
 func (d *Debugger) Slide(ctx context.Context, file string, line int) (int, error) {
-	r, err := d.ask(ctx, request{Slide: &story.Site{File: file, Line: line}})
+	r, err := d.ask(ctx, request{Slide: &callers.Site{File: file, Line: line}})
 	return r.Line, err
 }
 

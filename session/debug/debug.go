@@ -15,6 +15,7 @@ import (
 	"errors"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -66,7 +67,7 @@ type Moment struct {
 // A Stack is the user's frames in one machine's handler, innermost first.
 type Stack struct {
 	Actor  int
-	Frames []story.Site
+	Frames []callers.Site
 }
 
 // A Query asks for variables at the present Moment.

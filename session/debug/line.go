@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-delve/delve/service/api"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -21,9 +22,9 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 	p.armLines(breakpoints)
 	switch function := siteOf(&from.frames[from.user[0]]).Func; {
 	case verb == Into:
-		p.armEntries(from.goroutine, func(story.Site) bool { return true })
+		p.armEntries(from.goroutine, func(callers.Site) bool { return true })
 	case verb == Next && strings.Contains(function, "-range"): // the body of a loop over a function is called anew for each turn
-		p.armEntries(from.goroutine, func(s story.Site) bool { return s.Func == function })
+		p.armEntries(from.goroutine, func(s callers.Site) bool { return s.Func == function })
 	}
 	s, err := p.leaveLine(verb, from, limit)
 	for err == nil && s.kind == arrived {

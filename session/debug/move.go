@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-delve/delve/service/api"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -94,7 +95,7 @@ func (p *replay) enter() (stop, error) {
 	}
 	file := p.story.Steps[n-1].Site.File
 	wrapper := filepath.Ext(file) != ".go" // the compiler made it, and what it calls may be anywhere
-	if !p.armEntries(p.taker(n), func(s story.Site) bool { return wrapper || s.File == file }) {
+	if !p.armEntries(p.taker(n), func(s callers.Site) bool { return wrapper || s.File == file }) {
 		return stop{kind: reached}, nil
 	}
 	s, err := p.run(p.ctx, api.Continue, n+1)
@@ -113,7 +114,7 @@ func (p *replay) enter() (stop, error) {
 
 // toSite goes to where step n first comes to a line. If it does not come there,
 // the stop is of the kind reached, at the start of the step.
-func (p *replay) toSite(ctx context.Context, n int, site story.Site) (stop, error) {
+func (p *replay) toSite(ctx context.Context, n int, site callers.Site) (stop, error) {
 	s, err := p.toStep(n)
 	if err != nil || s.kind != reached || site.Func == "" || p.startsAt(n, site) {
 		return s, err
@@ -127,7 +128,7 @@ func (p *replay) toSite(ctx context.Context, n int, site story.Site) (stop, erro
 }
 
 // startsAt reports whether step n, at whose start the process is, has nothing to run before site.
-func (p *replay) startsAt(n int, site story.Site) bool {
+func (p *replay) startsAt(n int, site callers.Site) bool {
 	own := p.story.Steps[n-1].Site
 	return site.File == own.File && site.Line == own.Line || p.isAt(site)
 }
@@ -160,7 +161,7 @@ func (p *replay) toViolation() (stop, error) {
 }
 
 // isAt reports whether the innermost of the user's frames is at site, if that is known.
-func (p *replay) isAt(site story.Site) bool {
+func (p *replay) isAt(site callers.Site) bool {
 	s := p.current()
 	if len(s.user) == 0 {
 		return false
@@ -170,7 +171,7 @@ func (p *replay) isAt(site story.Site) bool {
 }
 
 // toHang lets step n get stuck, and stops it there.
-func (p *replay) toHang(n int, site story.Site) (stop, error) {
+func (p *replay) toHang(n int, site callers.Site) (stop, error) {
 	const findSite, getStuck = 5 * time.Second, 150 * time.Millisecond
 	if s, err := p.toStep(n); err != nil || s.kind != reached {
 		return s, err

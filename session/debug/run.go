@@ -14,8 +14,7 @@ import (
 
 	"github.com/go-delve/delve/pkg/proc"
 	"github.com/go-delve/delve/service/api"
-
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
 )
 
 // A stopKind is why the process has stopped. It is also the name of the breakpoint.
@@ -89,14 +88,14 @@ func (p *replay) resume(ctx context.Context, command string) (stop, error) {
 	}
 	switch {
 	case at.CondError != nil && strings.HasPrefix(name, string(onLine)):
-		return stop{onLine, fmt.Sprintf("the condition at %v is bad: %v", story.Site{File: at.File, Line: at.Line}, at.CondError)}, nil
+		return stop{onLine, fmt.Sprintf("the condition at %v is bad: %v", callers.Site{File: at.File, Line: at.Line}, at.CondError)}, nil
 	case err != nil:
 		return stop{}, err
 	case name == proc.FatalThrow || name == proc.UnrecoveredPanic || name == string(dying):
 		return stop{dying, "the process is about to end"}, nil
 	case at.Active && at.Stepping:
 	case strings.HasPrefix(name, string(onLine)):
-		return stop{onLine, fmt.Sprint("breakpoint at ", story.Site{File: at.File, Line: at.Line})}, nil
+		return stop{onLine, fmt.Sprint("breakpoint at ", callers.Site{File: at.File, Line: at.Line})}, nil
 	case name != "" && name != proc.HardcodedBreakpoint:
 		return stop{kind: stopKind(name)}, nil
 	case p.delve.StopReason() == proc.StopManual:
@@ -120,7 +119,7 @@ func (p *replay) slide(file string, line int) (int, []uint64, error) {
 			return n, addresses, nil
 		}
 	}
-	return 0, nil, fmt.Errorf("there is no statement at or soon after %v", story.Site{File: file, Line: line})
+	return 0, nil, fmt.Errorf("there is no statement at or soon after %v", callers.Site{File: file, Line: line})
 }
 
 // armLines sets the enabled line breakpoints that have a place in this binary.
@@ -140,7 +139,7 @@ func (p *replay) armLines(breakpoints []Breakpoint) (armed bool) {
 // armEntries sets a breakpoint, for one goroutine, at the start of each of the
 // user's functions that is wanted. It leaves out optimised ones, which are most
 // of the binary, before the costly search for their files.
-func (p *replay) armEntries(goroutine int64, wanted func(story.Site) bool) bool {
+func (p *replay) armEntries(goroutine int64, wanted func(callers.Site) bool) bool {
 	t := p.target()
 	bi := t.BinInfo()
 	var addresses []uint64
@@ -149,7 +148,7 @@ func (p *replay) armEntries(goroutine int64, wanted func(story.Site) bool) bool 
 		if fn.Entry == 0 || fn.Trampoline || fn.Optimized() || strings.Contains(fn.Name, ".deferwrap") {
 			continue
 		}
-		site := story.Site{Func: fn.Name}
+		site := callers.Site{Func: fn.Name}
 		if site.File, _ = bi.EntryLineForFunc(fn); !wanted(site) || !p.isUser(site) {
 			continue
 		}

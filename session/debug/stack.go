@@ -26,15 +26,15 @@ type stack struct {
 	user      []int // the indexes of the user's frames
 }
 
-func siteOf(f *proc.Stackframe) story.Site {
-	s := story.Site{File: f.Call.File, Line: f.Call.Line}
+func siteOf(f *proc.Stackframe) callers.Site {
+	s := callers.Site{File: f.Call.File, Line: f.Call.Line}
 	if f.Call.Fn != nil {
 		s.Func = f.Call.Fn.Name
 	}
 	return s
 }
 
-func (p *replay) isUser(s story.Site) bool {
+func (p *replay) isUser(s callers.Site) bool {
 	return callers.IsUser(s) && !strings.HasPrefix(s.File, p.stdlib)
 }
 
@@ -120,7 +120,7 @@ func (p *replay) moment(note string) Moment {
 		if len(s.user) == 0 || slices.ContainsFunc(p.stacks, func(t stack) bool { return t.goroutine == s.goroutine }) {
 			return false
 		}
-		sites := make([]story.Site, len(s.user))
+		sites := make([]callers.Site, len(s.user))
 		for i, frame := range s.user {
 			sites[i] = siteOf(&s.frames[frame])
 		}

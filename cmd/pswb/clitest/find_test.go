@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/devtools/ptytest"
 )
 
 func names(list outcome) []string {

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pswb/pswb/coverage"
-	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/devtools/ptytest"
 )
 
 func TestMain(m *testing.M) { ptytest.Main(m) }

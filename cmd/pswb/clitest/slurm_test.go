@@ -13,8 +13,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pswb/pswb/devtools/ptytest"
 	"github.com/pswb/pswb/internal/gotest"
-	"github.com/pswb/pswb/internal/ptytest"
 )
 
 // TestSlurm explores PoolManager on a cluster of two nodes that it starts itself.

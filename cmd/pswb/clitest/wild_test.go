@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/pswb/pswb/internal/ptytest"
+	"github.com/pswb/pswb/devtools/ptytest"
 )
 
 func TestWild(t *testing.T) {

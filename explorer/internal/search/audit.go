@@ -8,9 +8,9 @@ import (
 
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // audit runs the recorded execution x of first again, on second. If that goes
@@ -47,7 +47,7 @@ func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Executi
 	if d.Site.File != "" {
 		at = " (" + d.Site.String() + ")"
 	}
-	f := core.FailAt([]story.Site{d.Site}, core.Nondeterminism,
+	f := violation.At([]callers.Site{d.Site}, violation.Nondeterminism,
 		"two runs with the same decisions differ at step %d%s\nfirst: %s\nthen:  %s\nlikely cause: %s",
 		d.Step, at, d.First, d.Then, likelyCause(d))
 	return &sim.Execution{Failure: f, Fatal: true, Schedule: trace.Schedule{Decisions: x.Prefix(d.Step)}}

@@ -12,6 +12,7 @@ import (
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // An Observer follows a batch. Any of its functions may be nil.
@@ -176,7 +177,7 @@ func (b *batch) found(x *sim.Execution) {
 		return
 	}
 	b.result.Finds = append(b.result.Finds, job.Find{
-		Key: key, Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Wanted: wanted, Fatal: x.Fatal,
+		Violation: violation.Violation{Key: key, Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack)}, Wanted: wanted, Fatal: x.Fatal,
 		Iteration: b.First + b.result.Iterations - 1, Count: 1, Strategy: b.current.Name, Schedule: cloned(x.Schedule),
 	})
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // Explain confirms a find by running it again, shrinks it, and tells it. The
@@ -18,10 +18,10 @@ func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.O
 	s = s.WithDefaults()
 	found := &sim.Execution{
 		Schedule: f.Schedule, Fatal: f.Fatal,
-		Failure: &core.Failure{Kind: f.Kind, Message: f.Message, Key: strings.TrimSuffix(f.Key, wantedSuffix)},
+		Failure: &violation.Violation{Kind: f.Kind, Message: f.Message, Key: strings.TrimSuffix(f.Key, wantedSuffix)},
 	}
 	if f.Site.File != "" {
-		found.Failure.Stack = []story.Site{f.Site}
+		found.Failure.Stack = []callers.Site{f.Site}
 	}
 	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
 		if found.Fatal {
@@ -90,11 +90,11 @@ func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Executio
 	defer second.Close()
 	differs := auditOften(e, second, found.Decisions)
 	if differs == nil {
-		differs = &sim.Execution{Schedule: found.Schedule, Failure: core.FailAt(found.Failure.Stack, core.Nondeterminism,
+		differs = &sim.Execution{Schedule: found.Schedule, Failure: violation.At(found.Failure.Stack, violation.Nondeterminism,
 			"a violation did not come again with the same decisions\nlikely cause: %s", byAnything)}
 	}
-	if f := differs.Failure; f.Kind == core.Nondeterminism {
-		f.Message += "\nit came to light through a violation that does not replay, " + found.Failure.Kind + ": " + found.Failure.Message
+	if f := differs.Failure; f.Kind == violation.Nondeterminism {
+		f.Message += "\nit came to light through a violation that does not replay, " + string(found.Failure.Kind) + ": " + found.Failure.Message
 	}
 	return tellDry(e, kept(differs))
 }
@@ -137,17 +137,17 @@ func bare(x *sim.Execution, s job.Settings) job.Outcome {
 	return out
 }
 
-func blame(out *job.Outcome, f *core.Failure) {
+func blame(out *job.Outcome, f *violation.Violation) {
 	setVerdict(out.Trace, f)
-	v := &story.Violation{Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Stack: f.Stack, Step: len(out.Story.Steps)}
+	v := &violation.Violation{Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Stack: f.Stack, Step: len(out.Story.Steps)}
 	if v.Site.File == "" && v.Step > 0 {
 		v.Site = out.Story.Steps[v.Step-1].Site
 	}
 	out.Story.Violation = v
 }
 
-func setVerdict(t *trace.Trace, f *core.Failure) {
+func setVerdict(t *trace.Trace, f *violation.Violation) {
 	if f != nil {
-		t.Kind, t.Message, t.At = f.Kind, f.Message, callers.First(f.Stack).String()
+		t.Kind, t.Message, t.At = string(f.Kind), f.Message, callers.First(f.Stack).String()
 	}
 }

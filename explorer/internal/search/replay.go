@@ -6,10 +6,10 @@ import (
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // settingsFor returns the test's settings with the trace's step bound, on which its tail
@@ -25,9 +25,9 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 	s = settingsFor(t, s)
 	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
 		if e.Confined = !t.Forced; dry {
-			return tellDry(e, &sim.Execution{Schedule: t.Schedule, Failure: &core.Failure{Kind: t.Kind, Message: t.Message}})
+			return tellDry(e, &sim.Execution{Schedule: t.Schedule, Failure: &violation.Violation{Kind: violation.Kind(t.Kind), Message: t.Message}})
 		}
-		if t.Kind == core.Nondeterminism && !s.AllowNondeterminism {
+		if violation.Kind(t.Kind) == violation.Nondeterminism && !s.AllowNondeterminism {
 			second := r.engine(s)
 			defer second.Close()
 			if differs := auditOften(e, second, t.Decisions); differs != nil {
@@ -43,7 +43,7 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 	again := out.Trace
 	again.Package, again.Test, again.Forced = t.Package, t.Test, t.Forced
 	again.Seed, again.Strategy, again.Iteration, again.Unshrunk = t.Seed, t.Strategy, t.Iteration, t.Unshrunk
-	if again.Kind != core.Nondeterminism {
+	if violation.Kind(again.Kind) != violation.Nondeterminism {
 		compare(t, &out)
 	}
 	if again.Kind == "" {
@@ -86,7 +86,7 @@ func compare(t *trace.Trace, out *job.Outcome) {
 
 // Debug runs a trace as Replay does, for a debugger: it records nothing, has no
 // watchdog, and calls package hook. It returns the violation's kind and message.
-func (r *Runner) Debug(t *trace.Trace, s job.Settings) (kind, message string) {
+func (r *Runner) Debug(t *trace.Trace, s job.Settings) (kind violation.Kind, message string) {
 	e := r.engine(settingsFor(t, s))
 	defer e.Close()
 	e.Confined = !t.Forced

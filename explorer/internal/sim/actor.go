@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // maxMachines is the most that one execution may create.
@@ -47,7 +49,7 @@ func (a *actor) caller() caller { return caller{a.engine, &a.thread} }
 func (a *actor) Spawn(spec core.Spec) *core.Actor {
 	e := a.engine
 	if len(e.actors) == maxMachines {
-		a.Fail(core.Misusef("the test has created %d machines, which is the limit; look for a loop that creates without end", maxMachines))
+		a.Fail(violation.Misusef("the test has created %d machines, which is the limit; look for a loop that creates without end", maxMachines))
 	}
 	a.children++
 	child := &actor{engine: e, serial: e.serial, key: value.Mix(a.key, a.children)}
@@ -137,21 +139,21 @@ func (a *actor) Stopped() {
 		a.cancel()
 	}
 	if e.detailed() && !a.Killed() && a.Type != core.BodyType {
-		e.rec.noteAt(story.Move, a.String()+" halts", story.Site{})
+		e.rec.noteAt(story.Move, a.String()+" halts", callers.Site{})
 	}
 }
 
 func (a *actor) Dropped(env core.Envelope, why core.DropReason) {
 	e := a.engine
 	if e.detailed() && why != core.Ignored {
-		e.rec.noteAt(story.Drop, fmt.Sprintf("%s for %v is dropped: %s", value.Event(env.Event), a, why), story.Site{})
+		e.rec.noteAt(story.Drop, fmt.Sprintf("%s for %v is dropped: %s", value.Event(env.Event), a, why), callers.Site{})
 	}
 	if f := env.Unhandled(&a.Actor, why); f != nil {
 		e.fail(f)
 	}
 }
 
-func (a *actor) Stray(f *core.Failure) { a.engine.watch.reportStray(f) }
+func (a *actor) Stray(f *violation.Violation) { a.engine.watch.reportStray(f) }
 
 func (a *actor) Begin(deed core.Deed, r *core.Rule, env core.Envelope) bool {
 	e := a.engine

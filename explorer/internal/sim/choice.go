@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // consult asks the strategy for a number in [0, n).
@@ -25,7 +25,7 @@ const maxChoices = 100_000
 // answer decides a Choice among n, or a Fault with the given coverage row, for the running thread.
 func (e *Engine) answer(t *thread, op trace.Op, n int, name string, row int) int {
 	if e.choices++; e.choices > maxChoices {
-		e.fail(core.Failf(core.Hang, "a handler asked for %d choices without taking a step; it seems to loop for ever", maxChoices))
+		e.fail(violation.Here(violation.Hang, "a handler asked for %d choices without taking a step; it seems to loop for ever", maxChoices))
 	}
 	d := t.decision(op)
 	d.Label = name
@@ -106,7 +106,7 @@ func (c caller) Announce(event any) {
 
 func (c caller) Log(format string, args ...any) { c.engine.log("", format, args) }
 
-func (c caller) Fail(f *core.Failure) {
+func (c caller) Fail(f *violation.Violation) {
 	c.engine.fail(f)
 	c.engine.halt()
 }

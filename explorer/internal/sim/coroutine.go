@@ -5,7 +5,7 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A coroutine serves turn after turn, for any thread, until a handler is
@@ -134,11 +134,11 @@ func (e *Engine) abort(t *thread, p any) {
 	case stray != nil:
 		e.fail(stray)
 	case p != nil:
-		e.fail(core.Panicked(p))
+		e.fail(violation.Panicked(p))
 	case gaveWay:
 		t.actor.rest()
 	default:
-		e.fail(core.Exited())
+		e.fail(violation.Exited())
 		e.Fatal = true
 	}
 }

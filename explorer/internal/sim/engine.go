@@ -13,11 +13,11 @@ import (
 
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Test is what an Engine runs.
@@ -67,7 +67,7 @@ type Plan struct {
 
 // An Execution is the result of a Plan. It is valid until the engine runs again.
 type Execution struct {
-	Failure *core.Failure
+	Failure *violation.Violation
 	// Identity tells apart failures with equal keys that shrinking must not mix up.
 	Identity string
 	// Fatal says that the failure is not one to run into again: see job.Find.
@@ -84,7 +84,7 @@ type Execution struct {
 	// Mutated says that a payload changed on its way; with Sites recorded, Warnings say which.
 	Mutated  bool
 	Warnings []string
-	Waiters  []story.Waiter
+	Waiters  []violation.Waiter
 }
 
 // An Engine runs executions of one test, and counts what they cover.
@@ -174,7 +174,7 @@ func (e *Engine) Run(p *Plan) *Execution {
 
 	if !failedBefore && e.test.Failed() {
 		if e.Fatal = true; e.Failure == nil {
-			e.Failure = core.FailAt(nil, core.Assertion, "the test was marked as failed during this iteration; its output says "+
+			e.Failure = violation.At(nil, violation.Assertion, "the test was marked as failed during this iteration; its output says "+
 				"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace")
 		}
 	}
@@ -255,7 +255,7 @@ func (e *Engine) cleanUp() {
 }
 
 // fail fixes the verdict, unless it is fixed already.
-func (e *Engine) fail(f *core.Failure) {
+func (e *Engine) fail(f *violation.Violation) {
 	if e.over {
 		return
 	}

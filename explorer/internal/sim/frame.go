@@ -26,7 +26,7 @@ type frame struct {
 	announced   *announcement
 
 	// Where it is: the first of these that is set.
-	site story.Site
+	site callers.Site
 	fn   any
 	mark *callers.Mark
 }
@@ -37,7 +37,7 @@ type announcement struct {
 	mark  *callers.Mark
 }
 
-func (f *frame) where() story.Site {
+func (f *frame) where() callers.Site {
 	switch {
 	case f.site.File != "":
 		return f.site
@@ -147,7 +147,7 @@ func (e *Engine) Marks(n int) []trace.Mark {
 type Difference struct {
 	Step        int
 	First, Then string // what each did there
-	Site        story.Site
+	Site        callers.Site
 	// Events are the payloads, if only they differ.
 	Events    [2]any
 	step      frame // of the first execution

@@ -3,6 +3,7 @@ package sim
 import (
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 func (a *actor) Choose(n int) int { return a.caller().Choose(n) }
@@ -13,7 +14,7 @@ func (a *actor) Announce(event any) { a.caller().Announce(event) }
 
 func (a *actor) Log(format string, args ...any) { a.caller().Log(format, args...) }
 
-func (a *actor) Fail(f *core.Failure) { a.caller().Fail(f) }
+func (a *actor) Fail(f *violation.Violation) { a.caller().Fail(f) }
 
 // step waits until the scheduler lets the running handler or task go on.
 func (t *thread) step(action story.Action, name string, target int) {
@@ -67,7 +68,7 @@ func (t *thread) send(to *core.Actor, env core.Envelope) {
 	}
 	receiver, ok := to.Host.(*actor)
 	if !ok || receiver.engine != e || receiver.serial != e.serial {
-		a.Fail(core.Failf(core.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
+		a.Fail(violation.Here(violation.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
 			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", a, to))
 	}
 	t.pending.action, t.pending.to, t.pending.event, t.pending.name = story.Send, to, env.Event, ""

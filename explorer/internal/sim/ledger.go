@@ -5,10 +5,9 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/point"
-	"github.com/pswb/pswb/internal/story"
 )
 
 // A ledger counts coverage. Rows are made once, from a definition or when first
@@ -78,7 +77,7 @@ func (l *ledger) hit(row int) {
 	}
 }
 
-func (l *ledger) add(r coverage.Row, at story.Site) int {
+func (l *ledger) add(r coverage.Row, at callers.Site) int {
 	r.File, r.Line = at.File, at.Line
 	name := r.Point()
 	if _, ok := l.pointIDs[name]; !ok {

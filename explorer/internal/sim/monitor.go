@@ -4,6 +4,7 @@ import (
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A monitor is the core.MonitorHost of one monitor.
@@ -53,7 +54,7 @@ func (e *Engine) guardMonitors(runner core.Suspension) {
 		return
 	}
 	if p := recover(); p != nil {
-		e.fail(core.Panicked(p))
+		e.fail(violation.Panicked(p))
 		e.halt()
 	}
 }
@@ -64,7 +65,7 @@ func (m *monitor) Log(format string, args ...any) {
 	}
 }
 
-func (m *monitor) Fail(f *core.Failure) { caller{engine: m.engine}.Fail(f) }
+func (m *monitor) Fail(f *violation.Violation) { caller{engine: m.engine}.Fail(f) }
 
 func (m *monitor) Saw(r *core.Rule) {
 	m.cause, m.marks = r, allTrackers

@@ -106,7 +106,7 @@ func (r *recorder) note(kind story.NoteKind, text string) {
 // maxNotes is the most that a step keeps, its faults apart.
 const maxNotes = 200
 
-func (r *recorder) noteAt(kind story.NoteKind, text string, at story.Site) {
+func (r *recorder) noteAt(kind story.NoteKind, text string, at callers.Site) {
 	switch s := r.step(); {
 	case len(s.Notes) < maxNotes || kind == story.Fault:
 		s.Notes = append(s.Notes, story.Note{Kind: kind, Text: text, Site: at})
@@ -269,10 +269,10 @@ func (r *recorder) moved(a *actor, from, to *core.State, entered bool) {
 	case a.Type == core.BodyType:
 		return
 	case !entered:
-		r.noteAt(story.Move, fmt.Sprintf("%v returns to %s", a, to.Name), story.Site{})
+		r.noteAt(story.Move, fmt.Sprintf("%v returns to %s", a, to.Name), callers.Site{})
 		return
 	case from != nil:
-		r.noteAt(story.Move, fmt.Sprintf("%v goes from %s to %s", a, from.Name, to.Name), story.Site{})
+		r.noteAt(story.Move, fmt.Sprintf("%v goes from %s to %s", a, from.Name, to.Name), callers.Site{})
 	}
 	r.entered(a.Type, to)
 }

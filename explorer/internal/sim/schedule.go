@@ -6,6 +6,7 @@ import (
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A thread is what the scheduler runs: a machine, or one of its tasks.
@@ -197,7 +198,7 @@ func (e *Engine) ask() *thread {
 }
 
 func (e *Engine) badAnswer(method string, answer, n int) {
-	e.fail(core.FailAt(nil, core.Misuse, "%s of the strategy %T returned %d; it must return a number in [0, %d)",
+	e.fail(violation.At(nil, violation.Misuse, "%s of the strategy %T returned %d; it must return a number in [0, %d)",
 		method, e.plan.Strategy, answer, n))
 	e.Fatal = true // no replay asks the strategy
 }

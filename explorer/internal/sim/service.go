@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/point"
 )
 
 // A service is the explorer's side of a supervised service. The same one stands

@@ -8,6 +8,7 @@ import (
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // shown is how many queued events, and open obligations, a snapshot spells out.
@@ -94,7 +95,7 @@ func (e *Engine) Story() *story.Story {
 		}
 	}
 	if f := e.Failure; f != nil {
-		s.Violation = &story.Violation{
+		s.Violation = &violation.Violation{
 			Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Stack: f.Stack,
 			Step: min(cmp.Or(f.Step, e.Steps), len(s.Steps)), Waiters: e.Waiters,
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A task is a function given to Go. It takes two steps: one runs it, even if its
@@ -67,7 +68,7 @@ func (t *task) turn() {
 // caller returns the task's services, after checking that it is what is running.
 func (t *task) caller() caller {
 	if t.runner != goid.Current() {
-		t.actor.Stray(core.Misusef("a Task of %v is used outside the function that it was passed to; "+
+		t.actor.Stray(violation.Misusef("a Task of %v is used outside the function that it was passed to; "+
 			"do not keep it, or hand it to a goroutine", t.actor))
 	}
 	return caller{t.actor.engine, &t.thread}
@@ -114,4 +115,4 @@ func (t *task) Announce(event any) { t.caller().Announce(event) }
 
 func (t *task) Log(format string, args ...any) { t.caller().Log(format, args...) }
 
-func (t *task) Fail(f *core.Failure) { t.caller().Fail(f) }
+func (t *task) Fail(f *violation.Violation) { t.caller().Fail(f) }

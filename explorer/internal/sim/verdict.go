@@ -5,9 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // conclude ends an execution in which nothing can run.
@@ -32,17 +33,17 @@ func (e *Engine) checkDeadlock() {
 		waits = append(waits, fmt.Sprintf("%v waits for %s", a, a.pending.name))
 		kinds = append(kinds, a.Type.Name+"."+a.pending.name)
 		if e.rec != nil {
-			e.Waiters = append(e.Waiters, story.Waiter{Actor: a.Num, Event: a.pending.name, Site: e.rec.waits[a].Site(), Step: a.since})
+			e.Waiters = append(e.Waiters, violation.Waiter{Actor: a.Num, Event: a.pending.name, Site: e.rec.waits[a].Site(), Step: a.since})
 		}
 	}
 	if len(waits) == 0 {
 		return
 	}
-	f := core.FailAt(nil, core.Deadlock, "nothing can run, and %s", strings.Join(waits, "; "))
+	f := violation.At(nil, violation.Deadlock, "nothing can run, and %s", strings.Join(waits, "; "))
 	slices.Sort(kinds)
-	f.Key = fmt.Sprint(core.Deadlock, slices.Compact(kinds))
+	f.Key = fmt.Sprint(violation.Deadlock, slices.Compact(kinds))
 	if len(e.Waiters) > 0 {
-		f.Stack, f.Step = []story.Site{e.Waiters[0].Site}, e.Waiters[0].Step
+		f.PointAt(e.Waiters[0].Site, e.Waiters[0].Step)
 	}
 	e.fail(f)
 }
@@ -66,7 +67,7 @@ func (e *Engine) failLiveness(how string, open []*core.Obligation) {
 		return
 	}
 	o := open[0]
-	f := core.FailAt(nil, core.Liveness, "%v, %s", o, how)
+	f := violation.At(nil, violation.Liveness, "%v, %s", o, how)
 	for i, other := range open[1:] {
 		if i == othersShown {
 			f.Message += fmt.Sprintf("\nand %d more", len(open)-1-i)
@@ -74,14 +75,14 @@ func (e *Engine) failLiveness(how string, open []*core.Obligation) {
 		}
 		f.Message += "\nalso, " + other.String()
 	}
-	f.Key = fmt.Sprint(core.Liveness, " ", o.Monitor.Type().Name, " ", o.Format)
+	f.Key = fmt.Sprint(violation.Liveness, " ", o.Monitor.Type().Name, " ", o.Format)
 	if o.State != nil {
 		f.Key += o.State.Name
 	} else {
 		e.Identity = value.Text(o.Key)
 	}
 	if f.Step = o.Step; o.Site.File != "" {
-		f.Stack = []story.Site{o.Site}
+		f.Stack = []callers.Site{o.Site}
 	}
 	e.fail(f)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Watch lets another goroutine see whether engines, which run one at a time,
@@ -21,7 +21,7 @@ type Watch struct {
 	closed    atomic.Bool
 	strayed   atomic.Bool            // ever
 	engine    atomic.Pointer[Engine] // the one that is running
-	stray     atomic.Pointer[core.Failure]
+	stray     atomic.Pointer[violation.Violation]
 }
 
 func (w *Watch) enter(e *Engine) { w.engine.Store(e) }
@@ -48,7 +48,7 @@ func (e *Engine) answerWatch() {
 
 // reportStray ends a goroutine that has misused a Context or a Task. The engine
 // may be running beside it, so it only leaves word; if nobody will read that, it panics.
-func (w *Watch) reportStray(f *core.Failure) {
+func (w *Watch) reportStray(f *violation.Violation) {
 	if !w.strayed.Swap(true) && w.closed.Load() {
 		panic("pswb: " + f.Message)
 	}
@@ -89,7 +89,7 @@ func (w *Watch) Abandon(waited time.Duration) *Execution {
 		doing = fmt.Sprintf("is blocked (%s): the explorer cannot see real channels, locks or sleeps, so use events, "+
 			"timers and shared objects", status)
 	}
-	name := func(s story.Site) string { return s.Func[strings.LastIndexByte(s.Func, '/')+1:] }
+	name := func(s callers.Site) string { return s.Func[strings.LastIndexByte(s.Func, '/')+1:] }
 	handler := "a handler"
 	if len(stack) > 0 {
 		handler = name(stack[len(stack)-1])
@@ -103,8 +103,8 @@ func (w *Watch) Abandon(waited time.Duration) *Execution {
 	if unwinding {
 		handler = "a deferred call in " + handler + ", run when the iteration was over,"
 	}
-	x.Failure = core.FailAt(stack, core.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
-	x.Failure.Key = core.Hang + " " + handler
+	x.Failure = violation.At(stack, violation.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
+	x.Failure.Key = string(violation.Hang) + " " + handler
 	return x
 }
 
@@ -126,7 +126,7 @@ func (e *Engine) peek(culprit *core.Actor) (decisions []trace.Decision, header s
 }
 
 // goroutine returns the status and the user's frames of the goroutine whose traceback begins with header.
-func goroutine(header string) (status string, stack []story.Site) {
+func goroutine(header string) (status string, stack []callers.Site) {
 	buf := make([]byte, 1<<20)
 	n := runtime.Stack(buf, true)
 	for ; n == len(buf) && n < 1<<28; n = runtime.Stack(buf, true) {

@@ -15,6 +15,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/internal/wire"
 	"github.com/pswb/pswb/session/internal/worker"
 )
@@ -85,7 +86,7 @@ func (f *fake) answer(r wire.Request) (alive bool) {
 		result.Iterations++
 		result.Steps += n
 		if slices.Contains(f.bugs, n) {
-			result.Finds = append(result.Finds, job.Find{Key: "bug", Iteration: n, Count: 1})
+			result.Finds = append(result.Finds, job.Find{Violation: violation.Violation{Key: "bug"}, Iteration: n, Count: 1})
 			if !*r.Batch.Settings.KeepGoing {
 				break
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/internal/wire"
 	"github.com/pswb/pswb/session/internal/worker"
 )
@@ -116,7 +117,7 @@ func (c *Crew) lookInto(l *lease, at *wire.Starting) (job.Result, bool) {
 func crashFind(exit worker.Exit, at wire.Starting, decisions []trace.Decision, s job.Settings) job.Find {
 	message, stack := exit.Cause()
 	return job.Find{
-		Key: crash + " " + message, Kind: crash, Message: message, Site: callers.First(stack),
+		Violation: violation.Violation{Key: crash + " " + message, Kind: crash, Message: message, Site: callers.First(stack)},
 		Iteration: at.Iteration, Count: 1, Strategy: at.Strategy, Wanted: s.Wants(crash, message), Fatal: true,
 		Schedule: trace.Schedule{Decisions: decisions},
 	}

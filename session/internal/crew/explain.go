@@ -11,6 +11,7 @@ import (
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/internal/wire"
 )
 
@@ -71,7 +72,7 @@ func (c *Crew) explain(f job.Find) Account {
 		s := c.plan.Settings.WithDefaults()
 		a.Outcome = untold(trace.Trace{
 			Seed: *s.Seed, Strategy: f.Strategy, Iteration: f.Iteration, MaxSteps: s.MaxSteps, Forced: s.Forces(),
-			Kind: f.Kind, Message: f.Message, Schedule: f.Schedule,
+			Kind: string(f.Kind), Message: f.Message, Schedule: f.Schedule,
 		}, f.Site)
 		a.Warnings = append(a.Warnings, fmt.Sprintf("the violation could not be run again to confirm it and tell its steps: %v", err))
 	} else if f.Kind == crash {
@@ -116,10 +117,10 @@ func outcome(r wire.Reply, err error) (job.Outcome, error) {
 }
 
 // untold is the outcome of a violation whose steps are not known.
-func untold(t trace.Trace, site story.Site) job.Outcome {
+func untold(t trace.Trace, site callers.Site) job.Outcome {
 	t.At, t.Marks = site.String(), make([]trace.Mark, t.Steps())
 	return job.Outcome{Trace: &t, Story: &story.Story{
-		Omitted: t.Steps(), Violation: &story.Violation{Kind: t.Kind, Message: t.Message, Site: site},
+		Omitted: t.Steps(), Violation: &violation.Violation{Kind: violation.Kind(t.Kind), Message: t.Message, Site: site},
 	}}
 }
 

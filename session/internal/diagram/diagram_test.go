@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 var update = flag.Bool("update", false, "rewrite the files in testdata")
@@ -57,6 +58,6 @@ func TestSequence(t *testing.T) {
 			{Action: story.Handle, Actor: 2, Text: "handles Knock in Shut"},
 		},
 		Cycle:     3,
-		Violation: &story.Violation{Kind: "liveness", Message: rude},
+		Violation: &violation.Violation{Kind: "liveness", Message: rude},
 	}))
 }

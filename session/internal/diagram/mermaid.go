@@ -121,7 +121,7 @@ func Sequence(s *story.Story) string {
 		line("end")
 	}
 	if v := s.Violation; v != nil {
-		banner(v.Kind + ": " + v.Message)
+		banner(string(v.Kind) + ": " + v.Message)
 	}
 	return b.String()
 }

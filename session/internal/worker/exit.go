@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session/internal/child"
 )
 
@@ -34,7 +33,7 @@ func exitOf(state *os.ProcessState, output string, wrapped bool) Exit {
 func (e Exit) String() string { return strings.TrimSpace(e.Status + "\n" + e.Gist()) }
 
 // Cause says why the process died, and where in the user's code if that is known.
-func (e Exit) Cause() (message string, stack []story.Site) {
+func (e Exit) Cause() (message string, stack []callers.Site) {
 	if at := e.lastFatal(); at != nil {
 		_, traceback, _ := strings.Cut(e.Output[at[1]:], "\ngoroutine ")
 		traceback, _, _ = strings.Cut(traceback, "\n\n")

@@ -2,7 +2,7 @@ package covertree
 
 import (
 	"github.com/pswb/pswb/coverage"
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
@@ -83,5 +83,5 @@ func (n *node) site() kit.Span {
 	if n.row == nil {
 		return kit.Span{}
 	}
-	return kit.Dim.Of(story.Site{File: n.row.File, Line: n.row.Line}.String())
+	return kit.Dim.Of(callers.Site{File: n.row.File, Line: n.row.Line}.String())
 }

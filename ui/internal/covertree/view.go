@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/coverage"
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 )

@@ -117,7 +117,7 @@ func (s *Screen) drawNext(c *kit.Canvas, inside kit.Rect, focused bool) {
 	case s.outcome.Story.Violation != nil:
 		v := s.outcome.Story.Violation
 		where := kit.Line{kit.Dim.Ofs("%s  %s opens it in the debugger", v.Site, s.shell.Keys.Key(keymap.DebugDrive))}
-		c.Lines(inside, append(kit.Wrap("✗ "+v.Kind+": "+v.Message, inside.W, kit.Bad|kit.Bold), where)...)
+		c.Lines(inside, append(kit.Wrap("✗ "+string(v.Kind)+": "+v.Message, inside.W, kit.Bad|kit.Bold), where)...)
 	case len(s.outcome.Options) == 0:
 		c.Lines(inside, kit.Wrap("✓ The execution is over, and has violated nothing.", inside.W, kit.Good)...)
 	}

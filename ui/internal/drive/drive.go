@@ -12,8 +12,8 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 	"github.com/pswb/pswb/ui/internal/machines"

@@ -9,8 +9,10 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 	"github.com/pswb/pswb/ui/internal/uitest"
@@ -42,7 +44,7 @@ func (counter) Drive(_ context.Context, decisions []trace.Decision, until string
 	}
 	out := &job.Outcome{Trace: &trace.Trace{Schedule: trace.Schedule{Decisions: decisions}}, Story: told}
 	if len(decisions) >= 5 {
-		told.Violation = &story.Violation{Kind: "assertion", Message: "too many", Site: story.Site{File: "/src/counter.go", Line: 9}}
+		told.Violation = &violation.Violation{Kind: "assertion", Message: "too many", Site: callers.Site{File: "/src/counter.go", Line: 9}}
 		return out, nil
 	}
 	out.Options = []job.Option{

@@ -9,7 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/coverage"
-	"github.com/pswb/pswb/internal/point"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
@@ -49,7 +49,7 @@ func (s *Screen) failoverItems(t *test) []item {
 	}
 	return append(items,
 		choice("where", where[c.Where], &c.Where, "", point.Any, point.Off),
-		choice("kind", cmp.Or(now.FailoverKind, testsOwn), &c.Settings.FailoverKind, "", "both", "terminate", "crash"),
+		choice("kind", cmp.Or(string(now.FailoverKind), testsOwn), (*string)(&c.Settings.FailoverKind), "", "both", "terminate", "crash"),
 		times, sweep)
 }
 

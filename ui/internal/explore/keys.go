@@ -7,7 +7,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/covertree"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -185,16 +185,16 @@ func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
 }
 
 // siteHere returns the source of the selected row.
-func (s *Screen) siteHere() story.Site {
+func (s *Screen) siteHere() callers.Site {
 	if row := s.coverage.Selected(); s.panes.Focus == coveragePane && row != nil {
-		return story.Site{File: row.File, Line: row.Line}
+		return callers.Site{File: row.File, Line: row.Line}
 	}
-	return story.Site{}
+	return callers.Site{}
 }
 
 // edited follows this screen's own call of the editor.
 type edited kit.Edited
 
-func editFile(site story.Site) tea.Cmd {
+func editFile(site callers.Site) tea.Cmd {
 	return kit.EditFileThen(site.File, site.Line, func(err error) tea.Msg { return edited{err} })
 }

@@ -9,8 +9,8 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/point"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/covertree"

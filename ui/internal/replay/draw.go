@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -89,8 +90,8 @@ func (s *Screen) header(width, height int) []kit.Line {
 }
 
 // violationLines tells the violation on one line, or if need be and allowed on two.
-func (s *Screen) violationLines(v *story.Violation, width int, two bool) []kit.Line {
-	kind, message := (kit.Bad | kit.Bold).Of("✗ "+v.Kind+": "), strings.Join(strings.Fields(strings.ReplaceAll(v.Message, "\n", " · ")), " ")
+func (s *Screen) violationLines(v *violation.Violation, width int, two bool) []kit.Line {
+	kind, message := (kit.Bad | kit.Bold).Of("✗ "+string(v.Kind)+": "), strings.Join(strings.Fields(strings.ReplaceAll(v.Message, "\n", " · ")), " ")
 	end := kit.Line{kit.Gap, kit.Dim.Of(" " + v.Site.String())}
 	room := max(1, width-kit.Width(kind.Text))
 	var lines []kit.Line

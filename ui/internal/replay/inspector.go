@@ -8,6 +8,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
@@ -58,7 +59,7 @@ type inspector struct {
 // A frame is a row of the Stack tab.
 type frame struct {
 	actor, stack, index int
-	site                story.Site
+	site                callers.Site
 }
 
 type logLine struct {

@@ -13,9 +13,9 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/session/debug"
@@ -28,14 +28,14 @@ type rebuild struct {
 	editing   string             // the file that the editor has
 	edited    bool               // since the build that shows
 	failed    bool
-	flaw      story.Site // the compiler's first complaint
-	verdict   kit.Line   // of the last
+	flaw      callers.Site // the compiler's first complaint
+	verdict   kit.Line     // of the last
 }
 
 func (s *Screen) edit() tea.Cmd {
 	at := s.rebuild.flaw
 	if at.File == "" {
-		at = story.Site{File: s.source.path, Line: s.source.line()}
+		at = callers.Site{File: s.source.path, Line: s.source.line()}
 	}
 	s.rebuild.editing = at.File
 	return kit.EditFile(at.File, at.Line)
@@ -110,20 +110,20 @@ func (s *Screen) replayed(test *session.Test, out *job.Outcome) tea.Cmd {
 var compilerSite = regexp.MustCompile(`(?m)^\s*(\S.*?\.go):(\d+):`)
 
 // firstFlaw returns the place of the first compile error in err, whose paths start from dir.
-func firstFlaw(err error, dir string) story.Site {
+func firstFlaw(err error, dir string) callers.Site {
 	build, ok := errors.AsType[*session.BuildError](err)
 	if !ok {
-		return story.Site{}
+		return callers.Site{}
 	}
 	match := compilerSite.FindStringSubmatch(build.Output)
 	if match == nil {
-		return story.Site{}
+		return callers.Site{}
 	}
 	line, _ := strconv.Atoi(match[2])
 	if !filepath.IsAbs(match[1]) {
 		match[1] = filepath.Join(dir, match[1])
 	}
-	return story.Site{File: filepath.ToSlash(match[1]), Line: line}
+	return callers.Site{File: filepath.ToSlash(match[1]), Line: line}
 }
 
 // judge says what has become of a trace's violation in a replay on other code.
@@ -137,7 +137,7 @@ func judge(original *trace.Trace, out *job.Outcome) kit.Line {
 		return kit.Line{(kit.Good | kit.Bold).Of("✓ gone"), kit.Plain.Of(": the whole trace replays with no violation")}
 	case v == nil:
 		line = kit.Line{(kit.Good | kit.Bold).Of("✓ gone"), kit.Plain.Of(" from this run")}
-	case v.Kind == original.Kind && (v.Message == original.Message || v.Site.String() == original.At ||
+	case string(v.Kind) == original.Kind && (v.Message == original.Message || v.Site.String() == original.At ||
 		filepath.Base(v.Site.File) == file && sameWords(v.Message, original.Message)):
 		line = kit.Line{(kit.Bad | kit.Bold).Of("✗ still there")}
 	default:
@@ -179,7 +179,7 @@ func (s *Screen) keep() tea.Cmd {
 func (s *Screen) details() string {
 	var parts []string
 	if v := s.story.Violation; v != nil {
-		text := v.Kind + ": " + v.Message
+		text := string(v.Kind) + ": " + v.Message
 		for _, site := range v.Stack {
 			text += fmt.Sprintf("\n    at %s:%d", s.session.Rel(site.File), site.Line)
 		}

@@ -14,6 +14,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session"
@@ -174,7 +175,7 @@ func (s *Screen) selectViolation() {
 }
 
 // here returns the line that the screen's moment is at, in the selected frame.
-func (s *Screen) here() story.Site {
+func (s *Screen) here() callers.Site {
 	if f, ok := s.frame(); ok {
 		return f.site
 	}
@@ -182,7 +183,7 @@ func (s *Screen) here() story.Site {
 		return v.Site
 	}
 	if s.step == 0 {
-		return story.Site{}
+		return callers.Site{}
 	}
 	step := &s.story.Steps[s.step-1]
 	if isFailover(step) && step.Site.File == "" && s.step > 1 {

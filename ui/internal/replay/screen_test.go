@@ -16,8 +16,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/session/debug"
@@ -45,8 +47,8 @@ func (s *Store) take(c *machine.Context, t Take) {
 
 // shop is a story with a failover, a fault, a bystander and an assertion.
 func shop() *story.Story {
-	at := func(line int, function string) story.Site {
-		return story.Site{File: shopFile, Line: line, Func: "example.com/shop." + function}
+	at := func(line int, function string) callers.Site {
+		return callers.Site{File: shopFile, Line: line, Func: "example.com/shop." + function}
 	}
 	order, take := "(*Till).order", "(*Store).take"
 	machine := func(actor int, status story.Status, state, field, value string) story.Machine {
@@ -74,7 +76,7 @@ func shop() *story.Story {
 			{Action: story.Send, Actor: 6, Cause: 8, Target: 2, Text: "sends Take to Store(2)", Event: "Take", Payload: "Take{Count: 2}", Site: at(6, order)},
 			{Action: story.Handle, Actor: 2, Cause: 9, Text: "handles Take in Open", Event: "Take", Payload: "Take{Count: 2}", Site: at(9, take), Machines: store("-1")},
 		},
-		Violation: &story.Violation{Kind: "assertion", Message: "the stock is -1", Step: 10, Site: at(11, take), Stack: []story.Site{at(11, take)}},
+		Violation: &violation.Violation{Kind: "assertion", Message: "the stock is -1", Step: 10, Site: at(11, take), Stack: []callers.Site{at(11, take)}},
 	}
 }
 
@@ -140,7 +142,7 @@ func TestPictures(t *testing.T) {
 		},
 		"diagram": func(r rig) { r.press("1dkkkkkk") },
 		"cycle": func(r rig) {
-			r.story.Cycle, r.story.Violation = 9, &story.Violation{Kind: "liveness", Step: 2, Message: strings.Repeat("an order is never served; ", 8)}
+			r.story.Cycle, r.story.Violation = 9, &violation.Violation{Kind: "liveness", Step: 2, Message: strings.Repeat("an order is never served; ", 8)}
 			r.trace.refresh()
 			r.lose(errors.New("no permission to trace a process"))
 		},
@@ -165,7 +167,7 @@ func TestEveryKeyAtEverySize(t *testing.T) {
 	nasty := shop()
 	nasty.Actors[1].Name, nasty.Steps[3].Event, nasty.Steps[2].Notes[1].Text, nasty.Violation.Message = hostile, hostile, hostile, hostile
 	sizes := [][2]int{{1, 1}, {2, 3}, {5, 4}, {9, 5}, {20, 7}, {56, 14}, {57, 16}, {80, 24}, {170, 40}}
-	for _, s := range []*story.Story{nasty, {}, {Violation: &story.Violation{Kind: "hang"}}} {
+	for _, s := range []*story.Story{nasty, {}, {Violation: &violation.Violation{Kind: "hang"}}} {
 		turn := 0
 		for _, pane := range []string{"1", "1d", "2", "3", "4", "44", "444", "4444", "44444"} {
 			for _, key := range "jkhlgG \r[]{}nsocCx:vVbiBpwtfdMWz/\t\x1b" {
@@ -272,11 +274,11 @@ func TestAMoveThatFailsLosesNothing(t *testing.T) {
 func TestVerdicts(t *testing.T) {
 	original := &trace.Trace{Kind: "assertion", Message: "the stock is -1", At: "shop.go:11"}
 	diverged := &job.Divergence{Step: 9, Expected: "Till(6) sends Take"}
-	at := func(line int, kind, message string) *story.Violation {
-		return &story.Violation{Kind: kind, Message: message, Site: story.Site{File: shopFile, Line: line}}
+	at := func(line int, kind violation.Kind, message string) *violation.Violation {
+		return &violation.Violation{Kind: kind, Message: message, Site: callers.Site{File: shopFile, Line: line}}
 	}
 	for _, c := range []struct {
-		violation *story.Violation
+		violation *violation.Violation
 		diverged  *job.Divergence
 		want      string
 	}{

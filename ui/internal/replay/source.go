@@ -9,7 +9,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/textfile"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -157,7 +157,7 @@ func (v *sourceView) find(after int) {
 }
 
 // draw draws the file, with pointer before the line at here, and each line's mark before that.
-func (v *sourceView) draw(c *kit.Canvas, r kit.Rect, focused bool, here story.Site, pointer kit.Span, mark func(line int) kit.Span) {
+func (v *sourceView) draw(c *kit.Canvas, r kit.Rect, focused bool, here callers.Site, pointer kit.Span, mark func(line int) kit.Span) {
 	f := v.files[v.path]
 	switch v.gutter = (kit.Rect{}); {
 	case v.path == "":
