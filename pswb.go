@@ -3,8 +3,8 @@
 // A service is written with package machine, specified with package monitor, made
 // to survive restarts with package failover, and tested with packages explorer
 // and mock. Those, with coverage and the packages beneath them, are the API that
-// later releases keep. Packages session, ui and keymap are the inside of the
-// pswb command.
+// later releases keep, unless their own comment says otherwise. Packages session,
+// ui and keymap are the inside of the pswb command.
 package pswb
 
 import (
@@ -17,7 +17,7 @@ import (
 // a file in this folder can embed it.
 //
 //go:embed coverage/*.go explorer/*.go explorer/strategy/*.go explorer/trace/*.go explorer/internal
-//go:embed failover/*.go failover/point machine/*.go machine/shared/*.go mock/*.go monitor/*.go
+//go:embed failover/*.go failover/point failover/sweep machine/*.go machine/shared/*.go mock/*.go monitor/*.go
 //go:embed internal/callers internal/core internal/goid internal/gotest internal/hook internal/job
 //go:embed internal/live internal/story internal/textfile internal/value internal/violation internal/wire
 var library embed.FS

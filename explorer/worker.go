@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/pswb/pswb/explorer/internal/search"
@@ -107,6 +108,7 @@ func (w *workerProcess) take(t *test, flaw error) {
 	hello := &wire.Hello{
 		Version: wire.Version, Test: t.Name(), Site: callers.Here().Site(), Settings: t.settings, Strategies: strategy.Registered(),
 	}
+	hello.Settings.Exhaustive = slices.DeleteFunc(strategy.Registered(), func(name string) bool { return !isExhaustive(name) })
 	if flaw != nil {
 		hello.Error = flaw.Error()
 	}
@@ -136,6 +138,13 @@ func (w *workerProcess) take(t *test, flaw error) {
 		t.Fatalf("the pswb command asks for %q, which this version of the library does not know; use the same version of both", w.role.Mode)
 	}
 	t.SkipNow()
+}
+
+// isExhaustive makes a registered strategy in order to ask it. One that panics at the
+// number 1 counts as not exhaustive, because it must not fail the tests that do not use it.
+func isExhaustive(name string) bool {
+	defer func() { recover() }()
+	return job.Settings{Strategies: []string{name + ":1"}}.Enumerates()
 }
 
 func (w *workerProcess) answer(t *test, r request) wire.Reply {

@@ -14,7 +14,6 @@ import (
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
-	"github.com/pswb/pswb/session/internal/crew"
 )
 
 // A shardFile is one shard's results, and where they came from.
@@ -171,7 +170,7 @@ func differ(got, want []trait) string {
 
 func mergeTest(shards []shardFile, test int) Record {
 	sum := shards[0].Tests[test]
-	if crew.WalksAlone(sum.Settings) { // every shard has walked the same tree
+	if sum.Settings.Indivisible() { // Every shard has run the same executions.
 		return sum
 	}
 	sum.Findings, sum.Elapsed, sum.Error = nil, 0, ""

@@ -24,7 +24,7 @@ type Result struct {
 	Steps      int `json:"steps"`
 	Bounded    int `json:"bounded,omitempty"`  // iterations cut by the step bound
 	Branched   int `json:"branched,omitempty"` // iterations that had anything to decide
-	// Exhausted says that dfs, run alone, has tried every execution.
+	// Exhausted says that an exhaustive strategy, run alone, has tried every execution.
 	Exhausted  bool           `json:"exhausted,omitempty"`
 	Strategies []Tally        `json:"strategies,omitempty"`
 	Coverage   []coverage.Row `json:"coverage,omitempty"`
@@ -65,6 +65,28 @@ type Find struct {
 // MaxFinds is how many distinct violations a search keeps before it stops.
 const MaxFinds = 100
 
+// AddFind adds f to r's finds, or only its count if they have its key already.
+// It returns the find that r holds, which is valid until the next call.
+func (r *Result) AddFind(f Find) *Find {
+	kept, known := Upsert(&r.Finds, f, func(f *Find) string { return f.Key })
+	if known {
+		kept.Count += f.Count
+	}
+	return kept
+}
+
+// Upsert returns the element of a list that has the same key as item.
+// If none is known, it appends item and returns that.
+func Upsert[T any](list *[]T, item T, key func(*T) string) (kept *T, known bool) {
+	for i := range *list {
+		if key(&(*list)[i]) == key(&item) {
+			return &(*list)[i], true
+		}
+	}
+	*list = append(*list, item)
+	return &(*list)[len(*list)-1], false
+}
+
 // Sum adds up results, which are given in the order of their iterations.
 func Sum(results ...Result) Result {
 	var sum total
@@ -95,13 +117,9 @@ func (t *total) add(r *Result) {
 		t.first = map[coverage.Key]string{}
 	}
 	for _, s := range r.Strategies {
-		i := slices.IndexFunc(t.Strategies, func(x Tally) bool { return x.Name == s.Name })
-		if i < 0 {
-			i = len(t.Strategies)
-			t.Strategies = append(t.Strategies, Tally{Name: s.Name})
-		}
-		t.Strategies[i].Iterations += s.Iterations
-		t.Strategies[i].Violations += s.Violations
+		sum, _ := Upsert(&t.Strategies, Tally{Name: s.Name}, func(t *Tally) string { return t.Name })
+		sum.Iterations += s.Iterations
+		sum.Violations += s.Violations
 		for _, row := range s.Reached {
 			if row >= 0 && row < len(r.Coverage) && t.first[r.Coverage[row].Key] == "" {
 				t.first[r.Coverage[row].Key] = s.Name
@@ -109,12 +127,9 @@ func (t *total) add(r *Result) {
 		}
 	}
 	for _, f := range r.Finds {
-		if i := slices.IndexFunc(t.Finds, func(x Find) bool { return x.Key == f.Key }); i >= 0 {
-			t.Finds[i].Count += f.Count
-		} else if len(t.Finds) < MaxFinds {
-			t.Finds = append(t.Finds, f)
-		}
+		t.AddFind(f)
 	}
+	t.Finds = t.Finds[:min(len(t.Finds), MaxFinds)]
 }
 
 func (t *total) result() Result {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/failover/point"
+	"github.com/pswb/pswb/failover/sweep"
 )
 
 // A Search hands out the batches of one exploration and adds up their results.
@@ -14,17 +15,22 @@ import (
 // It is not safe for concurrent use.
 type Search struct {
 	settings Settings
-	index    int // of the next new batch
-	first    int // its first iteration
-	left     int // iterations not yet handed out
-	sweep    *sweep
-	again    []Batch // given back, lowest first
+	index    int  // of the next new batch
+	first    int  // its first iteration
+	left     int  // iterations not yet handed out
+	oneBatch bool // the strategy is exhaustive, so its iterations cannot be split
+	// In a sweep, left counts the iterations of the survey, and the trials follow it.
+	surveying bool
+	budget    sweep.Budget
+	trials    []sweep.Trial // not yet handed out
+	again     []Batch       // given back, lowest first
 	// spans covers the batches handed out, in order: one span for each that is
 	// unfinished, and one for each run of finished batches between those.
 	spans []*span
 	last  int // the index of the batch that ends the search
 }
 
+// A span is one unfinished batch, or a run of finished ones.
 type span struct {
 	index    int // of its first batch
 	finished bool
@@ -41,16 +47,16 @@ type Position struct {
 
 // NewSearch begins a search at the given position. It runs s.Iterations more.
 func NewSearch(s Settings, from Position) *Search {
-	chosen := s.Iterations != 0 || s.Time > 0
-	s = s.WithDefaults()
-	search := &Search{settings: s, index: from.Batches, first: from.Iterations + 1, left: s.Iterations, last: math.MaxInt}
-	if s.Iterations == Endless {
-		search.left = math.MaxInt / 2
+	search := &Search{settings: s.WithDefaults(), index: from.Batches, first: from.Iterations + 1, last: math.MaxInt}
+	search.left, search.oneBatch = search.settings.Iterations, s.Enumerates()
+	if search.left == Endless {
+		search.left = math.MaxInt / 2 // Iteration numbers must not overflow.
 	}
 	if s.Sweeps() {
 		search.settings.KeepGoing = new(true)
 		search.settings.Failover, search.settings.FailoverTimes = []string{point.Any}, 1
-		search.sweep, search.left = newSweep(s.Iterations, chosen)
+		search.surveying, search.budget = true, sweep.Budget(max(0, s.Iterations))
+		search.left = search.budget.Survey()
 	}
 	return search
 }
@@ -58,10 +64,20 @@ func NewSearch(s Settings, from Position) *Search {
 // Position returns the position after the batches handed out so far.
 func (s *Search) Position() Position { return Position{s.index, s.first - 1} }
 
-// batchSize starts small, so that short searches spread over the workers, and
-// grows, so that strategies have room to learn. In a very long search it grows
-// further, so that one coordinator keeps up with a cluster.
-func batchSize(index int) int { return 64 << min(index/4, 4) * min(max(1, index/1024), 16) }
+// Changing any of these numbers changes what a seed gives.
+const (
+	// Batches start small, so that a short search spreads over the workers.
+	firstBatchSize = 64
+	// They double a few times, so that strategies have room to learn.
+	batchesPerDoubling, maxDoublings = 4, 4
+	// In a very long search they grow further, so that one coordinator keeps up with a cluster.
+	batchesPerMultiple, maxMultiple = 1024, 16
+)
+
+func batchSize(index int) int {
+	doubled := firstBatchSize << min(index/batchesPerDoubling, maxDoublings)
+	return doubled * min(max(1, index/batchesPerMultiple), maxMultiple)
+}
 
 // Next returns a batch to run. It returns false if there is none just now;
 // finishing or giving back another may change that, unless the search is Done.
@@ -76,12 +92,16 @@ func (s *Search) Next() (Batch, bool) {
 	}
 	b := Batch{Index: s.index, First: s.first, Settings: s.settings}
 	switch {
-	case s.left > 0 && slices.Equal(s.settings.Strategies, []string{"dfs"}):
-		b.Count, s.left = s.left, 0 // one tree, so one walker
+	case s.left > 0 && s.oneBatch:
+		b.Count, s.left = s.left, 0
 	case s.left > 0:
 		b.Count = min(s.left, batchSize(s.index))
 		s.left -= b.Count
-	case s.sweep == nil || !s.sweep.next(&b):
+	case len(s.trials) > 0:
+		trial := s.trials[0]
+		s.trials = s.trials[1:]
+		b.Count, b.Settings.Failover, b.Settings.FailoverKind = trial.Iterations, []string{trial.Point}, trial.Kind
+	default:
 		return Batch{}, false
 	}
 	s.index++
@@ -138,18 +158,19 @@ func (s *Search) Finish(b Batch, r Result) {
 		sp.sum.add(&following)
 		s.spans = slices.Delete(s.spans, i+1, i+2)
 	}
-	if s.sweep != nil && s.left == 0 && s.settled() {
-		s.sweep.plan(sp.sum.rows.Rows())
+	if s.surveying && s.left == 0 && s.settled() {
+		s.surveying, s.trials = false, s.budget.Plan(sp.sum.rows.Rows())
 	}
 }
 
+// settled reports whether every batch that was handed out has finished.
 func (s *Search) settled() bool {
 	return len(s.spans) == 0 || len(s.spans) == 1 && s.spans[0].finished
 }
 
 // Done reports whether the total is final.
 func (s *Search) Done() bool {
-	return s.settled() && (s.index > s.last || s.left == 0 && (s.sweep == nil || len(s.sweep.todo) == 0))
+	return s.settled() && (s.index > s.last || s.left == 0 && len(s.trials) == 0)
 }
 
 // Total returns the sum of the finished batches and the progress of the others.

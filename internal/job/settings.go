@@ -8,8 +8,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover/point"
 )
@@ -37,8 +39,8 @@ type Settings struct {
 	// Want is the text given to WantViolation.
 	Want *string `json:"want,omitempty"`
 
-	// Failover holds points, or point.Off or point.Sweep alone. Like the kind
-	// ("terminate", "crash" or "both") and times, it beats every service's own.
+	// Failover holds points, or point.Off or point.Sweep alone. These three
+	// fields override the options of every service.
 	Failover      []string   `json:"failover,omitempty"`
 	FailoverKind  point.Kind `json:"failover_kind,omitempty"`
 	FailoverTimes int        `json:"failover_times,omitempty"`
@@ -50,8 +52,11 @@ type Settings struct {
 
 	// Shard picks one of many disjoint sequences of batches for the same seed.
 	Shard int `json:"shard,omitempty"`
-	// Prefix is how every iteration begins.
+	// Prefix holds the decisions with which every iteration begins.
 	Prefix []trace.Decision `json:"prefix,omitempty"`
+	// Exhaustive names those of the test binary's own strategies that are exhaustive.
+	// A worker fills it in for its Hello, since the pswb command cannot make them to ask.
+	Exhaustive []string `json:"exhaustive,omitempty"`
 }
 
 // Over returns s with its unset fields taken from base. A Time without
@@ -72,16 +77,18 @@ func (s Settings) Over(base Settings) Settings {
 	s.AllowNondeterminism = s.AllowNondeterminism || base.AllowNondeterminism
 	s.Hang = cmp.Or(s.Hang, base.Hang)
 	s.Shard = cmp.Or(s.Shard, base.Shard)
-	if len(s.Strategies) == 0 {
-		s.Strategies = base.Strategies
-	}
-	if len(s.Failover) == 0 {
-		s.Failover = base.Failover
-	}
-	if len(s.Prefix) == 0 {
-		s.Prefix = base.Prefix
-	}
+	s.Strategies = orElse(s.Strategies, base.Strategies)
+	s.Failover = orElse(s.Failover, base.Failover)
+	s.Prefix = orElse(s.Prefix, base.Prefix)
+	s.Exhaustive = orElse(s.Exhaustive, base.Exhaustive)
 	return s
+}
+
+func orElse[T any](list, fallback []T) []T {
+	if len(list) == 0 {
+		return fallback
+	}
+	return list
 }
 
 // WithDefaults returns s with the defaults for its unset fields. Seed and
@@ -99,6 +106,20 @@ func (s Settings) WithDefaults() Settings {
 
 // Sweeps reports whether s asks for a sweep of the failover points.
 func (s Settings) Sweeps() bool { return slices.Equal(s.Failover, []string{point.Sweep}) }
+
+// Enumerates reports whether the only strategy is a strategy.Exhaustive.
+func (s Settings) Enumerates() bool {
+	if len(s.Strategies) != 1 {
+		return false
+	}
+	word, _, _ := strings.Cut(s.Strategies[0], ":")
+	made, _ := strategy.New(s.Strategies[0]) // An unknown name gives nil.
+	_, exhaustive := made.(strategy.Exhaustive)
+	return exhaustive || slices.Contains(s.Exhaustive, word)
+}
+
+// Indivisible reports whether the whole search is one enumeration, which workers and shards cannot share.
+func (s Settings) Indivisible() bool { return s.Enumerates() && !s.Sweeps() }
 
 // Forces reports whether s may put failovers where a test's own options would not.
 func (s Settings) Forces() bool {

@@ -137,6 +137,7 @@ type Hello struct {
 	Test    string       `json:"test"`
 	Site    callers.Site `json:"site,omitzero"` // the call of Run
 	// Settings are the test's options, under any PSWB_* variables, without defaults.
+	// They also say which of the Strategies are exhaustive, unless the library is too old to.
 	Settings job.Settings `json:"settings"`
 	// Strategies lists those that the test binary registered itself.
 	Strategies []string `json:"strategies,omitempty"`

@@ -2,6 +2,7 @@ package headless
 
 import (
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/sweep"
 	"github.com/pswb/pswb/session"
 )
 
@@ -23,7 +24,7 @@ type result struct {
 	Exhausted   bool             `json:"exhausted,omitempty"`
 	Interrupted bool             `json:"interrupted,omitempty"`
 	Strategies  []tally          `json:"strategies,omitempty"`
-	Sweep       []sweepRow       `json:"sweep,omitempty"`
+	Sweep       []sweep.Sum      `json:"sweep,omitempty"`
 }
 
 type violation struct {

@@ -2,29 +2,17 @@ package headless
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/failover/sweep"
 	"github.com/pswb/pswb/internal/story"
 )
 
-// A sweepRow says what came of failovers at one point.
-type sweepRow struct {
-	Point     string    `json:"point"`
-	Terminate sweepCell `json:"terminate"`
-	Crash     sweepCell `json:"crash"`
-}
-
-type sweepCell struct {
-	Failovers  int64 `json:"failovers"`
-	Violations int64 `json:"violations"` // iterations that ended in one afterwards
-}
-
-func (c sweepCell) String() string {
+func sweepCell(c sweep.Count) string {
 	switch {
 	case c.Failovers == 0:
 		return "never fired"
@@ -34,27 +22,17 @@ func (c sweepCell) String() string {
 	return fmt.Sprintf("ok in %d", c.Failovers)
 }
 
-func sweepOf(rows []coverage.Row) []sweepRow {
-	points := map[string]sweepRow{}
-	for i := range rows {
-		if r := &rows[i]; r.CountedPoint() || r.Failovers() > 0 {
-			p := points[r.Point()]
-			p.Point = r.Point()
-			p.Terminate = sweepCell{p.Terminate.Failovers + r.Terminates, p.Terminate.Violations + r.FailedTerminates}
-			p.Crash = sweepCell{p.Crash.Failovers + r.Crashes, p.Crash.Violations + r.FailedCrashes}
-			points[p.Point] = p
-		}
-	}
-	return slices.SortedFunc(maps.Values(points), func(a, b sweepRow) int { return strings.Compare(a.Point, b.Point) })
+func sweepOf(rows []coverage.Row) []sweep.Sum {
+	return slices.SortedFunc(slices.Values(sweep.Sums(rows)), func(a, b sweep.Sum) int { return strings.Compare(a.Point, b.Point) })
 }
 
-func sweepTable(rows []sweepRow) string {
+func sweepTable(rows []sweep.Sum) string {
 	if len(rows) == 0 {
 		return "there was nothing to sweep: the test supervises no service"
 	}
 	cells := [][]string{{"point", "terminate", "crash"}}
 	for _, r := range rows {
-		cells = append(cells, []string{r.Point, r.Terminate.String(), r.Crash.String()})
+		cells = append(cells, []string{r.Point, sweepCell(r.Terminate), sweepCell(r.Crash)})
 	}
 	return table(cells)
 }

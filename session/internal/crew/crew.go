@@ -115,7 +115,7 @@ func (c *Crew) Status() Status {
 		c.totalExpires = now.Add(10 * time.Since(now))
 	}
 	s := Status{Result: c.total, Position: c.search.Position(), Workers: c.working, Err: c.err}
-	if WalksAlone(c.plan.Settings) { // its one batch claims every iteration that there could be
+	if c.plan.Settings.Indivisible() { // its one batch claims every iteration that there could be
 		s.Position.Iterations = c.plan.From.Iterations + s.Result.Iterations
 	}
 	switch {
@@ -132,12 +132,6 @@ func (c *Crew) Status() Status {
 		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), fmt.Sprintf("the search ran with fewer workers than were asked for: %v", c.gaveUp))
 	}
 	return s
-}
-
-// WalksAlone reports whether the settings ask for one walk of the tree of
-// executions, which workers and shards cannot share.
-func WalksAlone(s job.Settings) bool {
-	return slices.Equal(s.Strategies, []string{"dfs"}) && !s.Sweeps()
 }
 
 // slots returns how many workers the search has work for.

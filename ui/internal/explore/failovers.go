@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/point"
+	"github.com/pswb/pswb/failover/sweep"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
@@ -140,23 +141,11 @@ func (s *Screen) sweep(t *test) tea.Cmd {
 	return nil
 }
 
-// A sweptPoint is a row of the sweep's table.
-type sweptPoint struct {
-	name string
-	coverage.Counts
-}
-
-func (p sweptPoint) failed() bool { return p.FailedTerminates+p.FailedCrashes > 0 }
-
 // sweptPoints returns each point once, those that violations followed first.
-func sweptPoints(rows []coverage.Row) []sweptPoint {
-	var set coverage.Set
-	for i := range rows {
-		set.Add(coverage.Row{Key: coverage.Key{Name: rows[i].Point()}, Counts: rows[i].Counts})
-	}
-	var failed, clean []sweptPoint
-	for _, row := range set.Rows() {
-		if p := (sweptPoint{row.Name, row.Counts}); p.failed() {
+func sweptPoints(rows []coverage.Row) []sweep.Sum {
+	var failed, clean []sweep.Sum
+	for _, p := range sweep.Sums(rows) {
+		if p.Violated() {
 			failed = append(failed, p)
 		} else {
 			clean = append(clean, p)
@@ -174,8 +163,8 @@ func sweepVerdict(rows []coverage.Row) string {
 }
 
 func (s *Screen) showSweep(t *test) {
-	cell := func(tries, failed int64) kit.Span {
-		switch {
+	cell := func(c sweep.Count) kit.Span {
+		switch tries, failed := c.Failovers, c.Violations; {
 		case failed > 0:
 			return (kit.Bad | kit.Bold).Ofs("  %-14s", fmt.Sprintf("✗ %s of %s", kit.Count(failed), kit.Count(tries)))
 		case tries > 0:
@@ -186,7 +175,7 @@ func (s *Screen) showSweep(t *test) {
 	s.shell.ShowLines("Sweep of "+t.Name, func(width int) []kit.Line {
 		points, names := sweptPoints(t.Totals.Swept), 30
 		for _, p := range points {
-			names = max(names, len(p.name))
+			names = max(names, len(p.Point))
 		}
 		names = max(8, min(names, width-32))
 		state := kit.Dim.Of("✗ counts the iterations with a violation after a failover there.")
@@ -198,7 +187,7 @@ func (s *Screen) showSweep(t *test) {
 		}
 		lines := []kit.Line{{state}, nil, {kit.Bold.Ofs("%s  %-14s  %-14s", kit.Pad("point", names), "terminate", "crash")}}
 		for _, p := range points {
-			lines = append(lines, kit.Line{kit.Plain.Of(kit.Pad(p.name, names)), cell(p.Terminates, p.FailedTerminates), cell(p.Crashes, p.FailedCrashes)})
+			lines = append(lines, kit.Line{kit.Plain.Of(kit.Pad(p.Point, names)), cell(p.Terminate), cell(p.Crash)})
 		}
 		return lines
 	})
