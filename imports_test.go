@@ -31,6 +31,19 @@ func top(name string) string {
 	return folder
 }
 
+// servesTheCommand reports whether a package lies among the library's, but is no part of it.
+func servesTheCommand(name string) bool {
+	return slices.Contains([]string{"coverage/diagram", "coverage/gaps", "coverage/report", "coverage/threshold"}, name)
+}
+
+func TestProductImportsNoDevelopmentTool(t *testing.T) {
+	for name, imports := range dependencies(t) {
+		for _, path := range imports {
+			require.False(t, top(name) != "devtools" && strings.HasPrefix(path, module+"devtools/"), "%s imports %s", name, path)
+		}
+	}
+}
+
 func TestImportsRunOneWay(t *testing.T) {
 	level := map[string]int{
 		"coverage": 0, "machine": 1, "monitor": 2, "failover": 2, "mock": 3, "explorer": 3, "session": 4, "keymap": 4, "ui": 5, "cmd": 6,
@@ -58,6 +71,11 @@ func TestImportsRunOneWay(t *testing.T) {
 
 func TestLibraryNeedsOnlyTheStandardLibrary(t *testing.T) {
 	for name, imports := range dependencies(t) {
+		if servesTheCommand(name) {
+			files, _ := fs.Glob(library, name+"/*.go")
+			require.Empty(t, files, "pswb init would copy %s", name)
+			continue
+		}
 		if !slices.Contains([]string{"machine", "monitor", "failover", "mock", "explorer", "coverage"}, top(name)) {
 			continue
 		}

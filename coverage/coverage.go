@@ -1,6 +1,7 @@
 // Package coverage counts what an exploration reached: states, events,
 // transitions, faults and failover points. It holds and merges the counts; the
-// explorer does the counting.
+// explorer does the counting. The packages beneath this one find gaps, check
+// thresholds, and write reports and diagrams for the pswb command.
 package coverage
 
 import "slices"

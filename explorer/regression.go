@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,63 +26,51 @@ var savedTraces = func() string {
 
 // describe saves the trace of v, and returns the report that ends with the command that repeats it.
 func (t *test) describe(v Violation) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "%s\nfound by %s in iteration %d, seed %d", v.Story, v.Strategy, v.Iteration, v.Trace.Seed)
-	if v.Count > 1 {
-		fmt.Fprintf(&b, ", and in %d more", v.Count-1)
-	}
-	if v.Trace.Unshrunk > v.Steps {
-		fmt.Fprintf(&b, "; shrunk from %d steps to %d", v.Trace.Unshrunk, v.Steps)
-	}
-	v.Trace.Package, v.Trace.Test = thisBuild().pkg, t.Name()
+	text := v.Story + "\n" + v.finding().Origin(fmt.Sprint(", seed ", v.Trace.Seed))
+	pkg, _ := thisBuild()
+	v.Trace.Package, v.Trace.Test = pkg, t.Name()
 	if t.settings.Want == nil {
 		path, err := v.Trace.Save(savedTraces)
 		if err == nil {
-			return b.String() + "\n" + t.repeatTrace(path, t.Name()+"/"+v.Trace.Hash())
+			return text + "\n" + t.repeatTrace(path, t.Name()+"/"+v.Trace.Hash())
 		}
-		fmt.Fprintf(&b, "\n%v", err)
+		text += "\n" + err.Error()
 	}
-	return b.String() + "\nto repeat it:\n" + settingsInEnv(v.Trace.Seed) + thisBuild().command(t.Name())
+	return text + "\n" + t.repeatRun(v.Trace.Seed)
 }
 
 func (t *test) repeatTrace(path, subtest string) string {
-	b := thisBuild()
+	_, flags := thisBuild()
 	return fmt.Sprintf("trace: %s\nto debug it: %s\nto repeat it:\n%s",
-		path, gotest.Command(append([]string{"pswb", "debug", path}, b.flags...)...), b.command(subtest))
+		path, gotest.Command(append([]string{"pswb", "debug", path}, flags...)...), goTestCommand(subtest))
 }
 
-// settingsInEnv returns the PSWB_* variables that are in force, with the seed
-// spelt out, as the start of a command line.
-func settingsInEnv(seed uint64) string {
+// repeatRun gives the command that runs the test again with the same seed and PSWB_* variables.
+func (t *test) repeatRun(seed uint64) string {
 	line := fmt.Sprintf("PSWB_SEED=%d ", seed)
 	for _, variable := range os.Environ() {
 		if name, value, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "PSWB_") && name != "PSWB_SEED" {
 			line += name + "=" + gotest.Command(value) + " "
 		}
 	}
-	return line
+	return "to repeat it:\n" + line + goTestCommand(t.Name())
 }
 
-// A build is how the running test binary was made.
-type build struct {
-	pkg   string
-	flags []string
-}
-
-func thisBuild() build {
-	b := build{pkg: "."}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		b.pkg = strings.TrimSuffix(info.Path, ".test")
-		for _, s := range info.Settings {
-			if s.Key == "-tags" {
-				b.flags = append(b.flags, "-tags", s.Value)
-			}
+// thisBuild returns the package of the running test binary, and the flags that build it again.
+func thisBuild() (pkg string, flags []string) {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return ".", nil
+	}
+	for _, s := range info.Settings {
+		if s.Key == "-tags" {
+			flags = append(flags, "-tags", s.Value)
 		}
 	}
-	return b
+	return strings.TrimSuffix(info.Path, ".test"), flags
 }
 
-func (b build) command(test string) string {
+func goTestCommand(test string) string {
 	setting := ""
 	if os.Getenv("GOWORK") == "off" {
 		setting = "GOWORK=off "
@@ -89,11 +78,12 @@ func (b build) command(test string) string {
 	if flags := os.Getenv("GOFLAGS"); strings.Contains(flags, "-mod") {
 		setting += "GOFLAGS=" + gotest.Command(flags) + " "
 	}
-	return setting + gotest.Command(append(append([]string{"go", "test"}, b.flags...), b.pkg, "-run", gotest.Pattern(test))...)
+	pkg, flags := thisBuild()
+	return setting + gotest.Command(slices.Concat([]string{"go", "test"}, flags, []string{pkg, "-run", gotest.Pattern(test)})...)
 }
 
-// replaySaved replays the test's saved traces as subtests, and reports whether they all passed.
-func (t *test) replaySaved() bool {
+// replaySaved replays the test's saved traces as subtests, and ends the test if any of them fails.
+func (t *test) replaySaved() {
 	t.Helper()
 	dir := filepath.Join(savedTraces, trace.Dir(t.Name()))
 	entries, err := os.ReadDir(dir)
@@ -112,7 +102,9 @@ func (t *test) replaySaved() bool {
 			}) && passed
 		}
 	}
-	return passed
+	if !passed {
+		t.FailNow()
+	}
 }
 
 func load(t *testing.T, path string) *trace.Trace {
@@ -124,7 +116,7 @@ func load(t *testing.T, path string) *trace.Trace {
 	return tr
 }
 
-// owns reports whether tr is this test's. It skips a test that does not even lead to that one.
+// owns reports whether tr is this test's. It skips the test unless tr is its own or a subtest's.
 func (t *test) owns(tr *trace.Trace) bool {
 	t.Helper()
 	if tr.Test != t.Name() && !strings.HasPrefix(tr.Test, t.Name()+"/") {
@@ -136,7 +128,7 @@ func (t *test) owns(tr *trace.Trace) bool {
 func (t *test) replayOnly(path string) {
 	t.Helper()
 	if tr := load(t.T, path); t.owns(tr) {
-		t.replay(tr, path, "to repeat it:\n"+settingsInEnv(tr.Seed)+thisBuild().command(t.Name()))
+		t.replay(tr, path, t.repeatRun(tr.Seed))
 	}
 }
 
@@ -149,10 +141,9 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 	}
 	t.warn(out.Warnings)
 	if out.Diverged != nil {
-		t.warn([]string{fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits. That is usual after a fix: "+
-			"keep it in case the bug comes back, or delete it", path, out.Diverged)})
+		t.warn([]string{out.Diverged.Stale(path) + ". That is usual after a fix: keep it in case the bug comes back, or delete it"})
 	}
-	switch kind := violation.Kind(out.Trace.Kind); {
+	switch kind := out.Kind(); {
 	case kind == "" && t.settings.Wants(violation.Kind(tr.Kind), tr.Message):
 		t.Errorf("%s no longer leads to the wanted violation; record it again, or delete it", path)
 	case kind == "":

@@ -4,6 +4,7 @@ import (
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -57,9 +58,17 @@ type Violation struct {
 const storySteps = 300
 
 func violationOf(out job.Outcome, count int) Violation {
-	t, at := out.Trace, out.Story.Violation.Site
+	f := out.Finding(storySteps)
 	return Violation{
-		Kind: Kind(t.Kind), Message: t.Message, Iteration: t.Iteration, Count: count, Steps: t.Steps(),
-		Strategy: t.Strategy, File: at.File, Line: at.Line, Trace: t, Story: out.Story.Report(storySteps),
+		Kind: Kind(f.Kind), Message: f.Message, Iteration: f.Iteration, Count: count, Steps: f.Steps,
+		Strategy: f.Strategy, File: f.Site.File, Line: f.Site.Line, Trace: out.Trace, Story: f.Story,
+	}
+}
+
+// finding returns as much of v as the wording of a report needs.
+func (v Violation) finding() job.Finding {
+	return job.Finding{
+		Kind: violation.Kind(v.Kind), Message: story.Printable(v.Message), Strategy: v.Strategy,
+		Iteration: v.Iteration, Count: v.Count, Steps: v.Steps, Unshrunk: v.Trace.Unshrunk,
 	}
 }

@@ -48,14 +48,20 @@ func Run(t *testing.T, body func(*machine.Context), opts ...Option) {
 		t.Fatalf("explorer.Run: %v", err)
 	case replay != "":
 		test.replayOnly(replay)
-	case test.replaySaved():
-		test.explore()
 	default:
-		t.FailNow()
+		test.replaySaved()
+		test.explore()
 	}
 }
 
-func shortened(iterations int) int { return min(iterations, max(100, iterations/10)) }
+const (
+	// Under -short a test runs a tenth of its iterations, but enough for each strategy to get some.
+	shortDivisor, shortMinimum = 10, 100
+	// A fifth of the time until the test's deadline, up to a limit, is kept for shrinking and reporting.
+	reserveDivisor, maxReserve = 5, 30 * time.Second
+)
+
+func shortened(n int) int { return min(n, max(shortMinimum, n/shortDivisor)) }
 
 var running sync.Map // of the *testing.T that have called Run
 
@@ -79,17 +85,18 @@ func (t *test) explore() {
 	ctx := context.Background()
 	if deadline, ok := t.Deadline(); ok {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-min(time.Until(deadline)/5, 30*time.Second)))
+		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-min(time.Until(deadline)/reserveDivisor, maxReserve)))
 		defer cancel()
 	}
-	// A mistyped point would mean no failovers, and go test hides the warnings of a test that passes.
+	// Every armed point must exist. A warning about a mistyped one would go unseen,
+	// because go test hides the output of a test that passes.
 	report, err := explore(ctx, t.runner, t.settings, func(string) bool { return true })
 	if errors.Is(err, context.DeadlineExceeded) {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("stopped after %d iterations, in time for the test deadline", report.Iterations))
 	} else if err != nil {
 		t.Fatalf("explorer.Run: %v", err)
 	}
-	if t.Skipped() { // from inside the body, which ends it as t.Fatal does
+	if t.Skipped() { // The body has called t.Skip, which ended only its own goroutine.
 		t.SkipNow()
 	}
 	t.warn(report.Warnings)
@@ -98,18 +105,18 @@ func (t *test) explore() {
 	for _, v := range report.Violations {
 		if t.settings.Wants(violation.Kind(v.Kind), v.Message) {
 			wanted = true
-			t.Logf("found the wanted violation in iteration %d, %d steps: %s: %s", v.Iteration, v.Steps, v.Kind, story.Printable(v.Message))
+			t.Log(v.finding().FoundWanted(fmt.Sprint(v.Steps, " steps")))
 		} else {
 			t.Error(t.describe(v))
 		}
 	}
 	switch {
 	case t.settings.Want != nil && !wanted:
-		t.Fatalf("the wanted violation %q was not found in %d iterations (seed %d)", *t.settings.Want, report.Iterations, report.Seed)
+		t.Fatal(t.settings.MissedWanted(report.Iterations))
 	case t.Failed() && len(report.Violations) > 0:
 		t.FailNow()
 	case report.Iterations == 0:
-		t.Fatal("explorer.Run: there was no time for even one iteration")
+		t.Fatal("explorer.Run: " + job.NoTime)
 	case report.Exhausted:
 		t.Logf("explored all %d executions, %d of them cut by the step bound", report.Iterations, report.Bounded)
 	case !wanted:

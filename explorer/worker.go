@@ -20,7 +20,7 @@ import (
 )
 
 // worker is not nil in a test binary that the pswb command has started.
-var worker = startWorker(os.Args[max(0, len(os.Args)-1):])
+var worker = startWorker(os.Args)
 
 // A workerProcess is the test binary's side of package wire.
 type workerProcess struct {
@@ -41,13 +41,15 @@ const (
 	workerGC = 400
 	// teardownTime is what a test's clean-up gets once pswb has let go of the worker.
 	teardownTime = time.Second
+	// maxQueued is far more requests than pswb sends ahead, so that a Stop is always read at once.
+	maxQueued = 256
 )
 
-func startWorker(lastArg []string) *workerProcess {
-	if len(lastArg) == 0 {
+func startWorker(args []string) *workerProcess {
+	if len(args) == 0 {
 		return nil
 	}
-	role, ok := wire.ParseRole(lastArg[0])
+	role, ok := wire.ParseRole(args[len(args)-1])
 	if !ok {
 		return nil
 	}
@@ -55,14 +57,14 @@ func startWorker(lastArg []string) *workerProcess {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(workerGC)
 	}
-	w := &workerProcess{role: role, replies: wire.NewWriter(os.Stdout, role.Marker), requests: make(chan request, 256)}
+	w := &workerProcess{role: role, replies: wire.NewWriter(os.Stdout, role.Marker), requests: make(chan request, maxQueued)}
 	if role.Mode == wire.Debug {
 		return w
 	}
 	signal.Ignore(os.Interrupt) // pswb decides what an interrupt means
 	if runtime.GOMAXPROCS(0) == 1 {
-		// As on a cluster, with one core a job. The blocking read of each request
-		// would hold the only processor for up to 20 ms.
+		// A job on a cluster often has one core. The blocking read of each request
+		// would then hold the only processor for up to 20 ms.
 		runtime.GOMAXPROCS(2)
 	}
 	go w.listen(os.Stdin)
@@ -102,15 +104,15 @@ func (w *workerProcess) reply(r wire.Reply) {
 	}
 }
 
-// take does with a test what the role says; flaw is what is wrong with its options.
-func (w *workerProcess) take(t *test, flaw error) {
+// take lists, serves or debugs a test, as the role says. badOptions is the error in its options, if any.
+func (w *workerProcess) take(t *test, badOptions error) {
 	t.Helper()
 	hello := &wire.Hello{
 		Version: wire.Version, Test: t.Name(), Site: callers.Here().Site(), Settings: t.settings, Strategies: strategy.Registered(),
 	}
 	hello.Settings.Exhaustive = slices.DeleteFunc(strategy.Registered(), func(name string) bool { return !isExhaustive(name) })
-	if flaw != nil {
-		hello.Error = flaw.Error()
+	if badOptions != nil {
+		hello.Error = badOptions.Error()
 	}
 	switch w.role.Mode {
 	case wire.List:

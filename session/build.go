@@ -35,22 +35,6 @@ type Package struct {
 	digest gotool.Digest
 }
 
-// WithDefined returns rows, followed by those of a Package's Machines that they do not mention.
-func WithDefined(rows, machines []coverage.Row) []coverage.Row {
-	created := map[[2]string]bool{}
-	for i := range rows {
-		generic, _, _ := strings.Cut(rows[i].Machine, "[")
-		created[[2]string{rows[i].Package, generic}] = true
-	}
-	rows = slices.Clip(rows)
-	for _, m := range machines {
-		if id := [2]string{m.Package, m.Machine}; !created[id] {
-			rows, created[id] = append(rows, m), true
-		}
-	}
-	return rows
-}
-
 // A Test is a test or subtest that reaches explorer.Run, in one build. It never changes.
 type Test struct {
 	Package    *Package
@@ -116,7 +100,7 @@ func (s *Session) build(ctx context.Context, patterns []string, filter worker.Fi
 	if err != nil {
 		return nil, buildError(err)
 	}
-	targets = slices.DeleteFunc(targets, func(t gotool.Target) bool { return !scan.UsesExplorer(t) && loadProblem(t) == nil })
+	targets = slices.DeleteFunc(targets, func(t gotool.Target) bool { return !scan.UsesExplorer(t) && t.LoadError() == nil })
 	tests, errs := make([][]*Test, len(targets)), make([]error, len(targets))
 	var (
 		builders sync.WaitGroup
@@ -138,7 +122,7 @@ func (s *Session) build(ctx context.Context, patterns []string, filter worker.Fi
 		})
 	}
 	builders.Wait()
-	s.store.sweep()
+	s.store.prune()
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -168,7 +152,7 @@ func buildError(errs ...error) error {
 	return &BuildError{output}
 }
 
-// hints follow those messages of the go command that come from a slip on pswb's command line.
+// hints follow those messages of the go command that come from a mistake on pswb's command line.
 var hints = []struct {
 	mistake *regexp.Regexp
 	advice  string
@@ -178,19 +162,8 @@ var hints = []struct {
 	{regexp.MustCompile(`package Test\S* is not in std`), "to select a test by its name, use --run"},
 }
 
-// loadProblem returns what keeps the target's imports from being known. Such a
-// package may hold explorable tests, so it cannot be passed over.
-func loadProblem(target gotool.Target) error {
-	for _, p := range append([]*gotool.Package{target.Package}, target.Parts...) {
-		if problem := p.Problem(); problem != "" {
-			return errors.New(problem)
-		}
-	}
-	return nil
-}
-
 func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter worker.Filter) ([]*Test, error) {
-	if err := loadProblem(target); err != nil {
+	if err := target.LoadError(); err != nil {
 		return nil, err
 	}
 	if target.ImportPath == "command-line-arguments" {
@@ -200,8 +173,8 @@ func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter
 	if err != nil {
 		return nil, err
 	}
-	if s.MakeOut() != nil {
-		s.store.retreat()
+	if makeOut(s.Out) != nil {
+		s.store.moveToTemp()
 	}
 	found, err := s.scan(ctx, target, storedAs(target, digest, ".scan"))
 	if err != nil {
@@ -216,7 +189,8 @@ func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter
 		p.Module, p.ModuleDir = target.Module.Path, target.Module.Dir
 	}
 	p.binary.Dir = target.Dir
-	if p.binary.Path, err = s.compile(ctx, p, "", nil); errors.Is(err, errEdited) {
+	p.binary.Path, err = s.compile(ctx, p, "", nil)
+	if errors.Is(err, errEdited) {
 		return s.buildPackage(ctx, target, filter)
 	} else if err != nil {
 		return nil, err

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
+
+	"github.com/pswb/pswb/internal/job"
 )
 
 var errEdited = errors.New("the code has changed since the test was built; build it again")
@@ -21,24 +22,24 @@ func (s *Session) compile(ctx context.Context, p *Package, variant string, flags
 	if path, exists := s.store.use(name); exists {
 		return path, nil
 	}
-	blameFolder := true
+	folderAtFault := true
 	write := func(path string) error {
 		if err := os.WriteFile(path, nil, 0o777); err != nil {
 			return err
 		}
 		if err := s.tool.Compile(ctx, p.ImportPath, path, flags); err != nil {
-			blameFolder = strings.Contains(err.Error(), path)
+			folderAtFault = strings.Contains(err.Error(), path)
 			return err
 		}
-		blameFolder = false
+		folderAtFault = false
 		if now, err := s.tool.Digest(p.target); err != nil || now != p.digest {
 			return errEdited
 		}
 		return nil
 	}
 	path, err := s.store.create(name, write)
-	if err != nil && blameFolder {
-		s.store.retreat()
+	if err != nil && folderAtFault {
+		s.store.moveToTemp()
 		path, err = s.store.create(name, write)
 	}
 	return path, err
@@ -55,11 +56,8 @@ func (s *Session) DebugBinary(ctx context.Context, t *Test) (string, error) {
 	// that is not compressed is read faster, and the debugger reads it at each step back.
 	flags := []string{"-race=false", "-ldflags=-compressdwarf=false", "-gcflags=" + t.Package.ImportPath + "=-N -l"}
 	for _, part := range t.Package.target.Parts {
-		if part.Module == nil || part.Module.Path == libraryModule {
-			continue
-		}
-		if flag := "-gcflags=" + part.Module.Path + "/...=-N -l"; !slices.Contains(flags, flag) {
-			flags = append(flags, flag)
+		if part.Module != nil && part.Module.Path != libraryModule {
+			flags = job.Union(flags, []string{"-gcflags=" + part.Module.Path + "/...=-N -l"})
 		}
 	}
 	path, err := s.compile(ctx, t.Package, ".debug", flags)

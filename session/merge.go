@@ -39,7 +39,7 @@ func Merge(folders []string, out string) (*Results, error) {
 	for i := range shards[0].Tests {
 		r := mergeTest(shards, i)
 		for j := range r.Findings {
-			r.Findings[j].copyTrace(out)
+			copyTrace(&r.Findings[j], out)
 		}
 		merged.Tests = append(merged.Tests, r)
 	}
@@ -89,7 +89,7 @@ func checkShards(shards []shardFile) (problems []string) {
 		}
 		if f.Incomplete != "" {
 			problems = append(problems, fmt.Sprintf("incomplete: %v: %s", f, f.Incomplete))
-		} else if difference := differ(f.traits(), usual.traits()); difference != "" {
+		} else if difference := differ(f.properties(), usual.properties()); difference != "" {
 			problems = append(problems, fmt.Sprintf("mismatched: %v: %s in %v", f, difference, usual))
 		} else if repeated {
 			problems = append(problems, fmt.Sprintf("repeated: %v is also in %s", f, first.path))
@@ -110,50 +110,51 @@ func checkShards(shards []shardFile) (problems []string) {
 	return append(problems, "missing: shard "+strings.Join(missing, ", "))
 }
 
-// commonest returns a shard of the kind that most are, so that the odd one out gets the blame.
+// commonest returns a shard of the kind that most are, so that errors name those that differ from it.
 func commonest(shards []shardFile) shardFile {
 	best, most, votes := shards[0], 0, map[string]int{}
 	for _, f := range shards {
-		kind := fmt.Sprint(f.traits())
-		if votes[kind]++; f.Incomplete == "" && votes[kind] > most {
+		kind := fmt.Sprint(f.properties())
+		votes[kind]++
+		if f.Incomplete == "" && votes[kind] > most {
 			best, most = f, votes[kind]
 		}
 	}
 	return best
 }
 
-// A trait is something that the shards of one run have in common.
-type trait struct{ name, value string }
+// A property is something that the shards of one run have in common.
+type property struct{ name, value string }
 
-func (r *Results) traits() []trait {
+func (r *Results) properties() []property {
 	var names []string
 	for i := range r.Tests {
 		names = append(names, r.Tests[i].Package+"."+r.Tests[i].Test)
 	}
-	traits := []trait{
+	properties := []property{
 		{"the number of shards", fmt.Sprint(r.Shard.Count)}, {"--tags", fmt.Sprintf("%q", r.Tags)},
 		{"--race", fmt.Sprint(r.Race)}, {"the list of tests", fmt.Sprint(names)},
 	}
 	for i := range r.Tests {
 		t := &r.Tests[i]
-		traits = append(traits, trait{"the fingerprint of the code of " + t.Package, t.Fingerprint})
+		properties = append(properties, property{"the fingerprint of the code of " + t.Package, t.Fingerprint})
 		settings := t.Settings.WithDefaults()
 		settings.Shard = 0
 		var fields map[string]json.RawMessage
 		data, _ := json.Marshal(settings)
 		json.Unmarshal(data, &fields)
 		for _, name := range slices.Sorted(maps.Keys(fields)) {
-			traits = append(traits, trait{fmt.Sprintf("the setting %s of %s", name, t.Test), string(fields[name])})
+			properties = append(properties, property{fmt.Sprintf("the setting %s of %s", name, t.Test), string(fields[name])})
 		}
 	}
-	return traits
+	return properties
 }
 
-// differ words the first difference between two lists of traits, or returns "".
-func differ(got, want []trait) string {
-	valueIn := func(traits []trait, name string) string {
-		if i := slices.IndexFunc(traits, func(t trait) bool { return t.name == name }); i >= 0 {
-			return traits[i].value
+// differ words the first difference between two lists of properties, or returns "".
+func differ(got, want []property) string {
+	valueIn := func(list []property, name string) string {
+		if i := slices.IndexFunc(list, func(t property) bool { return t.name == name }); i >= 0 {
+			return list[i].value
 		}
 		return "unset"
 	}
@@ -179,33 +180,33 @@ func mergeTest(shards []shardFile, test int) Record {
 		r := &f.Tests[test]
 		results = append(results, r.Result)
 		sum.Elapsed += r.Elapsed
-		sum.Position = job.Position{Batches: max(sum.Position.Batches, r.Position.Batches), Iterations: max(sum.Position.Iterations, r.Position.Iterations)}
+		sum.Position = sum.Position.Max(r.Position)
 		if r.Error != "" {
 			sum.Error = cmp.Or(sum.Error, fmt.Sprintf("shard %v: %s", f.Shard, r.Error))
 		}
 		for _, found := range r.Findings {
-			i := slices.IndexFunc(sum.Findings, func(known Finding) bool { return known.Key == found.Key && known.Kind == found.Kind })
-			if i < 0 {
-				sum.Findings = append(sum.Findings, found)
-				continue
+			kept, known := job.Upsert(&sum.Findings, found, func(f *Finding) string { return string(f.Kind) + " " + f.Key })
+			if known {
+				found.Count += kept.Count
+				kept.Count = found.Count
 			}
-			count := sum.Findings[i].Count + found.Count
-			if found.Steps < sum.Findings[i].Steps && found.Trace != "" {
-				sum.Findings[i] = found
+			if found.Steps < kept.Steps && found.Trace != "" {
+				*kept = found
 			}
-			sum.Findings[i].Count = count
 		}
 	}
 	sum.Result = job.Sum(results...)
 	return sum
 }
 
-func (f *Finding) copyTrace(out string) {
+// copyTrace copies f's trace to the out folder, and points f at the copy.
+func copyTrace(f *Finding, out string) {
 	if f.Trace == "" {
 		return
 	}
 	t, err := trace.Load(f.Trace)
-	if f.Trace = ""; err == nil {
+	f.Trace = ""
+	if err == nil {
 		f.Trace, err = saveTrace(t, out)
 	}
 	if err != nil {

@@ -1,13 +1,11 @@
 package session
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 )
 
@@ -28,24 +26,7 @@ type Record struct {
 }
 
 // A Finding is what is kept of a Violation.
-type Finding struct {
-	Key       string       `json:"key"` // of its job.Find
-	Kind      string       `json:"kind"`
-	Message   string       `json:"message"`
-	Site      callers.Site `json:"site,omitzero"`
-	Wanted    bool         `json:"wanted,omitempty"`
-	Strategy  string       `json:"strategy"`
-	Iteration int          `json:"iteration"`
-	Count     int          `json:"count"`
-	Steps     int          `json:"steps"`
-	Unshrunk  int          `json:"unshrunk"`
-	Failovers int          `json:"failovers,omitempty"` // in its shrunk trace
-	Story     string       `json:"story"`
-	Output    string       `json:"output,omitempty"`
-	Trace     string       `json:"trace,omitempty"`   // its path
-	Unsaved   string       `json:"unsaved,omitempty"` // or why it has none
-	Command   string       `json:"command"`           // the search that finds it again
-}
+type Finding = job.Finding
 
 // storySteps is how many of its last steps a Finding tells.
 const storySteps = 100
@@ -63,39 +44,29 @@ func (s *Session) Record(t *Test, snap Snapshot, interrupted bool) Record {
 	if snap.Err != nil {
 		r.Error = snap.Err.Error()
 	} else if r.Result.Iterations == 0 && !interrupted {
-		r.Error = "there was no time for even one iteration"
+		r.Error = job.NoTime
 	}
 	for _, v := range snap.Violations {
 		again := snap.Settings
-		if again.Seed = again.WithDefaults().Seed; again.Time > 0 && !again.Sweeps() {
+		again.Seed = again.WithDefaults().Seed
+		if again.Time > 0 && !again.Sweeps() {
 			again.Time, again.Iterations = 0, v.Find.Iteration
 		}
-		f := FindingOf(v.Outcome, storySteps)
-		f.Key, f.Count, f.Wanted, f.Output, f.Trace, f.Command = v.Find.Key, v.Find.Count, v.Wanted, v.Output, v.Path, s.Command(t, again)
+		f := findingOf(v, storySteps)
+		f.Output, f.Command = v.Find.Output, s.Command(t, again)
 		if v.SaveErr != nil {
 			f.Unsaved = v.SaveErr.Error()
 		}
 		r.Findings = append(r.Findings, f)
-		r.Result.Warnings = job.Sum(job.Result{Warnings: r.Result.Warnings}, job.Result{Warnings: v.Outcome.Warnings}).Warnings
+		r.Result.Warnings = job.Union(r.Result.Warnings, v.Outcome.Warnings)
 	}
 	return r
 }
 
-// FindingOf describes the violation of an outcome, with that many of its last steps, or all for 0.
-func FindingOf(out job.Outcome, steps int) Finding {
-	t := out.Trace
-	f := Finding{
-		Kind: t.Kind, Message: t.Message, Strategy: t.Strategy, Iteration: t.Iteration, Count: 1,
-		Steps: t.Steps(), Unshrunk: t.Unshrunk, Story: out.Story.Report(steps),
-	}
-	if v := out.Story.Violation; v != nil {
-		f.Site = v.Site
-	}
-	for _, d := range t.Decisions {
-		if d.Op.IsFailover() {
-			f.Failovers++
-		}
-	}
+// findingOf returns what is kept of v, with that many of its last steps.
+func findingOf(v Violation, steps int) Finding {
+	f := v.Outcome.Finding(steps)
+	f.Key, f.Count, f.Wanted, f.Trace = v.Find.Key, v.Find.Count, v.Wanted, v.Path
 	return f
 }
 
@@ -117,8 +88,7 @@ func (r *Record) Verdict() (v Verdict, why string) {
 	case r.Error != "":
 		return Failed, r.Error
 	case r.Settings.Want != nil && len(r.Findings) == 0 && !r.Interrupted:
-		return Violated, fmt.Sprintf("the wanted violation %q was not found in %d iterations (seed %d)",
-			*r.Settings.Want, r.Result.Iterations, *r.Settings.WithDefaults().Seed)
+		return Violated, r.Settings.MissedWanted(r.Result.Iterations)
 	}
 	return Passed, ""
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/wire"
-	"github.com/pswb/pswb/session/internal/crew"
+	"github.com/pswb/pswb/session/internal/pool"
 	"github.com/pswb/pswb/session/internal/worker"
 )
 
@@ -36,7 +36,8 @@ func (s *Session) TestOf(ctx context.Context, tr *trace.Trace, rebuild bool, pro
 	if err != nil {
 		return nil, fmt.Errorf("the trace is of the test %q, which is not a test's name", tr.Test)
 	}
-	if tests, err = s.build(ctx, []string{tr.Package}, filter, progress); err != nil {
+	tests, err = s.build(ctx, []string{tr.Package}, filter, progress)
+	if err != nil {
 		return nil, err
 	}
 	if i := slices.IndexFunc(tests, func(t *Test) bool { return owns(t) || t.Err != nil }); i >= 0 {
@@ -70,12 +71,12 @@ type Replay struct {
 
 // Replay runs a trace in a fresh process. One that ends that process gives a crash violation.
 func (s *Session) Replay(ctx context.Context, t *Test, tr *trace.Trace) (Replay, error) {
-	a, err := crew.Replay(ctx, s.starter(t, nil), tr)
+	out, printed, err := pool.Replay(ctx, s.starter(t, nil), tr)
 	if err != nil {
 		return Replay{}, err
 	}
-	a.Trace = t.signed(*a.Trace)
-	return Replay{a.Outcome, a.Output}, nil
+	out.Trace = t.labelled(*out.Trace)
+	return Replay{out, printed}, nil
 }
 
 // Drive runs an execution as far as some decisions go, and lists what can
@@ -85,27 +86,27 @@ func (s *Session) Drive(ctx context.Context, t *Test, d wire.Drive) (job.Outcome
 	if err != nil {
 		return job.Outcome{}, err
 	}
-	out, fit, err := crew.Ask(ctx, w, wire.Request{Drive: &d})
-	if fit {
+	out, reusable, err := pool.Ask(ctx, w, wire.Request{Drive: &d})
+	if reusable {
 		s.drivers.put(t, w)
 	} else {
 		w.Dismiss()
 	}
 	if err == nil {
-		out.Trace = t.signed(*out.Trace)
+		out.Trace = t.labelled(*out.Trace)
 	}
 	return out, err
 }
 
-// signed returns a copy of tr that names t as its test.
-func (t *Test) signed(tr trace.Trace) *trace.Trace {
+// labelled returns a copy of tr that names t as its test.
+func (t *Test) labelled(tr trace.Trace) *trace.Trace {
 	tr.Package, tr.Test = t.Package.ImportPath, t.Name
 	return &tr
 }
 
 // SaveTrace writes a trace of t to the out folder, and returns its path.
 func (s *Session) SaveTrace(t *Test, tr *trace.Trace) (string, error) {
-	return saveTrace(t.signed(*tr), s.Out)
+	return saveTrace(t.labelled(*tr), s.Out)
 }
 
 func saveTrace(tr *trace.Trace, out string) (string, error) {
@@ -118,5 +119,5 @@ func saveTrace(tr *trace.Trace, out string) (string, error) {
 // KeepTrace writes a trace of t to its package's testdata/pswb, from where go
 // test replays it as a regression, and returns its path.
 func (s *Session) KeepTrace(t *Test, tr *trace.Trace) (string, error) {
-	return t.signed(*tr).Save(filepath.Join(t.Package.Dir, "testdata", "pswb"))
+	return t.labelled(*tr).Save(filepath.Join(t.Package.Dir, "testdata", "pswb"))
 }

@@ -27,11 +27,12 @@ type Results struct {
 // A resultsFile holds the paths of traces relative to the out folder, so that
 // the folder can be moved.
 type resultsFile struct {
-	resultsHeader
+	fileHeader
 	Results
 }
 
-type resultsHeader struct {
+// A fileHeader begins each of the JSON files that are kept.
+type fileHeader struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
 }
@@ -57,22 +58,27 @@ func (r *Results) Save(out string) (string, error) {
 		name = fmt.Sprintf(shardFormat, r.Shard.Index, r.Shard.Count)
 	}
 	r.Written = time.Now().UTC()
-	file := resultsFile{resultsHeader{resultsFormat, resultsVersion}, r.withTraces(func(path string) string {
+	file := resultsFile{fileHeader{resultsFormat, resultsVersion}, r.withTraces(func(path string) string {
 		rel, _ := filepath.Rel(out, path)
 		return filepath.ToSlash(rel)
 	})}
-	data, err := json.Marshal(file)
 	path := filepath.Join(out, resultsDir, name)
-	if err == nil {
-		err = makeOut(out)
-	}
-	if err == nil {
-		err = textfile.Write(path, append(data, '\n'))
-	}
-	if err != nil {
+	if err := writeJSON(out, path, file); err != nil {
 		return "", fmt.Errorf("cannot save the results: %w", err)
 	}
 	return path, nil
+}
+
+// writeJSON replaces a file in the out folder, which it creates if need be.
+func writeJSON(out, path string, v any) error {
+	data, err := json.Marshal(v)
+	if err == nil {
+		err = makeOut(out)
+	}
+	if err != nil {
+		return err
+	}
+	return textfile.Write(path, append(data, '\n'))
 }
 
 // withTraces returns a copy of r with the paths of its traces changed.
@@ -105,7 +111,7 @@ func LoadResults(path string) (*Results, error) {
 
 func parseResults(data []byte, out string) (*Results, error) {
 	var file resultsFile
-	err := json.Unmarshal(data, &file.resultsHeader)
+	err := json.Unmarshal(data, &file.fileHeader)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && syntax.Offset >= int64(len(data)) {
 		return nil, errors.New("is cut short")
 	} else if ok {

@@ -1,6 +1,6 @@
 // Package session finds and builds explorable tests, explores them in worker
 // processes, replays traces, and keeps results. The workbench and the headless
-// commands are two fronts on it.
+// commands are its two user interfaces.
 //
 // It runs the go command and test binaries, and writes only to the out folder
 // and, when asked to keep a trace, to a package's testdata. It prints nothing.
@@ -15,6 +15,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"sync"
@@ -36,7 +37,7 @@ type Config struct {
 	Workers  int    // by default one for each core
 }
 
-// A Session is pswb's hold on one module. It is safe for concurrent use.
+// A Session holds the builds and the workers of one module. It is safe for concurrent use.
 type Session struct {
 	Config        // as given, with the defaults for Dir, Patterns and Workers
 	Root   string // the folder of the module, or else of the workspace
@@ -48,7 +49,7 @@ type Session struct {
 	store  *store
 	group  worker.Group
 
-	searchers, drivers bench
+	searchers, drivers idleWorkers
 
 	mu    sync.Mutex
 	tests []*Test // as last built
@@ -58,22 +59,25 @@ const defaultOut = ".pswb"
 
 // Open finds the module. It is quick, since it builds nothing.
 func Open(c Config) (*Session, error) {
-	var err error
-	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
+	dir, err := filepath.Abs(c.Dir)
+	if err != nil {
 		return nil, err
 	}
 	if c.Workers < 0 {
 		return nil, fmt.Errorf("the number of workers must be positive, not %d", c.Workers)
 	}
-	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
+	c.Dir, c.Workers = dir, cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
 	s := &Session{Config: c}
-	if s.filter, err = worker.ParseFilter(c.Run); err != nil {
+	s.filter, err = worker.ParseFilter(c.Run)
+	if err != nil {
 		return nil, err
 	}
-	if s.exec, err = s.parseExec(); err != nil {
+	s.exec, err = s.parseExec()
+	if err != nil {
 		return nil, fmt.Errorf("--exec %q: %w", c.Exec, err)
 	}
-	if s.tool, err = gotool.Open(c.Dir, s.BuildFlags()); err != nil {
+	s.tool, err = gotool.Open(c.Dir, s.BuildFlags())
+	if err != nil {
 		return nil, err
 	}
 	if len(c.Patterns) == 0 {
@@ -84,7 +88,7 @@ func Open(c Config) (*Session, error) {
 	}
 	s.Root = s.tool.Root()
 	s.Out = s.abs(cmp.Or(c.Out, filepath.Join(s.Root, defaultOut)))
-	s.store = newStore(filepath.Join(s.Out, "bin"))
+	s.store = &store{dir: filepath.Join(s.Out, "bin"), used: map[string]bool{}}
 	return s, nil
 }
 
@@ -106,9 +110,7 @@ func (s *Session) BuildFlags() []string {
 	return flags
 }
 
-// MakeOut creates the out folder. One that is pswb's own ignores itself in git.
-func (s *Session) MakeOut() error { return makeOut(s.Out) }
-
+// makeOut creates the out folder. One that is pswb's own gets a .gitignore that ignores all of it.
 func makeOut(dir string) error {
 	ignore := filepath.Join(dir, ".gitignore")
 	if _, err := os.Stat(dir); err == nil && filepath.Base(dir) != defaultOut {
@@ -135,27 +137,19 @@ func (c Config) Rel(path string) string {
 	return path
 }
 
+var (
+	quoted   = regexp.MustCompile(`'([^']*)'|"([^"]*)"`)
+	execWord = regexp.MustCompile(`(?:[^ \t\n'"]|` + quoted.String() + `)+`)
+)
+
 // parseExec cuts the command into words at spaces outside quotes, and finds its program.
 func (s *Session) parseExec() ([]string, error) {
-	var words []string
-	var word strings.Builder
-	quote, inWord := rune(0), false
-	for _, r := range s.Config.Exec + " " {
-		switch {
-		case quote != 0 && r == quote:
-			quote = 0
-		case quote == 0 && (r == '\'' || r == '"'):
-			quote, inWord = r, true
-		case quote != 0 || !strings.ContainsRune(" \t\n", r):
-			word.WriteRune(r)
-			inWord = true
-		case inWord:
-			words, inWord = append(words, word.String()), false
-			word.Reset()
-		}
-	}
-	if quote != 0 {
+	if strings.ContainsAny(quoted.ReplaceAllString(s.Config.Exec, ""), `'"`) {
 		return nil, errors.New("a quote is not closed")
+	}
+	var words []string
+	for _, word := range execWord.FindAllString(s.Config.Exec, -1) {
+		words = append(words, quoted.ReplaceAllString(word, "$1$2"))
 	}
 	if len(words) == 0 {
 		return nil, nil

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -26,16 +27,15 @@ func ParseShard(text string, getenv func(string) string) (Shard, error) {
 	index, count, hasCount := strings.Cut(text, "/")
 	auto := index == "auto"
 	if auto {
-		if index = getenv("SLURM_ARRAY_TASK_ID"); index == "" {
-			index = getenv("JOB_COMPLETION_INDEX")
-		}
+		index = cmp.Or(getenv("SLURM_ARRAY_TASK_ID"), getenv("JOB_COMPLETION_INDEX"))
 		if index == "" {
 			return bad("neither SLURM_ARRAY_TASK_ID nor JOB_COMPLETION_INDEX is set, so this is no Slurm array or Kubernetes Indexed Job")
 		}
 		if !hasCount {
-			if count = getenv("SLURM_ARRAY_TASK_COUNT"); count == "" {
-				return bad("the number of shards is not known; write auto/N")
-			}
+			count = getenv("SLURM_ARRAY_TASK_COUNT")
+		}
+		if !hasCount && count == "" {
+			return bad("the number of shards is not known; write auto/N")
 		}
 	}
 	i, indexErr := strconv.Atoi(index)

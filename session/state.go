@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/coverage/gaps"
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
 )
@@ -30,7 +31,7 @@ type Choices struct {
 }
 
 // Under returns c with the settings that flags ask for in place of its own.
-// Limits on iterations and time are not for keeping, and are left out.
+// Limits on iterations and time apply to one run only, so they are left out.
 func (c Choices) Under(flags job.Settings) Choices {
 	if len(flags.Failover) > 0 {
 		c.Where, c.Armed = "", nil
@@ -50,8 +51,9 @@ func (c Choices) Under(flags job.Settings) Choices {
 // Asked returns the choices as settings, with all else unset.
 func (c Choices) Asked() job.Settings {
 	s := c.Settings
-	switch s.Failover = c.Armed; c.Where {
+	switch c.Where {
 	case "":
+		s.Failover = c.Armed
 	case point.Any:
 		s.Failover = append([]string{point.Any}, c.Armed...)
 	default:
@@ -83,7 +85,7 @@ type Growth struct {
 	Reached   int `json:"reached"`
 }
 
-// A Sighting is a violation that the workbench lists.
+// A Sighting is a violation that the workbench lists, from this run of pswb or an earlier one.
 type Sighting struct {
 	Finding
 	// Stale says that it was found in code that has changed since.
@@ -128,9 +130,7 @@ func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
 		t.Swept = slices.DeleteFunc(slices.Clone(snap.Result.Coverage), func(r coverage.Row) bool { return !r.CountedPoint() })
 	}
 	for _, v := range snap.Violations {
-		f := FindingOf(v.Outcome, 1)
-		f.Key, f.Count, f.Wanted, f.Trace = v.Find.Key, v.Find.Count, v.Wanted, v.Path
-		t.sight(Sighting{Finding: f, Outcome: &v.Outcome}, func(before, now int) int { return before + now })
+		t.list(Sighting{Finding: findingOf(v, 1), Outcome: &v.Outcome}, func(before, now int) int { return before + now })
 	}
 	return t
 }
@@ -148,18 +148,18 @@ func (t Totals) Adopt(test *Test, r Record, written time.Time) Totals {
 	} else if r.Result.Iterations > t.Result.Iterations {
 		t.Result, t.Elapsed, t.Growth, t.Changed = r.Result, r.Elapsed, nil, false
 		t.Result.Finds, t.Result.Warnings = nil, r.Result.Review(r.Settings)
-		t.Position = job.Position{Batches: max(t.Position.Batches, r.Position.Batches), Iterations: max(t.Position.Iterations, r.Position.Iterations)}
+		t.Position = t.Position.Max(r.Position)
 		t.measure(test)
 	}
 	for _, f := range r.Findings {
-		t.sight(Sighting{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
+		t.list(Sighting{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
 	}
 	return t
 }
 
 // measure completes the coverage with the types that no run created, and notes its growth.
 func (t *Totals) measure(test *Test) {
-	t.Result.Coverage = WithDefined(t.Result.Coverage, test.Package.Machines)
+	t.Result.Coverage = gaps.WithDefined(t.Result.Coverage, test.Package.Machines)
 	s := coverage.Summarize(t.Result.Coverage)
 	reached := s.States.Hit + s.Events.Hit + s.MonitorStates.Hit + s.Faults.Hit + s.FailoverPoints.Hit
 	if n := len(t.Growth); n == 0 || reached > t.Growth[n-1].Reached {
@@ -167,20 +167,19 @@ func (t *Totals) measure(test *Test) {
 	}
 }
 
-// sight lists a violation. Of two with the same key, that of the present code stays, and then the shorter.
-func (t *Totals) sight(s Sighting, count func(before, now int) int) {
-	s.Story, t.Sightings = "", slices.Clone(t.Sightings) // Replay tells it
-	i := slices.IndexFunc(t.Sightings, func(old Sighting) bool { return old.Key == s.Key })
-	switch {
-	case i < 0:
-		t.Sightings = append(t.Sightings, s)
-	case t.Sightings[i].Stale:
-		t.Sightings[i] = s
+// list adds a violation to the list. Of two with the same key, it prefers the one
+// that was found in the present code, and then the shorter.
+func (t *Totals) list(s Sighting, count func(before, now int) int) {
+	s.Story = "" // The Replay screen tells it from the trace.
+	t.Sightings = slices.Clone(t.Sightings)
+	kept, known := job.Upsert(&t.Sightings, s, func(s *Sighting) string { return s.Key })
+	switch old := *kept; {
+	case !known || old.Stale:
+		*kept = s
 	case !s.Stale:
-		old := t.Sightings[i]
 		if s.Steps <= old.Steps {
-			t.Sightings[i] = s
+			*kept = s
 		}
-		t.Sightings[i].Count, t.Sightings[i].Trace = count(old.Count, s.Count), cmp.Or(t.Sightings[i].Trace, old.Trace)
+		kept.Count, kept.Trace = count(old.Count, s.Count), cmp.Or(kept.Trace, old.Trace)
 	}
 }

@@ -36,9 +36,9 @@ type StateStore struct {
 	session *Session
 	writing sync.Mutex // held through a Flush, so that files are written in order
 
-	mu      sync.Mutex
-	pending map[string]any
-	foreign map[string]bool // files that could not be read, and so must not be written
+	mu         sync.Mutex
+	pending    map[string]any
+	unreadable map[string]bool // files that could not be read, and so must not be written
 }
 
 const (
@@ -48,15 +48,14 @@ const (
 )
 
 type stateFile[T any] struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
-	Of      string `json:"of,omitempty"` // for people, since the file's name is a hash
-	State   T      `json:"state"`
+	fileHeader
+	Of    string `json:"of,omitempty"` // for people, since the file's name is a hash
+	State T      `json:"state"`
 }
 
 // OpenState returns the store of the session's out folder.
 func (s *Session) OpenState() *StateStore {
-	return &StateStore{session: s, pending: map[string]any{}, foreign: map[string]bool{}}
+	return &StateStore{session: s, pending: map[string]any{}, unreadable: map[string]bool{}}
 }
 
 func (st *StateStore) path(kind, of string) string {
@@ -133,8 +132,8 @@ func (t Totals) withTraces(change func(path string) string) Totals {
 func putState[T any](st *StateStore, kind, of string, state T) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	if path := st.path(kind, of); !st.foreign[path] {
-		st.pending[path] = stateFile[T]{stateFormat, stateVersion, of, state}
+	if path := st.path(kind, of); !st.unreadable[path] {
+		st.pending[path] = stateFile[T]{fileHeader{stateFormat, stateVersion}, of, state}
 	}
 }
 
@@ -148,14 +147,7 @@ func (st *StateStore) Flush() error {
 	st.mu.Unlock()
 	var failure error
 	for path, file := range files {
-		data, err := json.Marshal(file)
-		if err == nil {
-			err = st.session.MakeOut()
-		}
-		if err == nil {
-			err = textfile.Write(path, append(data, '\n'))
-		}
-		if err != nil {
+		if err := writeJSON(st.session.Out, path, file); err != nil {
 			failure = fmt.Errorf("the workbench's state is not saved: %w", err)
 			st.mu.Lock()
 			if st.pending[path] == nil {
@@ -174,7 +166,7 @@ func loadState[T any](st *StateStore, kind, of string, check func(T) error) (T, 
 	leave := func(why error) (T, error) {
 		st.mu.Lock()
 		defer st.mu.Unlock()
-		st.foreign[path] = true
+		st.unreadable[path] = true
 		return none, fmt.Errorf("%s is left as it is, and changes to it will not be saved: %w", st.session.Rel(path), why)
 	}
 	text, err := textfile.Read(path, maxStateBytes)
@@ -184,7 +176,7 @@ func loadState[T any](st *StateStore, kind, of string, check func(T) error) (T, 
 		return leave(err)
 	}
 	state, err := parseState(text, check)
-	if _, newer := errors.AsType[newerState](err); newer {
+	if errors.Is(err, errNewer) {
 		return leave(err)
 	} else if err == nil {
 		return state, nil
@@ -196,11 +188,7 @@ func loadState[T any](st *StateStore, kind, of string, check func(T) error) (T, 
 	return none, fmt.Errorf("saved state is damaged (%w); it is set aside as %s", err, st.session.Rel(aside))
 }
 
-type newerState int
-
-func (v newerState) Error() string {
-	return fmt.Sprintf("a newer pswb wrote it, in version %d; this one reads version %d", int(v), stateVersion)
-}
+var errNewer = errors.New("a newer pswb wrote it")
 
 func parseState[T any](text string, check func(T) error) (T, error) {
 	var file stateFile[T]
@@ -212,7 +200,7 @@ func parseState[T any](text string, check func(T) error) (T, error) {
 	case file.Format != stateFormat || file.Version < 1:
 		err = errors.New("it is not a state file of pswb")
 	case file.Version > stateVersion:
-		err = newerState(file.Version)
+		err = fmt.Errorf("%w, in version %d; this one reads version %d", errNewer, file.Version, stateVersion)
 	case err == nil:
 		err = check(file.State)
 	}

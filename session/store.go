@@ -41,8 +41,6 @@ func storedAs(target gotool.Target, digest gotool.Digest, kind string) string {
 	return fmt.Sprintf("%s-%x-%s%s", target.Name, pathSum[:4], digest.Binary, kind)
 }
 
-func newStore(dir string) *store { return &store{dir: dir, used: map[string]bool{}} }
-
 // use returns the path for a file, and whether it is there already.
 func (s *store) use(name string) (path string, exists bool) {
 	s.mu.Lock()
@@ -84,9 +82,9 @@ func (s *store) create(name string, write func(path string) error) (string, erro
 	return path, os.Rename(draft, path)
 }
 
-// retreat moves the store to a temporary folder, for when its own is full or
+// moveToTemp moves the store to a temporary folder, for when its own is full or
 // read-only.
-func (s *store) retreat() {
+func (s *store) moveToTemp() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.temporary {
@@ -97,8 +95,8 @@ func (s *store) retreat() {
 	}
 }
 
-// sweep removes the files that nobody needs any more.
-func (s *store) sweep() {
+// prune removes the files that nobody needs any more.
+func (s *store) prune() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	type file struct {
@@ -113,7 +111,8 @@ func (s *store) sweep() {
 		parts := storedName.FindStringSubmatch(entry.Name())
 		if info, err := entry.Info(); err == nil && parts != nil {
 			f := file{filepath.Join(s.dir, entry.Name()), parts[1] + parts[2], info.ModTime(), parts[3] != ""}
-			if files = append(files, f); !f.draft && f.used.After(latest[f.series]) {
+			files = append(files, f)
+			if !f.draft && f.used.After(latest[f.series]) {
 				latest[f.series] = f.used
 			}
 		}
@@ -129,7 +128,8 @@ func (s *store) sweep() {
 func (s *store) close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if clear(s.used); s.heartbeat != nil {
+	clear(s.used)
+	if s.heartbeat != nil {
 		s.heartbeat.Stop()
 	}
 	if s.temporary {

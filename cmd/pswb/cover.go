@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pswb/pswb/coverage/threshold"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/session/headless"
 )
@@ -35,7 +35,8 @@ The exit status is 1 for a violation, or for coverage below --min.`,
 			if err != nil {
 				return err
 			}
-			if cover.Minimum, err = headless.ParseMinimum(minimum); err != nil {
+			cover.Minimum, err = threshold.Parse(minimum)
+			if err != nil {
 				return err
 			}
 			console := consoleOf(cmd)
@@ -50,8 +51,8 @@ The exit status is 1 for a violation, or for coverage below --min.`,
 			case from != "":
 				return exit(console.CoverSaved(from, cover))
 			}
-			return f.inSession(cmd, patterns, func(ctx context.Context, s *session.Session) (headless.Status, error) {
-				return console.Cover(ctx, s, headless.Run{Settings: settings}, cover)
+			return f.inSession(patterns, func(s *session.Session) error {
+				return exit(console.Cover(cmd.Context(), s, headless.Run{Settings: settings}, cover))
 			})
 		},
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -12,6 +11,7 @@ import (
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/session"
+	"github.com/pswb/pswb/session/headless"
 )
 
 // flags holds the flags that several commands share.
@@ -19,11 +19,10 @@ type flags struct {
 	set    *pflag.FlagSet
 	config session.Config
 
-	iterations, maxSteps, failoverTimes int
-	time                                time.Duration
-	seed, failoverKind                  string
-	strategies, failover                []string
-	keepGoing                           bool
+	search               job.Settings // the flags that need no parsing
+	seed                 string
+	strategies, failover []string
+	keepGoing            bool
 }
 
 // addBuild adds the flags that say how tests are built, and where to.
@@ -43,20 +42,20 @@ func (f *flags) addRun(cmd *cobra.Command) {
 func (f *flags) addSearch(cmd *cobra.Command) {
 	f.addRun(cmd)
 	f.set = cmd.Flags()
-	f.set.IntVar(&f.iterations, "iterations", 0, "run `N` iterations of each test, over all workers (default: the test's own, or 1000)")
-	f.set.DurationVar(&f.time, "time", 0, "explore each test for this long, such as 30s")
+	f.set.IntVar(&f.search.Iterations, "iterations", 0, "run `N` iterations of each test, over all workers (default: the test's own, or 1000)")
+	f.set.DurationVar(&f.search.Time, "time", 0, "explore each test for this long, such as 30s")
 	f.set.StringVar(&f.seed, "seed", "", "the `seed`: a number, or random (default: the test's own, or 1)")
 	f.set.StringArrayVar(&f.strategies, "strategy", nil, "`names` that take turns: random, prob:N, pct:D, delay:D, lag:N, pos, ql, dfs, portfolio (the default)")
-	f.set.IntVar(&f.maxSteps, "max-steps", 0, "cut an iteration after `N` steps (default: the test's own, or 10000)")
+	f.set.IntVar(&f.search.MaxSteps, "max-steps", 0, "cut an iteration after `N` steps (default: the test's own, or 10000)")
 	f.set.StringArrayVar(&f.failover, "failover", nil, "`points` at which to kill services, such as enter:Pool.Resizing; or any, off, sweep")
-	f.set.StringVar(&f.failoverKind, "failover-kind", "", "the `kind` of failover: terminate, crash or both")
-	f.set.IntVar(&f.failoverTimes, "failover-times", 0, "at most `N` failovers of a service in an iteration")
+	f.set.StringVar((*string)(&f.search.FailoverKind), "failover-kind", "", "the `kind` of failover: terminate, crash or both")
+	f.set.IntVar(&f.search.FailoverTimes, "failover-times", 0, "at most `N` failovers of a service in an iteration")
 	f.set.BoolVar(&f.keepGoing, "keep-going", false, "go on after a violation, and collect the distinct ones")
 	f.set.IntVar(&f.config.Workers, "workers", 0, "run `N` worker processes (default: one for each core)")
 	f.set.StringVar(&f.config.Exec, "exec", "", "start each worker through this `command`, such as 'srun -u -n1'")
 	complete(cmd, "strategy", "portfolio", "random", "prob:3", "pct:3", "delay:3", "lag:6", "pos", "ql", "dfs")
 	complete(cmd, "failover", point.Any, point.Off, point.Sweep)
-	complete(cmd, "failover-kind", "terminate", "crash", "both")
+	complete(cmd, "failover-kind", string(point.Terminate), string(point.Crash), string(point.Both))
 	complete(cmd, "seed", "random")
 }
 
@@ -64,18 +63,10 @@ func complete(cmd *cobra.Command, flag string, values ...string) {
 	cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// open opens a session on the packages. The caller closes it.
-func (f *flags) open(patterns []string) (*session.Session, error) {
-	f.config.Patterns = patterns
-	return session.Open(f.config)
-}
-
 // settings returns what the search flags ask for; all else is unset.
 func (f *flags) settings() (job.Settings, error) {
-	s := job.Settings{
-		Iterations: f.iterations, Time: f.time, MaxSteps: f.maxSteps, FailoverKind: point.Kind(f.failoverKind), FailoverTimes: f.failoverTimes,
-		Strategies: point.Split(strings.Join(f.strategies, ",")), Failover: point.Split(strings.Join(f.failover, ",")),
-	}
+	s := f.search
+	s.Strategies, s.Failover = point.Split(strings.Join(f.strategies, ",")), point.Split(strings.Join(f.failover, ","))
 	for _, name := range []string{"iterations", "time", "max-steps", "failover-times", "workers"} {
 		if !f.set.Changed(name) {
 			continue
@@ -109,9 +100,32 @@ func withLongFlags(root *cobra.Command, args []string) []string {
 		if !strings.HasPrefix(args[i], "-") || len(name) < 2 {
 			continue
 		}
-		if args[i] = "--" + strings.TrimLeft(args[i], "-"); takesValue[name] && !hasValue {
+		args[i] = "--" + strings.TrimLeft(args[i], "-")
+		if takesValue[name] && !hasValue {
 			i++
 		}
 	}
 	return args
+}
+
+func addJSON(cmd *cobra.Command) { cmd.Flags().Bool("json", false, "print one JSON object a line") }
+
+func addJUnit(cmd *cobra.Command, path *string) {
+	cmd.Flags().StringVar(path, "junit", "", "also write a JUnit XML report to this `file`")
+}
+
+func consoleOf(cmd *cobra.Command) headless.Console {
+	json, _ := cmd.Flags().GetBool("json")
+	return headless.Console{Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr(), JSON: json}
+}
+
+// inSession runs a command in a session on the packages.
+func (f *flags) inSession(patterns []string, do func(*session.Session) error) error {
+	f.config.Patterns = patterns
+	s, err := session.Open(f.config)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	return do(s)
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/scaffold"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/session"
 )
 
 func initCommand() *cobra.Command {
@@ -51,9 +51,7 @@ adds a replace line to go.mod. To upgrade that copy, delete the folder and run
 // changeTo returns the line that leads a shell to dir, if it is not there already.
 func changeTo(dir string) string {
 	here, _ := os.Getwd()
-	if relative, err := filepath.Rel(here, dir); err == nil && filepath.IsLocal(relative) {
-		dir = relative
-	}
+	dir = session.Config{Dir: here}.Rel(dir)
 	if dir == "." {
 		return ""
 	}

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pswb/pswb/session"
+)
 
 func listCommand() *cobra.Command {
 	var f flags
@@ -10,7 +14,7 @@ func listCommand() *cobra.Command {
 		Long:    "List prints the package and name of each test or subtest that reaches explorer.Run, one a line.",
 		Example: "  pswb list\n  pswb list ./pool --tags integration --json",
 		RunE: func(cmd *cobra.Command, patterns []string) error {
-			return f.inSession(cmd, patterns, consoleOf(cmd).List)
+			return f.inSession(patterns, func(s *session.Session) error { return exit(consoleOf(cmd).List(cmd.Context(), s)) })
 		},
 	}
 	f.addBuild(cmd)

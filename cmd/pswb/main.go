@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pswb/pswb/session/headless"
 )
 
 // An exitCode, returned as an error, sets the exit status and prints nothing.
@@ -23,6 +25,14 @@ const (
 )
 
 func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
+
+// exit turns a headless command's status into an exit code.
+func exit(status headless.Status, err error) error {
+	if err != nil || status == headless.Clean {
+		return err
+	}
+	return map[headless.Status]exitCode{headless.Violated: exitViolation, headless.Failed: exitError, headless.Interrupted: exitInterrupted}[status]
+}
 
 func main() { os.Exit(run(os.Args[1:])) }
 

@@ -19,18 +19,16 @@ If a shard is missing, repeated, cut short, or ran other code or settings, merge
 it, adds nothing up, and exits with status 2.`,
 		Example: "  pswb merge\n  pswb merge shard-0 shard-1 shard-2 --junit report.xml",
 		RunE: func(cmd *cobra.Command, folders []string) error {
-			if out == "" {
-				s, err := session.Open(session.Config{})
-				if err != nil {
-					return err
+			merge := func(out string) error {
+				if len(folders) == 0 {
+					folders = []string{out}
 				}
-				defer s.Close()
-				out = s.Out
+				return exit(consoleOf(cmd).Merge(folders, out, junit))
 			}
-			if len(folders) == 0 {
-				folders = []string{out}
+			if out != "" { // It need not run inside a module.
+				return merge(out)
 			}
-			return exit(consoleOf(cmd).Merge(folders, out, junit))
+			return new(flags).inSession(nil, func(s *session.Session) error { return merge(s.Out) })
 		},
 	}
 	cmd.Flags().StringVar(&out, "out", "", "the `folder` for the merged result (default .pswb in the module's root)")

@@ -1,13 +1,11 @@
 package main
 
 import (
-	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pswb/pswb/session"
-	"github.com/pswb/pswb/session/headless"
 )
 
 func replayCommand() *cobra.Command {
@@ -27,8 +25,8 @@ The exit status is 1 if the replay ends in a violation, and 0 if it does not.`,
 			if len(args) != 1 {
 				return errors.New("replay takes one trace file; \"pswb test\" prints its path with each violation")
 			}
-			return f.inSession(cmd, nil, func(ctx context.Context, s *session.Session) (headless.Status, error) {
-				return consoleOf(cmd).Replay(ctx, s, args[0], mermaid)
+			return f.inSession(nil, func(s *session.Session) error {
+				return exit(consoleOf(cmd).Replay(cmd.Context(), s, args[0], mermaid))
 			})
 		},
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -28,16 +27,18 @@ The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 afte
   pswb test --exec 'srun -u -n1' --workers 200 --time 10m
   pswb test --shard 2/4 --iterations 1000000 --junit report.xml`,
 		RunE: func(cmd *cobra.Command, patterns []string) (err error) {
-			if run.Settings, err = f.settings(); err != nil {
+			run.Settings, err = f.settings()
+			if err != nil {
 				return err
 			}
 			if cmd.Flags().Changed("shard") {
-				if run.Shard, err = session.ParseShard(shard, os.Getenv); err != nil {
+				run.Shard, err = session.ParseShard(shard, os.Getenv)
+				if err != nil {
 					return err
 				}
 			}
-			return f.inSession(cmd, patterns, func(ctx context.Context, s *session.Session) (headless.Status, error) {
-				return consoleOf(cmd).Test(ctx, s, run)
+			return f.inSession(patterns, func(s *session.Session) error {
+				return exit(consoleOf(cmd).Test(cmd.Context(), s, run))
 			})
 		},
 	}

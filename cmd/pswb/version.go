@@ -12,7 +12,7 @@ import (
 // release is set by scripts/release.
 var release string
 
-// version returns that, or else what the go command has stamped on the binary: a tag, or a commit.
+// version returns the release, or else what the go command has stamped on the binary: a tag, or a commit.
 func version() string {
 	v := "(devel)"
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {

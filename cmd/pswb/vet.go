@@ -7,6 +7,7 @@ import (
 
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/vet"
+	"github.com/pswb/pswb/session"
 )
 
 func vetCommand() *cobra.Command {
@@ -21,20 +22,17 @@ randomness, go statements, channel operations and sleeps, and then exits with 1.
 A comment that begins with //pswb:ignore silences its line, or the next.`,
 		Example: "  pswb vet ./...",
 		RunE: func(cmd *cobra.Command, patterns []string) error {
-			s, err := f.open(patterns)
-			if err != nil {
+			return f.inSession(patterns, func(s *session.Session) error {
+				findings, err := vet.Check(cmd.Context(), s.Config.Dir, s.Config.Patterns, s.BuildFlags())
+				for _, found := range findings {
+					found.Filename = s.Rel(found.Filename)
+					fmt.Fprintln(cmd.OutOrStdout(), story.Printable(found.Position.String()+": "+found.Message))
+				}
+				if len(findings) > 0 {
+					return exitViolation
+				}
 				return err
-			}
-			defer s.Close()
-			findings, err := vet.Check(cmd.Context(), s.Config.Dir, s.Config.Patterns, s.BuildFlags())
-			for _, found := range findings {
-				found.Filename = s.Rel(found.Filename)
-				fmt.Fprintln(cmd.OutOrStdout(), story.Printable(found.Position.String()+": "+found.Message))
-			}
-			if len(findings) > 0 {
-				return exitViolation
-			}
-			return err
+			})
 		},
 	}
 	cmd.Flags().StringVar(&f.config.Tags, "tags", "", "build `tags`, separated by commas")

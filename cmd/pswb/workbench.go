@@ -34,12 +34,9 @@ func addWorkbench(root *cobra.Command) {
 		if !onTerminal() {
 			return errors.New(`the workbench needs a terminal; use "pswb test" to explore without one`)
 		}
-		s, err := f.open(patterns)
-		if err != nil {
-			return err
-		}
-		defer s.Close()
-		return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, WorkersGiven: f.config.Workers > 0})
+		return f.inSession(patterns, func(s *session.Session) error {
+			return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, WorkersGiven: f.config.Workers > 0})
+		})
 	}
 	root.SuggestionsMinimumDistance = 2
 	root.AddCommand(debugCommand())
@@ -62,21 +59,18 @@ It works from anywhere in the module that the trace's test is in.`,
 			if !onTerminal() {
 				return errors.New(`the debugger needs a terminal; use "pswb replay" to tell a trace's story without one`)
 			}
-			s, err := f.open(nil)
-			if err != nil {
-				return err
-			}
-			defer s.Close()
-			test, err := s.TestOf(cmd.Context(), tr, false, func(p session.Progress) { cmd.PrintErrln(story.Printable(p.Text)) })
-			if err != nil {
-				return err
-			}
-			replay, err := s.Replay(cmd.Context(), test, tr)
-			if err != nil {
-				return err
-			}
-			s.Config.Patterns = []string{test.Package.ImportPath}
-			return runWorkbench(cmd.Context(), ui.Config{Session: s, Debug: &ui.Execution{Test: test, Outcome: &replay.Outcome, Path: args[0]}})
+			return f.inSession(nil, func(s *session.Session) error {
+				test, err := s.TestOf(cmd.Context(), tr, false, func(p session.Progress) { cmd.PrintErrln(story.Printable(p.Text)) })
+				if err != nil {
+					return err
+				}
+				replay, err := s.Replay(cmd.Context(), test, tr)
+				if err != nil {
+					return err
+				}
+				s.Config.Patterns = []string{test.Package.ImportPath}
+				return runWorkbench(cmd.Context(), ui.Config{Session: s, Debug: &ui.Execution{Test: test, Outcome: &replay.Outcome, Path: args[0]}})
+			})
 		},
 	}
 	f.addBuild(cmd)

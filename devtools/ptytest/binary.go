@@ -5,6 +5,7 @@ package ptytest
 import (
 	"fmt"
 	"io/fs"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,13 +21,12 @@ var scratch string
 // Main is the TestMain of a package that uses this one.
 func Main(m *testing.M) {
 	var err error
-	if scratch, err = os.MkdirTemp("", "pswb-pty-"); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(2)
+	scratch, err = os.MkdirTemp("", "pswb-pty-")
+	if err != nil {
+		log.Fatal(err)
 	}
-	code := m.Run()
-	os.RemoveAll(scratch)
-	os.Exit(code)
+	defer os.RemoveAll(scratch)
+	m.Run() // The testing package exits with its result.
 }
 
 func goOutput(args ...string) (string, error) {

@@ -42,7 +42,7 @@ func (term *Terminal) Descendants() []int {
 // WaitEnded waits until none of the processes is alive.
 func (term *Terminal) WaitEnded(pids []int) {
 	term.t.Helper()
-	deadline := time.Now().Add(patience)
+	deadline := time.Now().Add(maxWait)
 	for now := range time.Tick(20 * time.Millisecond) {
 		living := term.parents()
 		pids = slices.DeleteFunc(pids, func(pid int) bool { _, ok := living[pid]; return !ok })

@@ -22,17 +22,17 @@ import (
 	"github.com/creack/pty"
 )
 
-// patience is how long a wait lasts. It allows for a cold build on a loaded machine.
-const patience = 3 * time.Minute
+// maxWait is how long a wait lasts. It allows for a cold build on a loaded machine.
+const maxWait = 3 * time.Minute
 
-// limit returns patience, or less if -timeout would strike first and lose the screen.
+// limit returns maxWait, or less if -timeout would strike first and lose the screen.
 func (term *Terminal) limit() time.Duration {
 	if t, ok := term.t.(*testing.T); ok {
 		if deadline, ok := t.Deadline(); ok {
-			return min(patience, time.Until(deadline)*9/10)
+			return min(maxWait, time.Until(deadline)*9/10)
 		}
 	}
-	return patience
+	return maxWait
 }
 
 // Keys that are not characters, for Press.
@@ -96,7 +96,7 @@ func Start(t testing.TB, o Options, args ...string) *Terminal {
 		cmd.Process.Signal(os.Interrupt)
 		select {
 		case <-term.exited:
-		case <-time.After(patience):
+		case <-time.After(maxWait):
 			t.Errorf("pswb does not end on an interrupt; the screen:\n%s", term.Screen())
 			cmd.Process.Kill()
 		}
@@ -246,7 +246,7 @@ func (term *Terminal) WaitExit() int {
 	term.t.Helper()
 	select {
 	case <-term.exited:
-	case <-time.After(patience):
+	case <-time.After(maxWait):
 		term.t.Fatalf("pswb does not end; the screen:\n%s", term.Screen())
 	}
 	return term.cmd.ProcessState.ExitCode()

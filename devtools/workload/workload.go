@@ -67,7 +67,8 @@ type sink struct {
 func (*sink) Define(d *machine.Def) { d.State("Counting", machine.On((*sink).count)) }
 
 func (s *sink) count(*machine.Context, item) {
-	if s.left--; s.left == 0 && s.done != nil {
+	s.left--
+	if s.left == 0 && s.done != nil {
 		s.done()
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/pswb/pswb/internal/textfile"
 )
 
-const maxFileSize = 1 << 30
+const maxFileSize = 1 << 30 // so that a wrong path cannot fill the memory
 
 // Load reads the trace file at path.
 func Load(path string) (*Trace, error) {
@@ -44,7 +44,7 @@ var (
 // level of subtest. A name that some file system would refuse, or that could
 // leave the folder, is made safe and kept distinct by a hash.
 func Dir(test string) string {
-	const longest = 80
+	const longest = 80 // well within the limit of any file system
 	parts := strings.Split(test, "/")
 	for i, part := range parts {
 		safe := unsafeInName.ReplaceAllString(part, "_")

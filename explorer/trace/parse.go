@@ -17,7 +17,8 @@ func Parse(text string) (*Trace, error) {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		if line = strings.TrimSpace(line); line == "" {
+		line = strings.TrimSpace(line)
+		if line == "" {
 			continue
 		}
 		if !p.begun {
@@ -85,31 +86,20 @@ func (p *parser) field(name, text string) error {
 	if err != nil {
 		return err
 	}
-	switch name {
-	case "package":
-		p.Package = value
-	case "test":
-		p.Test = value
-	case "strategy":
-		p.Strategy = value
-	case "failovers":
+	texts := map[string]*string{"package": &p.Package, "test": &p.Test, "strategy": &p.Strategy, "verdict": &p.Kind, "message": &p.Message, "at": &p.At}
+	numbers := map[string]*int{"iteration": &p.Iteration, "max-steps": &p.MaxSteps, "unshrunk": &p.Unshrunk}
+	switch {
+	case texts[name] != nil:
+		*texts[name] = value
+	case numbers[name] != nil:
+		*numbers[name], err = natural(value, 0)
+	case name == "failovers":
 		p.Forced = value == "forced"
-	case "verdict":
-		p.Kind = value
-	case "message":
-		p.Message = value
-	case "at":
-		p.At = value
-	case "seed":
-		if p.Seed, err = strconv.ParseUint(value, 10, 64); err != nil {
+	case name == "seed":
+		p.Seed, err = strconv.ParseUint(value, 10, 64)
+		if err != nil {
 			return errors.New("the seed is not a number")
 		}
-	case "iteration":
-		p.Iteration, err = natural(value, 0)
-	case "max-steps":
-		p.MaxSteps, err = natural(value, 0)
-	case "unshrunk":
-		p.Unshrunk, err = natural(value, 0)
 	}
 	return err
 }
@@ -141,9 +131,7 @@ func (p *parser) newStep(rest string) error {
 		if err != nil {
 			return errors.New("a failover needs its point in quotes")
 		}
-		if d.Label, err = unquote(quoted); err != nil {
-			return err
-		}
+		d.Label, _ = unquote(quoted) // QuotedPrefix has checked it.
 		rest = strings.TrimSpace(rest[len(quoted):])
 	}
 	hex, rest := word(rest)
@@ -178,7 +166,8 @@ func (p *parser) answer(kind, rest string) (err error) {
 }
 
 func (p *parser) end(rest string) error {
-	if p.ended = true; rest != strconv.Itoa(len(p.Marks)) {
+	p.ended = true
+	if rest != strconv.Itoa(len(p.Marks)) {
 		return fmt.Errorf("the trace has %d steps", len(p.Marks))
 	}
 	return nil
@@ -189,7 +178,8 @@ func (p *parser) then(rest string) (err error) {
 	case rest == "tail":
 		p.Tail = true
 	case how == "cycle":
-		if p.Cycle, err = natural(from, 0); err != nil || p.Cycle < 1 || p.Cycle > len(p.Marks) {
+		p.Cycle, err = natural(from, 0)
+		if err != nil || p.Cycle < 1 || p.Cycle > len(p.Marks) {
 			return errors.New("the cycle begins at no step of the trace")
 		}
 	default:

@@ -42,7 +42,7 @@ type Decision struct {
 	// Machine is the number in the ID of the machine that runs, asks or owns
 	// the task or timer. For a failover it is that of the stable address.
 	Machine int32 `json:"machine"`
-	// Sub tells the machine's tasks, or its timers, apart. Each count from 1.
+	// Sub tells the machine's tasks, or its timers, apart. Each counts from 1.
 	Sub int32 `json:"sub,omitempty"`
 	// Value answers a Choice, or a Fault with 1 for yes.
 	Value int `json:"value,omitempty"`
@@ -74,7 +74,8 @@ func (s Schedule) Steps() int {
 func (s Schedule) Prefix(n int) []Decision {
 	for i, d := range s.Decisions {
 		if d.Op.IsStep() {
-			if n--; n < 0 {
+			n--
+			if n < 0 {
 				return s.Decisions[:i:i]
 			}
 		}

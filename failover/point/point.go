@@ -62,10 +62,11 @@ func Parse(text string) (Point, error) {
 func ParseAll(texts []string) ([]Point, error) {
 	points := make([]Point, len(texts))
 	for i, text := range texts {
-		var err error
-		if points[i], err = Parse(text); err != nil {
+		p, err := Parse(text)
+		if err != nil {
 			return nil, err
 		}
+		points[i] = p
 	}
 	return points, nil
 }

@@ -20,15 +20,12 @@ const (
 	surveyShare = 5
 )
 
-// A Budget is the number of iterations of a whole sweep. Zero means that the user has chosen none.
-type Budget int
-
-// Survey returns the number of iterations of the survey.
-func (b Budget) Survey() int {
-	if b == 0 {
+// Survey returns how many of a budget of iterations go to the survey. A budget of 0 means the defaults.
+func Survey(budget int) int {
+	if budget == 0 {
 		return defaultSurvey
 	}
-	return max(1, int(b)/surveyShare)
+	return max(1, budget/surveyShare)
 }
 
 // A Trial is some iterations with one kind of failover at one point.
@@ -39,7 +36,7 @@ type Trial struct {
 }
 
 // Plan shares the rest of the budget evenly among the points that the survey has reached.
-func (b Budget) Plan(survey []coverage.Row) []Trial {
+func Plan(budget int, survey []coverage.Row) []Trial {
 	var points []string
 	for i := range survey {
 		if survey[i].CountedPoint() && survey[i].Hits > 0 {
@@ -51,10 +48,10 @@ func (b Budget) Plan(survey []coverage.Row) []Trial {
 	for _, p := range slices.Compact(points) {
 		trials = append(trials, Trial{p, point.Terminate, defaultTrial}, Trial{p, point.Crash, defaultTrial})
 	}
-	if b == 0 {
+	if budget == 0 {
 		return trials
 	}
-	rest := int(b) - b.Survey()
+	rest := budget - Survey(budget)
 	for i := range trials {
 		trials[i].Iterations = (rest + len(trials) - 1 - i) / len(trials)
 	}

@@ -3,6 +3,7 @@ package gotest
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -20,9 +21,9 @@ var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$`)
 
 // Command joins words into a line for a POSIX shell, quoting those that need it.
 func Command(words ...string) string {
-	quoted := make([]string, len(words))
+	quoted := slices.Clone(words)
 	for i, word := range words {
-		if quoted[i] = word; !plainWord.MatchString(word) {
+		if !plainWord.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

@@ -12,7 +12,11 @@ import (
 
 // FromEnv reads the PSWB_* variables.
 func FromEnv(getenv func(string) string) (Settings, error) {
-	var s Settings
+	s := Settings{
+		Strategies:   point.Split(getenv("PSWB_STRATEGY")),
+		Failover:     point.Split(getenv("PSWB_FAILOVER")),
+		FailoverKind: point.Kind(getenv("PSWB_FAILOVER_KIND")),
+	}
 	var errs []error
 	read := func(name string, parse func(string) error) {
 		if text := getenv(name); text != "" {
@@ -21,33 +25,15 @@ func FromEnv(getenv func(string) string) (Settings, error) {
 			}
 		}
 	}
-	positive := func(n *int) func(string) error {
-		return func(text string) (err error) {
-			if *n, err = strconv.Atoi(text); err != nil || *n < 1 {
-				return errors.New("want a whole number from 1 up")
-			}
-			return nil
-		}
+	const wantCount, wantDuration = "want a whole number from 1 up", "want a duration such as 30s"
+	read("PSWB_ITERATIONS", atLeast(1, &s.Iterations, strconv.Atoi, wantCount))
+	read("PSWB_MAX_STEPS", atLeast(1, &s.MaxSteps, strconv.Atoi, wantCount))
+	read("PSWB_FAILOVER_TIMES", atLeast(1, &s.FailoverTimes, strconv.Atoi, wantCount))
+	read("PSWB_TIME", atLeast(0, &s.Time, time.ParseDuration, wantDuration))
+	read("PSWB_HANG_TIMEOUT", atLeast(0, &s.Hang, time.ParseDuration, wantDuration))
+	if getenv("PSWB_HANG_TIMEOUT") != "" && s.Hang == 0 {
+		s.Hang = -1 // A timeout of zero switches the watchdog off.
 	}
-	duration := func(d *time.Duration) func(string) error {
-		return func(text string) (err error) {
-			if *d, err = time.ParseDuration(text); err != nil || *d < 0 {
-				return errors.New("want a duration such as 30s")
-			}
-			return nil
-		}
-	}
-	read("PSWB_ITERATIONS", positive(&s.Iterations))
-	read("PSWB_MAX_STEPS", positive(&s.MaxSteps))
-	read("PSWB_FAILOVER_TIMES", positive(&s.FailoverTimes))
-	read("PSWB_TIME", duration(&s.Time))
-	read("PSWB_HANG_TIMEOUT", func(text string) error {
-		err := duration(&s.Hang)(text)
-		if s.Hang == 0 {
-			s.Hang = -1
-		}
-		return err
-	})
 	read("PSWB_SEED", func(text string) error {
 		seed, err := ParseSeed(text)
 		s.Seed = &seed
@@ -61,10 +47,18 @@ func FromEnv(getenv func(string) string) (Settings, error) {
 		s.KeepGoing = &on
 		return nil
 	})
-	s.Strategies = point.Split(getenv("PSWB_STRATEGY"))
-	s.Failover = point.Split(getenv("PSWB_FAILOVER"))
-	s.FailoverKind = point.Kind(getenv("PSWB_FAILOVER_KIND"))
 	return s, errors.Join(errs...)
+}
+
+// atLeast returns a function that parses a number into n, and refuses one below least.
+func atLeast[N int | time.Duration](least N, n *N, parse func(string) (N, error), want string) func(string) error {
+	return func(text string) (err error) {
+		*n, err = parse(text)
+		if err != nil || *n < least {
+			return errors.New(want)
+		}
+		return nil
+	}
 }
 
 // ParseSeed reads a seed: a number, or "random" for a fresh one.

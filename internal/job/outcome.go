@@ -4,7 +4,9 @@ import (
 	"fmt"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 // An Outcome is one execution, told in full: a find once it is confirmed and
@@ -41,4 +43,46 @@ func (d *Divergence) String() string {
 type Option struct {
 	Decision trace.Decision `json:"decision"`
 	Text     string         `json:"text"`
+}
+
+// Kind returns the kind of violation that the execution ends in, or "".
+func (o Outcome) Kind() violation.Kind { return violation.Kind(o.Trace.Kind) }
+
+// A Finding is a violation as it is reported and saved, once it has been confirmed
+// and shrunk. Its JSON is part of results and of the workbench's state.
+type Finding struct {
+	Key       string         `json:"key"` // of its Find
+	Kind      violation.Kind `json:"kind"`
+	Message   string         `json:"message"`
+	Site      callers.Site   `json:"site,omitzero"`
+	Wanted    bool           `json:"wanted,omitempty"`
+	Strategy  string         `json:"strategy"`
+	Iteration int            `json:"iteration"`
+	Count     int            `json:"count"`
+	Steps     int            `json:"steps"`
+	Unshrunk  int            `json:"unshrunk"`
+	Failovers int            `json:"failovers,omitempty"` // in its shrunk trace
+	Story     string         `json:"story"`
+	Output    string         `json:"output,omitempty"`
+	Trace     string         `json:"trace,omitempty"`   // its path
+	Unsaved   string         `json:"unsaved,omitempty"` // or why it has none
+	Command   string         `json:"command"`           // the search that finds it again
+}
+
+// Finding describes the outcome's violation. Its story has that many of the last steps, or all for 0.
+func (o Outcome) Finding(steps int) Finding {
+	t := o.Trace
+	f := Finding{
+		Kind: o.Kind(), Message: t.Message, Strategy: t.Strategy, Iteration: t.Iteration, Count: 1,
+		Steps: t.Steps(), Unshrunk: t.Unshrunk, Story: o.Story.Report(steps),
+	}
+	if v := o.Story.Violation; v != nil {
+		f.Site = v.Site
+	}
+	for _, d := range t.Decisions {
+		if d.Op.IsFailover() {
+			f.Failovers++
+		}
+	}
+	return f
 }

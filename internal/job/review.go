@@ -30,8 +30,10 @@ func (r *Result) Review(s Settings) []string {
 	if r.Branched == 0 {
 		warn("the test had no choice to explore: every iteration took the same steps")
 	}
-	for _, name := range r.blindMonitors() {
-		warn("monitor %s never saw an event; check that its rules name the types that are sent or announced", name)
+	for _, row := range r.Coverage {
+		if row.Monitor && row.Kind == coverage.Machine && !r.observed(row) {
+			warn("monitor %s never saw an event; check that its rules name the types that are sent or announced", row.Machine)
+		}
 	}
 	for _, p := range r.Armed {
 		if !slices.Contains(r.Occurred, p) {
@@ -41,24 +43,16 @@ func (r *Result) Review(s Settings) []string {
 	return warnings
 }
 
-// complete reports whether the search ran long enough for an absence to mean something.
+// complete reports whether the search ran long enough to warn of things that it never met.
 func (r *Result) complete(s Settings) bool {
 	return r.Iterations > 0 && (len(r.Finds) == 0 || s.Sweeps() || *s.WithDefaults().KeepGoing)
 }
 
-func (r *Result) blindMonitors() []string {
-	var blind []string
-	for i := range r.Coverage {
-		if row := &r.Coverage[i]; row.Monitor && row.Kind == coverage.Machine {
-			saw := slices.ContainsFunc(r.Coverage, func(e coverage.Row) bool {
-				return e.Kind == coverage.Event && e.Machine == row.Machine && e.Package == row.Package && e.Hits > 0
-			})
-			if !saw {
-				blind = append(blind, row.Machine)
-			}
-		}
-	}
-	return blind
+// observed reports whether the monitor of a row has handled any event.
+func (r *Result) observed(monitor coverage.Row) bool {
+	return slices.ContainsFunc(r.Coverage, func(e coverage.Row) bool {
+		return e.Kind == coverage.Event && e.Machine == monitor.Machine && e.Package == monitor.Package && e.Hits > 0
+	})
 }
 
 // Points returns the named failover points that the definitions and the runs
@@ -76,8 +70,8 @@ func (r *Result) Points() []string {
 
 // CheckPoints returns an error, which lists the valid points, if one of the
 // armed points names nothing that r knows. To check a point that applies to
-// several tests, call it on the Sum of their results. A search that stopped at
-// a violation can only prove that a machine which it met lacks a state.
+// several tests, call it on the Sum of their results. If the search stopped at
+// a violation, only the states of the machines that it met are checked.
 func (r *Result) CheckPoints(armed []string, s Settings) error {
 	known := r.Points()
 	provable := func(name string) bool {
@@ -94,3 +88,35 @@ func (r *Result) CheckPoints(armed []string, s Settings) error {
 	}
 	return nil
 }
+
+// The sentences below are those that go test and the pswb command both print.
+
+// Origin says how the violation was found. The detail, if any, follows the iteration.
+func (f Finding) Origin(detail string) string {
+	text := fmt.Sprintf("found by %s in iteration %d%s", f.Strategy, f.Iteration, detail)
+	if f.Count > 1 {
+		text += fmt.Sprintf(", and in %d more", f.Count-1)
+	}
+	if f.Unshrunk > f.Steps {
+		text += fmt.Sprintf("; shrunk from %d steps to %d", f.Unshrunk, f.Steps)
+	}
+	return text
+}
+
+// FoundWanted reports the violation that WantViolation asks for, given its length in words.
+func (f Finding) FoundWanted(steps string) string {
+	return fmt.Sprintf("found the wanted violation in iteration %d, %s: %s: %s", f.Iteration, steps, f.Kind, f.Message)
+}
+
+// MissedWanted reports a search that has not met the violation that s.Want asks for.
+func (s Settings) MissedWanted(iterations int) string {
+	return fmt.Sprintf("the wanted violation %q was not found in %d iterations (seed %d)", *s.Want, iterations, *s.WithDefaults().Seed)
+}
+
+// Stale reports a trace that no longer fits the code.
+func (d *Divergence) Stale(name string) string {
+	return fmt.Sprintf("%s is stale: it %v; it was followed as far as it fits", name, d)
+}
+
+// NoTime reports a search whose time ran out before it began.
+const NoTime = "there was no time for even one iteration"

@@ -21,7 +21,7 @@ type Search struct {
 	oneBatch bool // the strategy is exhaustive, so its iterations cannot be split
 	// In a sweep, left counts the iterations of the survey, and the trials follow it.
 	surveying bool
-	budget    sweep.Budget
+	budget    int
 	trials    []sweep.Trial // not yet handed out
 	again     []Batch       // given back, lowest first
 	// spans covers the batches handed out, in order: one span for each that is
@@ -45,6 +45,11 @@ type Position struct {
 	Iterations int `json:"iterations"` // the highest iteration number handed out
 }
 
+// Max returns the first position that is past both p and q.
+func (p Position) Max(q Position) Position {
+	return Position{max(p.Batches, q.Batches), max(p.Iterations, q.Iterations)}
+}
+
 // NewSearch begins a search at the given position. It runs s.Iterations more.
 func NewSearch(s Settings, from Position) *Search {
 	search := &Search{settings: s.WithDefaults(), index: from.Batches, first: from.Iterations + 1, last: math.MaxInt}
@@ -55,8 +60,8 @@ func NewSearch(s Settings, from Position) *Search {
 	if s.Sweeps() {
 		search.settings.KeepGoing = new(true)
 		search.settings.Failover, search.settings.FailoverTimes = []string{point.Any}, 1
-		search.surveying, search.budget = true, sweep.Budget(max(0, s.Iterations))
-		search.left = search.budget.Survey()
+		search.surveying, search.budget = true, max(0, s.Iterations)
+		search.left = sweep.Survey(search.budget)
 	}
 	return search
 }
@@ -159,7 +164,7 @@ func (s *Search) Finish(b Batch, r Result) {
 		s.spans = slices.Delete(s.spans, i+1, i+2)
 	}
 	if s.surveying && s.left == 0 && s.settled() {
-		s.surveying, s.trials = false, s.budget.Plan(sp.sum.rows.Rows())
+		s.surveying, s.trials = false, sweep.Plan(s.budget, sp.sum.rows.Rows())
 	}
 }
 

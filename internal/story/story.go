@@ -6,6 +6,7 @@
 package story
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -73,12 +74,11 @@ const (
 
 // InHandler reports whether a is one of the actions that go on inside a handler.
 func (a Action) InHandler() bool {
-	switch a {
-	case Send, Create, Receive, Wait, Shared, Point, Continue:
-		return true
-	}
-	return false
+	return slices.Contains([]Action{Send, Create, Receive, Wait, Shared, Point, Continue}, a)
 }
+
+// IsFailover reports whether a is Terminate or Crash.
+func (a Action) IsFailover() bool { return a == Terminate || a == Crash }
 
 // A Step is one scheduling decision, and all that ran until the next.
 type Step struct {

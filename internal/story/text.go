@@ -2,6 +2,7 @@ package story
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -38,7 +39,7 @@ func (s *Story) Report(limit int) string {
 		}
 		b.WriteByte('\n')
 	}
-	if causes := s.mishaps(); len(causes) > 0 {
+	if causes := s.faultsAndFailovers(); len(causes) > 0 {
 		fmt.Fprintf(&b, "faults and failovers:\n%s\n\n", strings.Join(causes, "\n"))
 	}
 	b.WriteString("steps:\n")
@@ -59,18 +60,18 @@ func (s *Story) Report(limit int) string {
 	return b.String()
 }
 
-func (s *Story) mishaps() []string {
-	const most = 30
+func (s *Story) faultsAndFailovers() []string {
+	const most = 30 // lines, so that the steps begin on the first screen
 	var lines []string
 	for i := range s.Steps {
 		step := &s.Steps[i]
-		if step.Action == Terminate || step.Action == Crash || step.TimesOut {
+		if step.Action.IsFailover() || step.TimesOut {
 			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
 		}
 		for j, note := range step.Notes {
 			if note.Kind == Fault {
 				line := fmt.Sprintf("%5d %s in %s", i+1, note.Text, s.Name(step.Actor))
-				lines = append(lines, Printable(line+remark(step.Notes[j+1:])))
+				lines = append(lines, Printable(line+logAfter(step.Notes[j+1:])))
 			}
 		}
 	}
@@ -80,17 +81,13 @@ func (s *Story) mishaps() []string {
 	return lines
 }
 
-// remark returns the log line that follows a fault, which tends to say what it hit.
-func remark(following []Note) string {
-	for _, note := range following {
-		switch note.Kind {
-		case Log:
-			return ": " + note.Text
-		case Fault:
-			return ""
-		}
+// logAfter returns the log line that follows a fault, which tends to say what it hit.
+func logAfter(following []Note) string {
+	i := slices.IndexFunc(following, func(n Note) bool { return n.Kind == Log || n.Kind == Fault })
+	if i < 0 || following[i].Kind == Fault {
+		return ""
 	}
-	return ""
+	return ": " + following[i].Text
 }
 
 func (s *Story) writeStep(b *strings.Builder, n int) {
@@ -141,4 +138,15 @@ func Printable(text string) string {
 		}
 	}
 	return b.String()
+}
+
+// Block makes text of several lines printable, with a margin before each.
+func Block(text, margin string) string {
+	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\t", "    "), "\n"), "\n")
+	for i, line := range lines {
+		if line != "" {
+			lines[i] = margin + Printable(line)
+		}
+	}
+	return strings.Join(lines, "\n")
 }

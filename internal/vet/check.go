@@ -12,6 +12,8 @@ import (
 	"golang.org/x/tools/go/analysis"
 	driver "golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
+
+	"github.com/pswb/pswb/internal/job"
 )
 
 // A Finding is one report of the Analyzer.
@@ -31,16 +33,14 @@ func Check(ctx context.Context, dir string, patterns, buildFlags []string) ([]Fi
 	if len(loaded) == 0 {
 		return nil, fmt.Errorf("no package matches %s", strings.Join(patterns, " "))
 	}
-	var flaws []string
+	var problems []string
 	for pkg := range packages.Postorder(loaded) {
 		for _, e := range pkg.Errors {
-			if text := strings.TrimPrefix(e.Error(), "-: "); !slices.Contains(flaws, text) {
-				flaws = append(flaws, text)
-			}
+			problems = job.Union(problems, []string{strings.TrimPrefix(e.Error(), "-: ")})
 		}
 	}
-	if len(flaws) > 0 {
-		return nil, errors.New("the code does not compile:\n" + strings.Join(flaws, "\n"))
+	if len(problems) > 0 {
+		return nil, errors.New("the code does not compile:\n" + strings.Join(problems, "\n"))
 	}
 	graph, err := driver.Analyze([]*analysis.Analyzer{Analyzer}, loaded, nil)
 	if err != nil {

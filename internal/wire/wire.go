@@ -34,7 +34,7 @@ const (
 	// until standard input ends. In that test's parents it returns at once.
 	Serve Mode = "serve"
 	// Debug replays the trace file named by the role, in the trace's test,
-	// calling package hook and with no watchdog. It does not speak.
+	// calling package hook and with no watchdog. It sends no replies.
 	Debug Mode = "debug"
 	// DebugHeld is Debug, but also exits when standard input ends.
 	DebugHeld Mode = "debug-held"
@@ -99,8 +99,8 @@ type Explain struct {
 // hang violation, and the worker must be replaced.
 type Replay struct {
 	Trace *trace.Trace `json:"trace"`
-	// Dry stops before the last step runs, and takes the trace's word for the
-	// verdict. It tells the story of a trace that ends the process.
+	// Dry stops before the last step runs, and copies the verdict from the
+	// trace. It tells the story of a trace that ends the process.
 	Dry bool `json:"dry,omitempty"`
 }
 

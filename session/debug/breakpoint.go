@@ -76,8 +76,8 @@ func Seek(s *story.Story, breakpoints []Breakpoint, from, by int) (int, Breakpoi
 	return 0, Breakpoint{}
 }
 
-// Follow returns b moved to the nearest of its file's lines that reads as its
-// own did. If there is none, its line was edited, and it stays.
+// Follow returns b moved to the nearest line of its edited file that has the text
+// which its own line had. If there is none, b stays where it is.
 func (b Breakpoint) Follow(lines []string) Breakpoint {
 	text := func(line int) string {
 		if line < 1 || line > len(lines) {
@@ -97,7 +97,7 @@ func (b Breakpoint) Follow(lines []string) Breakpoint {
 	return b
 }
 
-// CheckExpression reports whether text is not even the form of a Go expression.
+// CheckExpression returns an error unless text has the syntax of a Go expression.
 func CheckExpression(text string) error {
 	if _, err := parser.ParseExpr(text); err != nil {
 		return fmt.Errorf("%q is not a Go expression: %w", text, err)

@@ -2,6 +2,7 @@ package debug
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -46,8 +48,8 @@ type reply struct {
 	Error     string
 }
 
-// patience is how long Delve gets to obey an interrupt, or to end.
-const patience = 10 * time.Second
+// timeout is how long Delve gets to obey an interrupt, or to end.
+const timeout = 10 * time.Second
 
 // A Debugger holds one replay. It is safe for concurrent use; calls take turns.
 type Debugger struct {
@@ -101,13 +103,10 @@ func outline(s *story.Story, t *trace.Trace) *story.Story {
 			o.Steps[i].Machines = append(o.Steps[i].Machines, story.Machine{Actor: m.Actor, Status: m.Status})
 		}
 	}
-	n := 0
-	for _, d := range t.Decisions {
-		if d.Op.IsStep() {
-			n++
-		}
-		if d.Op == trace.Task && n <= len(o.Steps) && o.Steps[n-1].Action.InHandler() {
-			o.Steps[n-1].Action = resumeTask
+	steps := slices.DeleteFunc(slices.Clone(t.Decisions), func(d trace.Decision) bool { return !d.Op.IsStep() })
+	for i := range min(len(steps), len(o.Steps)) {
+		if steps[i].Op == trace.Task && o.Steps[i].Action.InHandler() {
+			o.Steps[i].Action = resumeTask
 		}
 	}
 	return &o
@@ -121,16 +120,13 @@ func spawn(env []string) (*Debugger, error) {
 	if err != nil {
 		return nil, err
 	}
-	var complaints bytes.Buffer
+	var stderr bytes.Buffer
 	cmd := exec.Command(self, serverArg)
-	cmd.Args[0], cmd.Stderr = os.Args[0], &complaints
+	cmd.Args[0], cmd.Stderr = os.Args[0], &stderr
 	cmd.Env = append(append(os.Environ(), env...), "DEBUGINFOD_URLS=") // or Delve asks the network about libc
-	in, err := cmd.StdinPipe()
-	if err != nil {
-		return nil, err
-	}
-	out, err := cmd.StdoutPipe()
-	if err != nil {
+	in, inErr := cmd.StdinPipe()
+	out, outErr := cmd.StdoutPipe()
+	if err := cmp.Or(inErr, outErr); err != nil {
 		return nil, err
 	}
 	if err := cmd.Start(); err != nil {
@@ -146,8 +142,9 @@ func spawn(env []string) (*Debugger, error) {
 			d.replies <- r
 		}
 		in.Close()
-		if d.why = ErrLost; cmd.Wait() != nil {
-			first, _, _ := strings.Cut(complaints.String(), "\n")
+		d.why = ErrLost
+		if err := cmd.Wait(); err != nil {
+			first, _, _ := strings.Cut(stderr.String(), "\n")
 			d.why = fmt.Errorf("%w: %s", ErrLost, strings.TrimSpace(cmd.ProcessState.String()+" "+first))
 		}
 		close(d.ended)
@@ -176,7 +173,7 @@ func (d *Debugger) ask(ctx context.Context, q request) (reply, error) {
 		case <-d.ended:
 			return reply{}, d.why
 		case <-done:
-			done, overdue = nil, time.After(patience)
+			done, overdue = nil, time.After(timeout)
 			send(request{Interrupt: true})
 		case <-overdue:
 			d.process.Kill()
@@ -209,7 +206,7 @@ func (d *Debugger) Close() {
 	d.input.Close()
 	select {
 	case <-d.ended:
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		d.process.Kill()
 		<-d.ended
 	}

@@ -144,7 +144,7 @@ func (p *replay) formatParts(v *proc.Variable, depth int) string {
 		return "nil"
 	}
 	var parts []string
-	for i := 0; i < len(v.Children) && depth < 4; i++ {
+	for i := 0; i < len(v.Children) && depth < maxDepth; i++ {
 		switch child := &v.Children[i]; v.Kind {
 		case reflect.Struct:
 			parts = append(parts, child.Name+": "+p.format(child, depth+1))

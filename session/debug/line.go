@@ -36,7 +36,8 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 		s, err = p.returnTo(now.goroutine, &now.frames[now.user[0]], limit)
 	}
 	p.disarm(onLine)
-	if p.disarm(entered); err == nil && s.kind == entered {
+	p.disarm(entered)
+	if err == nil && s.kind == entered {
 		s, err = p.toBody(limit)
 	}
 	switch {

@@ -7,12 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/go-delve/delve/service/api"
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 func (p *replay) move(m Move) (Moment, error) {
@@ -80,11 +82,8 @@ func (p *replay) toStep(n int) (stop, error) {
 
 // calls reports whether a step begins with a call of the user's code.
 func calls(s *story.Step) bool {
-	switch s.Action {
-	case story.Start, story.Enter, story.Exit, story.Handle, story.Halt, story.RunTask, story.Restart:
-		return s.Site.Func != ""
-	}
-	return false
+	calling := []story.Action{story.Start, story.Enter, story.Exit, story.Handle, story.Halt, story.RunTask, story.Restart}
+	return slices.Contains(calling, s.Action) && s.Site.Func != ""
 }
 
 // enter goes from the start of a step into the function that it calls, if it calls one.
@@ -99,7 +98,8 @@ func (p *replay) enter() (stop, error) {
 		return stop{kind: reached}, nil
 	}
 	s, err := p.run(p.ctx, api.Continue, n+1)
-	if p.disarm(entered); err == nil && s.kind == entered {
+	p.disarm(entered)
+	if err == nil && s.kind == entered {
 		s, err = p.toBody(n + 1)
 	}
 	switch {
@@ -119,9 +119,10 @@ func (p *replay) toSite(ctx context.Context, n int, site callers.Site) (stop, er
 	if err != nil || s.kind != reached || site.Func == "" || p.startsAt(n, site) {
 		return s, err
 	}
-	p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}})
+	p.armSite(site)
 	s, err = p.run(ctx, api.Continue, n+1)
-	if p.disarm(onLine); err != nil || s.kind == onLine || s.kind == interrupted {
+	p.disarm(onLine)
+	if err != nil || s.kind == onLine || s.kind == interrupted {
 		return stop{kind: s.kind}, err
 	}
 	return p.toStep(n)
@@ -140,16 +141,16 @@ func (p *replay) toViolation() (stop, error) {
 	}
 	n := min(max(v.Step, 1), len(p.story.Steps))
 	switch v.Kind {
-	case "hang":
+	case violation.Hang:
 		return p.toHang(n, v.Site)
-	case "unhandled", "liveness", "nondeterminism":
+	case violation.Unhandled, violation.Liveness, violation.Nondeterminism:
 	default:
 		if s, err := p.reach(len(p.story.Steps)); err != nil || s.kind != reached {
 			return s, err
 		}
 		s, err := p.run(p.ctx, api.Continue, 0)
 		switch {
-		case err != nil || s.kind == interrupted || s.kind == dying || s.kind == violated && v.Kind == "deadlock":
+		case err != nil || s.kind == interrupted || s.kind == dying || s.kind == violated && v.Kind == violation.Deadlock:
 			return s, err
 		case s.kind == violated && p.isAt(v.Site):
 			return s, nil
@@ -172,42 +173,41 @@ func (p *replay) isAt(site callers.Site) bool {
 
 // toHang lets step n get stuck, and stops it there.
 func (p *replay) toHang(n int, site callers.Site) (stop, error) {
+	// The step gets as long as the watchdog gave it to reach the site. One that is still running a moment later is stuck.
 	const findSite, getStuck = 5 * time.Second, 150 * time.Millisecond
-	if s, err := p.toStep(n); err != nil || s.kind != reached {
+	s, err := p.toStep(n)
+	if err != nil || s.kind != reached {
 		return s, err
 	}
-	runFor := func(d time.Duration) (stop, error) {
+	// staysInStep runs for a while, or to an armed line, and reports whether the step is still under way.
+	staysInStep := func(d time.Duration) bool {
 		ctx, cancel := context.WithTimeout(p.ctx, d)
 		defer cancel()
-		return p.run(ctx, api.Continue, n+1)
+		s, err = p.run(ctx, api.Continue, n+1)
+		p.disarm(onLine)
+		return err == nil && (s.kind == onLine || s.kind == interrupted)
 	}
-	if !p.startsAt(n, site) && p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}}) {
-		s, err := runFor(findSite)
-		if p.disarm(onLine); err != nil || s.kind != onLine && s.kind != interrupted {
-			return p.unstuck(n, err)
-		}
+	stuck := true
+	if !p.startsAt(n, site) && p.armSite(site) {
+		stuck = staysInStep(findSite)
 	}
-	if s, err := runFor(getStuck); err != nil || s.kind != interrupted {
-		return p.unstuck(n, err)
+	if stuck {
+		stuck = staysInStep(getStuck)
 	}
 	// An interrupt can catch a loop inside the runtime's pre-emption, where its
 	// variables cannot be read. If it comes round to its line, stop there.
-	if p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}}) {
-		s, err := runFor(getStuck)
-		if p.disarm(onLine); err != nil || s.kind != onLine && s.kind != interrupted {
-			return p.unstuck(n, err)
-		}
+	if stuck && p.armSite(site) {
+		stuck = staysInStep(getStuck)
 	}
-	s, err := p.settle(stop{note: "stopped inside the stuck handler"})
+	if !stuck {
+		if err == nil {
+			_, err = p.toStep(n)
+		}
+		return stop{note: "the step did not hang this time; this is its start"}, err
+	}
+	s, err = p.settle(stop{note: "stopped inside the stuck handler"})
 	p.at.violated = true
 	return s, err
-}
-
-func (p *replay) unstuck(n int, err error) (stop, error) {
-	if err == nil {
-		_, err = p.toStep(n)
-	}
-	return stop{note: "the step did not hang this time; this is its start"}, err
 }
 
 // settle goes from wherever an interrupt has left the process to the user's code.
@@ -219,7 +219,7 @@ func (p *replay) settle(s stop) (stop, error) {
 		}
 	}
 	// The scheduler is running, so the next step is not far.
-	ctx, cancel := context.WithTimeout(context.Background(), patience/2)
+	ctx, cancel := context.WithTimeout(context.Background(), timeout/2)
 	defer cancel()
 	p.ctx = ctx
 	_, err := p.toStep(min(p.at.step+1, len(p.story.Steps)))
@@ -243,7 +243,8 @@ func (p *replay) forward(breakpoints []Breakpoint) (stop, error) {
 	case limit > last:
 		return stop{note: fmt.Sprintf("the end of the trace; %d more steps are not shown", p.story.Omitted)}, nil
 	}
-	if s, err = p.enter(); s.note == "" {
+	s, err = p.enter()
+	if s.note == "" {
 		s.note = note
 	}
 	return s, err

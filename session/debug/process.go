@@ -40,7 +40,7 @@ type replay struct {
 
 	delve *debugger.Debugger
 	at    position
-	// stacks lies beside the Stacks of the last Moment.
+	// stacks[i] holds the frames behind Stacks[i] of the last Moment.
 	stacks []stack
 }
 
@@ -58,14 +58,15 @@ type position struct {
 
 func (p *replay) launch(l *launch) (err error) {
 	p.story = l.Story
-	if p.dir, err = os.MkdirTemp("", "pswb-debug-"); err != nil {
+	p.dir, err = os.MkdirTemp("", "pswb-debug-")
+	if err != nil {
 		return err
 	}
 	tracePath := filepath.Join(p.dir, "replay.trace")
 	if err := os.WriteFile(tracePath, l.Trace, 0o600); err != nil {
 		return err
 	}
-	stdin, mode, err := leash(p.dir)
+	stdin, mode, err := targetStdin(p.dir)
 	if err != nil {
 		return err
 	}
@@ -81,7 +82,8 @@ func (p *replay) launch(l *launch) (err error) {
 // restart starts the process anew, and runs it up to the first step.
 func (p *replay) restart() (err error) {
 	p.kill()
-	if p.delve, err = debugger.New(&p.config, p.args); err != nil {
+	p.delve, err = debugger.New(&p.config, p.args)
+	if err != nil {
 		return explainLaunch(err)
 	}
 	for _, name := range [...]stopKind{begun, reached, violated, ended} {
@@ -127,12 +129,10 @@ func (p *replay) kill() {
 
 func (p *replay) close() {
 	p.kill()
-	if p.dir != "" {
-		os.RemoveAll(p.dir)
-	}
+	os.RemoveAll(p.dir)
 }
 
-// target is for what the debugger has no method for. Nothing else runs while
+// target gives access beneath the debugger's methods. Nothing else runs while
 // the process is stopped, so the lock need not be kept.
 func (p *replay) target() *proc.Target {
 	group, unlock := p.delve.LockTargetGroup()

@@ -12,7 +12,7 @@ import (
 // A hit is the nth stop at a line breakpoint in a step, counted from 1.
 type hit struct{ step, nth int }
 
-// A spot tells a place in the middle of a step again in another run of the process.
+// A spot identifies a place in the middle of a step, so that another run of the process can find it.
 type spot struct {
 	step    int
 	address uint64
@@ -35,7 +35,8 @@ func (p *replay) reverse(breakpoints []Breakpoint) (stop, error) {
 	}
 	floor, b := Seek(p.story, breakpoints, upTo+1, -1)
 	lines := slices.ContainsFunc(breakpoints, func(b Breakpoint) bool { return b.Kind == OnLine && !b.Disabled })
-	for stretch := 64; lines && upTo >= max(floor, 1); stretch *= 16 {
+	const firstStretch, growth = 64, 16 // Each stretch costs a restart, so there are few.
+	for stretch := firstStretch; lines && upTo >= max(floor, 1); stretch *= growth {
 		from := max(upTo-stretch+1, floor, 1)
 		last, s, err := p.lastHit(from, upTo, here, breakpoints)
 		if err != nil || s.kind == interrupted {
@@ -75,7 +76,8 @@ func (s spot) covers(t spot) bool {
 
 // lastHit runs the steps from one to another, but not past here, and returns the last hit.
 func (p *replay) lastHit(from, upTo int, here spot, breakpoints []Breakpoint) (last hit, s stop, err error) {
-	if s, err = p.reach(from); err != nil || s.kind != reached {
+	s, err = p.reach(from)
+	if err != nil || s.kind != reached {
 		return last, s, err
 	}
 	defer p.disarm(onLine)
@@ -86,7 +88,8 @@ func (p *replay) lastHit(from, upTo int, here spot, breakpoints []Breakpoint) (l
 		p.arm(string(entered), []uint64{address}, fmt.Sprint(hookVariable("Step"), " == ", here.step))
 	}
 	for {
-		if s, err = p.run(p.ctx, api.Continue, upTo+1); err != nil || s.kind != onLine && s.kind != entered {
+		s, err = p.run(p.ctx, api.Continue, upTo+1)
+		if err != nil || s.kind != onLine && s.kind != entered {
 			return last, s, err
 		}
 		switch {
@@ -109,7 +112,8 @@ func (p *replay) toHit(h hit, breakpoints []Breakpoint) (stop, error) {
 	defer p.disarm(onLine)
 	p.armLines(breakpoints)
 	for range h.nth {
-		if s, err = p.run(p.ctx, api.Continue, h.step+1); err != nil || s.kind != onLine {
+		s, err = p.run(p.ctx, api.Continue, h.step+1)
+		if err != nil || s.kind != onLine {
 			break
 		}
 	}

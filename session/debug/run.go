@@ -72,7 +72,8 @@ func (p *replay) resume(ctx context.Context, command string) (stop, error) {
 		}
 	})
 	state, err := p.delve.Command(&api.DebuggerCommand{Name: command}, resumed, nil, nil)
-	if close(returned); !keepRunning() {
+	close(returned)
+	if !keepRunning() {
 		<-halted
 	}
 	if err == nil && state.Exited {
@@ -106,7 +107,7 @@ func (p *replay) resume(ctx context.Context, command string) (stop, error) {
 
 // slide returns the first line with code from the given one on, and its addresses.
 func (p *replay) slide(file string, line int) (int, []uint64, error) {
-	const reach = 50
+	const reach = 50 // lines, enough to pass a long comment
 	if p.delve == nil {
 		return line, nil, nil
 	}
@@ -136,6 +137,10 @@ func (p *replay) armLines(breakpoints []Breakpoint) (armed bool) {
 	return armed
 }
 
+func (p *replay) armSite(site callers.Site) bool {
+	return p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}})
+}
+
 // armEntries sets a breakpoint, for one goroutine, at the start of each of the
 // user's functions that is wanted. It leaves out optimised ones, which are most
 // of the binary, before the costly search for their files.
@@ -149,7 +154,8 @@ func (p *replay) armEntries(goroutine int64, wanted func(callers.Site) bool) boo
 			continue
 		}
 		site := callers.Site{Func: fn.Name}
-		if site.File, _ = bi.EntryLineForFunc(fn); !wanted(site) || !p.isUser(site) {
+		site.File, _ = bi.EntryLineForFunc(fn)
+		if !wanted(site) || !p.isUser(site) {
 			continue
 		}
 		if address, err := proc.FirstPCAfterPrologue(t, fn, false); err == nil {

@@ -21,7 +21,8 @@ func init() {
 		os.Stdout = os.Stderr // Delve prints now and then
 		// The terminal's signals are for the parent; its end closes the input.
 		signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
-		debug.SetGCPercent(400) // each restart reads the debug information anew
+		const gcPercent = 400 // Each restart reads the debug information anew, which makes much garbage.
+		debug.SetGCPercent(gcPercent)
 		serve(os.Stdin, replies)
 		os.Exit(0)
 	}
@@ -40,7 +41,8 @@ func serve(in io.Reader, out io.Writer) {
 		for requests := gob.NewDecoder(in); ; {
 			var q request
 			err := requests.Decode(&q)
-			if interrupt(); err != nil {
+			interrupt()
+			if err != nil {
 				return
 			}
 			if !q.Interrupt {

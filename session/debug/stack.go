@@ -12,11 +12,12 @@ import (
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 )
 
 const (
-	deepest    = 200 // frames of a stack
-	mostParked = 64  // handlers whose stacks are read
+	maxFrames = 200 // frames of a stack
+	maxParked = 64  // handlers whose stacks are read
 )
 
 // A stack is the frames of one goroutine.
@@ -41,7 +42,7 @@ func (p *replay) isUser(s callers.Site) bool {
 // stackOf returns the stack of a goroutine. One that cannot be read has no frames.
 func (p *replay) stackOf(goroutine int64) stack {
 	s := stack{goroutine: goroutine}
-	s.frames, _ = p.delve.Stacktrace(goroutine, deepest, 0)
+	s.frames, _ = p.delve.Stacktrace(goroutine, maxFrames, 0)
 	for i := range s.frames {
 		site := siteOf(&s.frames[i])
 		if strings.HasPrefix(site.Func, module+"explorer/internal/search.") {
@@ -72,13 +73,11 @@ func (p *replay) taker(step int) int64 {
 	return id
 }
 
-func isFailover(s *story.Step) bool { return s.Action == story.Terminate || s.Action == story.Crash }
-
 // ownsStack reports whether the user's frames on the goroutine that begins the
 // step, if any, are about that step. The scheduler takes timers and failovers
 // between steps on whichever goroutine it happens to be on.
 func ownsStack(s *story.Step) bool {
-	if isFailover(s) {
+	if s.Action.IsFailover() {
 		return strings.HasPrefix(s.Point, "send:") || strings.HasPrefix(s.Point, "point:")
 	}
 	return s.Action != story.Fire
@@ -87,11 +86,7 @@ func ownsStack(s *story.Step) bool {
 // inHandler reports whether the step is one that the actor's handlers take,
 // and not its tasks or the scheduler.
 func inHandler(s *story.Step) bool {
-	switch s.Action {
-	case story.RunTask, resumeTask, story.Result, story.Fire, story.Terminate, story.Crash:
-		return false
-	}
-	return true
+	return !slices.Contains([]story.Action{story.RunTask, resumeTask, story.Result, story.Fire, story.Terminate, story.Crash}, s.Action)
 }
 
 // parked returns, for each machine that is inside a handler after the first n
@@ -137,16 +132,16 @@ func (p *replay) moment(note string) Moment {
 		return m // the story does not say who is where
 	case p.at.violated && v != nil && len(v.Waiters) > 0:
 		m.Running = add(v.Waiters[0].Actor, p.stackOf(p.taker(handlers[v.Waiters[0].Actor])))
-	case p.at.over && (!p.at.violated || v != nil && v.Kind == "liveness"): // the scheduler has ended the run
+	case p.at.over && (!p.at.violated || v != nil && v.Kind == violation.Liveness): // the scheduler has ended the run
 	case !p.at.fresh || ownsStack(step):
 		actor := step.Actor
-		if p.at.fresh && isFailover(step) && m.Step > 1 {
+		if p.at.fresh && step.Action.IsFailover() && m.Step > 1 {
 			actor = p.story.Steps[m.Step-2].Actor // whom the failover interrupts
 		}
 		m.Running = add(actor, p.current())
 	}
 	actors := slices.Sorted(maps.Keys(handlers))
-	for _, actor := range actors[:min(len(actors), mostParked)] {
+	for _, actor := range actors[:min(len(actors), maxParked)] {
 		if goroutine := p.taker(handlers[actor]); goroutine != 0 {
 			add(actor, p.stackOf(goroutine))
 		}

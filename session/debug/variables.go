@@ -12,13 +12,17 @@ import (
 	"github.com/go-delve/delve/pkg/proc"
 )
 
-const mostParts = 200 // elements of a slice or map that an open variable shows
+const (
+	maxParts    = 200 // elements of a slice or map that an open variable shows
+	maxDepth    = 4   // levels of a value that fit on one line
+	maxPointers = 8   // pointers followed in a row, since they may form a cycle
+)
 
 var (
-	// glance is enough for a variable's one line.
-	glance = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 2, MaxStringLen: 256, MaxArrayValues: 12, MaxStructFields: -1}
-	// opened is enough for the rows of its parts.
-	opened = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 1, MaxStringLen: 4096, MaxArrayValues: mostParts, MaxStructFields: -1}
+	// loadLine is enough for a variable's one line.
+	loadLine = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 2, MaxStringLen: 256, MaxArrayValues: 12, MaxStructFields: -1}
+	// loadParts is enough for the rows of its parts.
+	loadParts = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 1, MaxStringLen: 4096, MaxArrayValues: maxParts, MaxStructFields: -1}
 )
 
 func (p *replay) variables(q Query) ([]Variable, error) {
@@ -38,9 +42,9 @@ func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
 	t := tree{replay: p, open: q.Open}
 	for _, expression := range q.Watches {
 		row := Variable{Path: "=" + expression, Name: expression, Watch: true}
-		load := glance
+		load := loadLine
 		if q.Open[row.Path] {
-			load = opened
+			load = loadParts
 		}
 		if v, err := p.delve.EvalVariableInScope(goroutine, frame, 0, expression, load); err != nil {
 			row.Value, row.Bad = err.Error(), true
@@ -55,9 +59,9 @@ func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
 // rows returns the arguments and locals of a frame.
 func (p *replay) rows(goroutine int64, frame int, q Query) []Variable {
 	t := tree{replay: p, open: q.Open}
-	arguments, err := p.delve.FunctionArguments(goroutine, frame, 0, glance)
-	locals, localsErr := p.delve.LocalVariables(goroutine, frame, 0, glance)
-	if err = errors.Join(err, localsErr); err != nil {
+	arguments, argumentsErr := p.delve.FunctionArguments(goroutine, frame, 0, loadLine)
+	locals, localsErr := p.delve.LocalVariables(goroutine, frame, 0, loadLine)
+	if err := errors.Join(argumentsErr, localsErr); err != nil {
 		return []Variable{{Name: "variables", Value: err.Error(), Bad: true}}
 	}
 	for _, v := range append(arguments, locals...) {
@@ -69,7 +73,7 @@ func (p *replay) rows(goroutine int64, frame int, q Query) []Variable {
 	return t.rows
 }
 
-// isContext reports whether v is the Context that every handler has, and that says nothing.
+// isContext reports whether v is a handler's Context, which holds nothing for the user to see.
 func isContext(v *proc.Variable) bool {
 	name := v.TypeString()
 	return name == "*"+module+"machine.Context" || name == "*"+module+"monitor.Context"
@@ -85,12 +89,13 @@ type tree struct {
 // add completes row from v, and adds it and its open parts.
 func (t *tree) add(row Variable, v *proc.Variable) {
 	if row.Depth > 0 {
-		v = t.reload(v, glance)
+		v = t.reload(v, loadLine)
 	}
 	row.Type, row.Value, row.Bad = shortType(v), t.format(v, 0), v.Unreadable != nil
 	inner := t.pointee(v)
 	row.Parts = inner != nil && hasParts(inner)
-	if t.rows = append(t.rows, row); !row.Parts || !t.open[row.Path] {
+	t.rows = append(t.rows, row)
+	if !row.Parts || !t.open[row.Path] {
 		return
 	}
 	type part struct {
@@ -98,7 +103,7 @@ func (t *tree) add(row Variable, v *proc.Variable) {
 		value *proc.Variable
 	}
 	var parts []part
-	inner = t.reload(inner, opened)
+	inner = t.reload(inner, loadParts)
 	for i := 0; i < len(inner.Children); i++ {
 		switch child := &inner.Children[i]; inner.Kind {
 		case reflect.Struct:
@@ -125,17 +130,14 @@ func (t *tree) add(row Variable, v *proc.Variable) {
 }
 
 func hasParts(v *proc.Variable) bool {
-	switch v.Kind {
-	case reflect.Struct, reflect.Map, reflect.Slice, reflect.Array:
-		return v.Len > 0 && v.Unreadable == nil
-	}
-	return false
+	composite := slices.Contains([]reflect.Kind{reflect.Struct, reflect.Map, reflect.Slice, reflect.Array}, v.Kind)
+	return composite && v.Len > 0 && v.Unreadable == nil
 }
 
 // pointee follows pointers and interfaces to the value whose parts are v's. It
 // returns nil at a nil, and at the types whose insides are not the user's business.
 func (t *tree) pointee(v *proc.Variable) *proc.Variable {
-	for range 8 {
+	for range maxPointers {
 		if _, special := t.special(v); special {
 			return nil
 		}
@@ -145,8 +147,9 @@ func (t *tree) pointee(v *proc.Variable) *proc.Variable {
 		if isNil(v) {
 			return nil
 		}
-		if v = &v.Children[0]; v.OnlyAddr {
-			v = t.reload(v, glance)
+		v = &v.Children[0]
+		if v.OnlyAddr {
+			v = t.reload(v, loadLine)
 		}
 	}
 	return nil

@@ -1,4 +1,4 @@
-// Package headless is the front on a session for scripts and CI: it runs each
+// Package headless drives a session for scripts and CI: it runs each
 // command from start to end, and writes text, JSON and JUnit XML. Whatever
 // comes from the user's program is escaped before it is written.
 //
@@ -29,18 +29,10 @@ const (
 	Interrupted
 )
 
-func statusOf(v session.Verdict) Status {
-	switch v {
-	case session.Violated:
-		return Violated
-	case session.Failed:
-		return Failed
-	}
-	return Clean
-}
+var statusOf = map[session.Verdict]Status{session.Passed: Clean, session.Violated: Violated, session.Failed: Failed}
 
-// A Console is where a command writes: its results to Out, and progress and
-// what keeps it from having any to Err.
+// A Console is where a command writes: its results to Out, and its progress
+// and errors to Err.
 type Console struct {
 	Out, Err io.Writer
 	JSON     bool
@@ -48,7 +40,7 @@ type Console struct {
 
 // Fail reports the error that ends a command.
 func (c Console) Fail(err error) {
-	fmt.Fprintln(c.Err, "pswb:", block(err.Error(), ""))
+	fmt.Fprintln(c.Err, "pswb:", story.Block(err.Error(), ""))
 	if c.JSON {
 		c.emit(struct {
 			Type    string `json:"type"`
@@ -57,7 +49,7 @@ func (c Console) Fail(err error) {
 	}
 }
 
-func (c Console) warn(text string) { fmt.Fprintln(c.Err, "pswb: warning:", block(text, "")) }
+func (c Console) warn(text string) { fmt.Fprintln(c.Err, "pswb: warning:", story.Block(text, "")) }
 
 // emit writes one line of JSON, with escapes for the characters that JSON
 // allows and a terminal would act on.
@@ -110,17 +102,6 @@ func (c Console) List(ctx context.Context, s *session.Session) (Status, error) {
 		}
 	}
 	return status, err
-}
-
-// block makes text of several lines printable, with a margin before each.
-func block(text, margin string) string {
-	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\t", "    "), "\n"), "\n")
-	for i, line := range lines {
-		if line != "" {
-			lines[i] = margin + story.Printable(line)
-		}
-	}
-	return strings.Join(lines, "\n")
 }
 
 // count returns "1 step" or "12,345 steps".

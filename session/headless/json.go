@@ -14,7 +14,7 @@ type result struct {
 	Verdict     session.Verdict  `json:"verdict"`
 	Iterations  int              `json:"iterations"`
 	Bounded     int              `json:"bounded"`
-	Violations  []violation      `json:"violations"`
+	Violations  []jsonViolation  `json:"violations"`
 	Coverage    coverage.Summary `json:"coverage"`
 	Steps       int              `json:"steps"`
 	Seed        uint64           `json:"seed"`
@@ -27,7 +27,8 @@ type result struct {
 	Sweep       []sweep.Sum      `json:"sweep,omitempty"`
 }
 
-type violation struct {
+// A jsonViolation is the public form of a session.Finding.
+type jsonViolation struct {
 	Kind      string `json:"kind"`
 	Message   string `json:"message"`
 	Trace     string `json:"trace"`
@@ -52,14 +53,14 @@ type tally struct {
 func resultOf(r *session.Record) result {
 	line := result{
 		Type: "result", Package: r.Package, Test: r.Test, Iterations: r.Result.Iterations, Bounded: r.Result.Bounded,
-		Violations: []violation{}, Coverage: coverage.Summarize(r.Result.Coverage),
+		Violations: []jsonViolation{}, Coverage: coverage.Summarize(r.Result.Coverage),
 		Steps: r.Result.Steps, Seed: *r.Settings.WithDefaults().Seed, Seconds: r.Elapsed.Seconds(),
 		Warnings: r.Result.Review(r.Settings), Exhausted: r.Result.Exhausted, Interrupted: r.Interrupted,
 	}
 	line.Verdict, line.Message = r.Verdict()
 	for _, f := range r.Findings {
-		line.Violations = append(line.Violations, violation{
-			Kind: f.Kind, Message: f.Message, Trace: f.Trace, File: f.Site.File, Line: f.Site.Line, Wanted: f.Wanted,
+		line.Violations = append(line.Violations, jsonViolation{
+			Kind: string(f.Kind), Message: f.Message, Trace: f.Trace, File: f.Site.File, Line: f.Site.Line, Wanted: f.Wanted,
 			Strategy: f.Strategy, Iteration: f.Iteration, Count: f.Count, Steps: f.Steps, Story: f.Story, Output: f.Output, Command: f.Command,
 		})
 		if f.Unsaved != "" {

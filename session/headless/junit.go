@@ -81,9 +81,9 @@ func writeJUnit(path string, results *session.Results, config session.Config) er
 func junitCaseOf(r *session.Record, config session.Config) junitCase {
 	test := junitCase{Class: r.Package, Name: story.Printable(r.Test), Seconds: math.Round(r.Elapsed.Seconds()*1000) / 1000}
 	verdict, why := r.Verdict()
-	problem := &junitProblem{Message: block(why, ""), Text: headline(r) + "\n" + details(config, r)}
+	problem := &junitProblem{Message: story.Block(why, ""), Text: headline(r) + "\n" + details(config, r)}
 	if i := slices.IndexFunc(r.Findings, func(f session.Finding) bool { return !f.Wanted }); i >= 0 {
-		problem.Type, problem.Message = r.Findings[i].Kind, block(r.Findings[i].Message, "")
+		problem.Type, problem.Message = string(r.Findings[i].Kind), story.Block(r.Findings[i].Message, "")
 	}
 	switch {
 	case verdict == session.Violated:

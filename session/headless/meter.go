@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -18,27 +19,28 @@ import (
 // A meter shows progress until it is stopped. On a terminal it redraws one line
 // and leaves nothing behind; in a log it writes lines, ever less often.
 type meter struct {
-	text       atomic.Pointer[func() string]
-	quit, done chan struct{}
+	text    atomic.Pointer[func() string]
+	quit    chan struct{}
+	running sync.WaitGroup
 }
 
 const (
-	redraw                     = 200 * time.Millisecond
-	firstLogLine, lastLogLines = 2 * time.Second, time.Minute
+	redraw = 200 * time.Millisecond // on a terminal
+	// In a log the pause doubles between these, so that a long run does not flood it.
+	minLogPause, maxLogPause = 2 * time.Second, time.Minute
 )
 
 func startMeter(w io.Writer) *meter {
-	m := &meter{quit: make(chan struct{}), done: make(chan struct{})}
+	m := &meter{quit: make(chan struct{})}
 	m.show(func() string { return "starting" })
-	go m.run(w)
+	m.running.Go(func() { m.run(w) })
 	return m
 }
 
 func (m *meter) run(w io.Writer) {
-	defer close(m.done)
 	file, _ := w.(*os.File)
 	terminal := file != nil && term.IsTerminal(file.Fd()) && os.Getenv("TERM") != "dumb"
-	pause := firstLogLine
+	pause := minLogPause
 	if terminal {
 		pause = redraw
 		defer io.WriteString(w, "\r"+ansi.EraseLineRight)
@@ -52,7 +54,7 @@ func (m *meter) run(w io.Writer) {
 		line := story.Printable((*m.text.Load())())
 		if !terminal {
 			fmt.Fprintln(w, "pswb:", line)
-			pause = min(2*pause, lastLogLines)
+			pause = min(2*pause, maxLogPause)
 			continue
 		}
 		if width, _, err := term.GetSize(file.Fd()); err == nil && width > 0 {
@@ -66,7 +68,7 @@ func (m *meter) show(text func() string) { m.text.Store(&text) }
 
 func (m *meter) stop() {
 	close(m.quit)
-	<-m.done
+	m.running.Wait()
 }
 
 func (m *meter) building(p session.Progress) {

@@ -6,10 +6,11 @@ import (
 	"io"
 	"path/filepath"
 
+	"github.com/pswb/pswb/coverage/diagram"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session"
-	"github.com/pswb/pswb/session/internal/diagram"
 )
 
 // Replay runs the trace at path on the code as it is now, and tells its story,
@@ -27,12 +28,13 @@ func (c Console) Replay(ctx context.Context, s *session.Session, path string, me
 		m.show(func() string { return "replaying " + t.Name })
 		replay, err = s.Replay(ctx, t, tr)
 	}
-	if m.stop(); err != nil {
+	m.stop()
+	if err != nil {
 		return Failed, err
 	}
 
 	out := replay.Outcome
-	f := session.FindingOf(out, 0)
+	f := out.Finding(0)
 	f.Trace, f.Output = path, replay.Output
 	status, reproduced, conclusion := conclude(tr, out)
 	switch {
@@ -56,22 +58,22 @@ func (c Console) Replay(ctx context.Context, s *session.Session, path string, me
 		io.WriteString(c.Out, diagram.Sequence(out.Story))
 		c.Out = c.Err
 	default:
-		fmt.Fprintf(c.Out, "%s\n\n%s\n\n", block(t.Package.ImportPath+" "+t.Name, ""), block(tell(f), ""))
+		fmt.Fprintf(c.Out, "%s\n\n%s\n\n", story.Block(t.Package.ImportPath+" "+t.Name, ""), story.Block(tell(f), ""))
 	}
 	for _, warning := range out.Warnings {
-		fmt.Fprintln(c.Out, block("warning: "+warning, ""))
+		fmt.Fprintln(c.Out, story.Block("warning: "+warning, ""))
 	}
 	if status == Violated && !mermaid {
-		conclusion += "\nto debug it:  " + s.Config.TraceCommand("debug", path) + "\nto repeat it: " + s.Config.TraceCommand("replay", path)
+		conclusion += "\n" + traceCommands(s.Config, path)
 	}
-	fmt.Fprintln(c.Out, block(conclusion, ""))
+	fmt.Fprintln(c.Out, story.Block(conclusion, ""))
 	return status, nil
 }
 
 // conclude says what a replay shows about its trace.
 func conclude(tr *trace.Trace, out job.Outcome) (status Status, reproduced bool, text string) {
 	if out.Diverged != nil {
-		text = fmt.Sprintf("the trace is stale: it %v; it was followed as far as it fits\n", out.Diverged)
+		text = out.Diverged.Stale("the trace") + "\n"
 	}
 	switch got := out.Trace; {
 	case got.Kind == "" && tr.Kind == "":

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session"
 )
 
@@ -25,7 +26,7 @@ func (c Console) Test(ctx context.Context, s *session.Session, run Run) (Status,
 	results, status, err := c.explore(ctx, s, run, func(r *session.Record) { c.report(s.Config, r) })
 	if err != nil {
 		if run.JUnit != "" { // in place of an earlier report, which may be green
-			writeJUnit(run.JUnit, &session.Results{Incomplete: block(err.Error(), "")}, s.Config)
+			writeJUnit(run.JUnit, &session.Results{Incomplete: story.Block(err.Error(), "")}, s.Config)
 		}
 		return status, err
 	}
@@ -60,12 +61,13 @@ func configOf(r *session.Results) session.Config {
 func worst(results *session.Results) (status Status) {
 	for i := range results.Tests {
 		verdict, _ := results.Tests[i].Verdict()
-		status = max(status, statusOf(verdict))
+		status = max(status, statusOf[verdict])
 	}
 	return status
 }
 
-// save writes the files of a run. It is an error to lose those that somebody is waiting for.
+// save writes the files of a run. Failing to write results is only a warning, unless
+// they are those of a shard or a merge.
 func (c Console) save(results *session.Results, out string, config session.Config, junit string) (status Status) {
 	path, err := results.Save(out)
 	switch {
@@ -75,7 +77,7 @@ func (c Console) save(results *session.Results, out string, config session.Confi
 		c.Fail(err)
 		status = Failed
 	case results.Merged > 0:
-		fmt.Fprintf(c.Err, "pswb: merged %s into %s\n", count(results.Merged, "shard"), block(config.Rel(path), ""))
+		fmt.Fprintf(c.Err, "pswb: merged %s into %s\n", count(results.Merged, "shard"), story.Block(config.Rel(path), ""))
 	}
 	if junit == "" {
 		return status
@@ -122,7 +124,8 @@ func (c Console) explore(ctx context.Context, s *session.Session, run Run, repor
 		if ctx.Err() != nil {
 			break
 		}
-		if unknownPoint = all.CheckPoints(r.Settings.Failover, r.Settings); unknownPoint == nil {
+		unknownPoint = all.CheckPoints(r.Settings.Failover, r.Settings)
+		if unknownPoint == nil {
 			flush()
 		}
 	}
@@ -159,10 +162,9 @@ func (c Console) exploreOne(ctx context.Context, s *session.Session, t *session.
 func checkStrategies(names []string, tests []*session.Test) error {
 	var custom []string
 	for _, t := range tests {
-		custom = append(custom, t.Strategies...)
+		custom = job.Union(custom, t.Strategies)
 	}
 	slices.Sort(custom)
-	custom = slices.Compact(custom)
 	for _, name := range strategy.Expand(names...) {
 		word, _, _ := strings.Cut(name, ":")
 		switch _, err := strategy.New(name); {

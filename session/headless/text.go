@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/coverage/report"
+	"github.com/pswb/pswb/failover/sweep"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session"
 )
@@ -54,7 +56,7 @@ func figures(s coverage.Summary) string {
 // details returns the lines that follow a test's headline.
 func details(config session.Config, r *session.Record) string {
 	var b strings.Builder
-	say := func(text string) { b.WriteString(block(text, margin) + "\n") }
+	say := func(text string) { b.WriteString(story.Block(text, margin) + "\n") }
 	for _, warning := range r.Result.Review(r.Settings) {
 		say("warning: " + warning)
 	}
@@ -69,14 +71,14 @@ func details(config session.Config, r *session.Record) string {
 	}
 	for _, f := range r.Findings {
 		if f.Wanted {
-			say(fmt.Sprintf("found the wanted violation in iteration %d, %s: %s: %s", f.Iteration, count(f.Steps, "step"), f.Kind, f.Message))
+			say(f.FoundWanted(count(f.Steps, "step")))
 			say(whereNext(config, f))
 		}
 	}
 	for _, f := range r.Findings {
 		if !f.Wanted {
 			b.WriteByte('\n')
-			say(tell(f) + "\n" + origin(f) + "\n" + whereNext(config, f))
+			say(tell(f) + "\n" + f.Origin("") + "\n" + whereNext(config, f))
 		}
 	}
 	return b.String()
@@ -87,34 +89,27 @@ func tell(f session.Finding) string {
 	if f.Output == "" {
 		return f.Story
 	}
-	return f.Story + "\noutput:\n" + block(f.Output, margin) + "\n"
+	return f.Story + "\noutput:\n" + story.Block(f.Output, margin) + "\n"
 }
 
-func origin(f session.Finding) string {
-	text := fmt.Sprintf("found by %s in iteration %d", f.Strategy, f.Iteration)
-	if f.Count > 1 {
-		text += fmt.Sprintf(", and in %d more", f.Count-1)
-	}
-	if f.Unshrunk > f.Steps {
-		text += fmt.Sprintf("; shrunk from %d steps to %d", f.Unshrunk, f.Steps)
-	}
-	return text
-}
-
-// whereNext ends with the command that repeats a finding.
+// whereNext lists the commands for a finding. The one that repeats it comes last.
 func whereNext(config session.Config, f session.Finding) string {
 	if f.Trace == "" {
 		return f.Unsaved + "\nto repeat it: " + f.Command
 	}
-	text := "to debug it:  " + config.TraceCommand("debug", f.Trace) + "\nto repeat it: " + config.TraceCommand("replay", f.Trace)
+	text := traceCommands(config, f.Trace)
 	if f.Wanted {
 		return text
 	}
 	return "to search again: " + f.Command + "\n" + text
 }
 
-// summarize counts the verdicts. It is progress, so that the last thing that a
-// violation leaves in Out is its command.
+func traceCommands(config session.Config, path string) string {
+	return "to debug it:  " + config.TraceCommand("debug", path) + "\nto repeat it: " + config.TraceCommand("replay", path)
+}
+
+// summarize counts the verdicts. It writes to Err, so that Out ends with the
+// command that repeats the last violation.
 func (c Console) summarize(results *session.Results) {
 	verdicts := map[session.Verdict]int{}
 	for i := range results.Tests {
@@ -133,4 +128,29 @@ func (c Console) summarize(results *session.Results) {
 		}
 		fmt.Fprintln(c.Err, "pswb:", text)
 	}
+}
+
+func sweepCell(c sweep.Count) string {
+	switch {
+	case c.Failovers == 0:
+		return "never fired"
+	case c.Violations > 0:
+		return fmt.Sprintf("VIOLATION in %d of %d", c.Violations, c.Failovers)
+	}
+	return fmt.Sprintf("ok in %d", c.Failovers)
+}
+
+func sweepOf(rows []coverage.Row) []sweep.Sum {
+	return slices.SortedFunc(slices.Values(sweep.Sums(rows)), func(a, b sweep.Sum) int { return strings.Compare(a.Point, b.Point) })
+}
+
+func sweepTable(rows []sweep.Sum) string {
+	if len(rows) == 0 {
+		return "there was nothing to sweep: the test supervises no service"
+	}
+	cells := [][]string{{"point", "terminate", "crash"}}
+	for _, r := range rows {
+		cells = append(cells, []string{r.Point, sweepCell(r.Terminate), sweepCell(r.Crash)})
+	}
+	return report.Table(cells)
 }

@@ -4,6 +4,7 @@ package child
 
 import (
 	"os"
+	"slices"
 	"syscall"
 )
 
@@ -16,8 +17,6 @@ func Kill(p *os.Process) { syscall.Kill(-p.Pid, syscall.SIGKILL) }
 // Killed reports whether a signal from outside ended the process.
 func Killed(state *os.ProcessState) bool {
 	status, ok := state.Sys().(syscall.WaitStatus)
-	if !ok || !status.Signaled() {
-		return false
-	}
-	return status.Signal() == syscall.SIGKILL || status.Signal() == syscall.SIGTERM || status.Signal() == syscall.SIGHUP
+	fromOutside := []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGHUP}
+	return ok && status.Signaled() && slices.Contains(fromOutside, status.Signal())
 }

@@ -25,11 +25,6 @@ type Tool struct {
 	env   map[string]string
 }
 
-// An Error is the go command's own account of why it failed.
-type Error struct{ Output string }
-
-func (e *Error) Error() string { return e.Output }
-
 // buildVariables are the settings of the go command that bear on a binary.
 var buildVariables = []string{
 	"GOVERSION", "GOROOT", "GOOS", "GOARCH", "GOAMD64", "GOARM", "GOARM64", "GO386", "GOFLAGS", "GOEXPERIMENT", "GOFIPS140",
@@ -103,7 +98,7 @@ func (t *Tool) run(ctx context.Context, args ...string) ([]byte, error) {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case err != nil && stderr.Len() > 0:
-		return nil, &Error{strings.TrimSpace(stderr.String())}
+		return nil, errors.New(strings.TrimSpace(stderr.String()))
 	case err != nil:
 		return nil, fmt.Errorf("go %s: %w", args[0], err)
 	}

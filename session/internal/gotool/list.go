@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -36,17 +37,6 @@ func (p *Package) Path() string {
 	return path
 }
 
-// Problem returns what keeps the package from loading, or "".
-func (p *Package) Problem() string {
-	switch {
-	case p.Error == nil:
-		return ""
-	case p.Error.Pos == "":
-		return p.Error.Err
-	}
-	return p.Error.Pos + ": " + p.Error.Err
-}
-
 // A Target is a package that the user has named, with what its tests are made of.
 type Target struct {
 	*Package
@@ -54,6 +44,17 @@ type Target struct {
 	// imports, without the standard library. It is empty if there are no tests.
 	Parts   []*Package
 	godebug string
+}
+
+// LoadError returns what keeps the target's imports from being known. Such a
+// package may hold explorable tests, so it cannot be passed over.
+func (t Target) LoadError() error {
+	for _, p := range append([]*Package{t.Package}, t.Parts...) {
+		if p.Error != nil {
+			return errors.New(strings.TrimPrefix(p.Error.Pos+": "+p.Error.Err, ": "))
+		}
+	}
+	return nil
 }
 
 // List returns the packages that match the patterns.
@@ -69,7 +70,8 @@ func (t *Tool) List(ctx context.Context, patterns []string) ([]Target, error) {
 		if err := decoder.Decode(p); err != nil {
 			return nil, fmt.Errorf("cannot read the output of go list: %w", err)
 		}
-		if all[p.ImportPath] = p; !p.DepOnly && p.ForTest == "" {
+		all[p.ImportPath] = p
+		if !p.DepOnly && p.ForTest == "" {
 			named = append(named, p)
 		}
 	}

@@ -20,10 +20,6 @@ type mentions struct {
 	dynamic []string
 }
 
-func newGraph() *graph {
-	return &graph{edges: map[types.Object]*mentions{}, methods: map[types.Object][]types.Object{}}
-}
-
 func (g *graph) add(file *ast.File, info *types.Info) {
 	ast.Inspect(file, func(n ast.Node) bool {
 		switch n := n.(type) {

@@ -46,7 +46,8 @@ func UsesExplorer(target gotool.Target) bool {
 // Scan reads the target. Its only error is one of syntax, or of reading a file.
 func Scan(target gotool.Target) (Findings, error) {
 	var found Findings
-	fset, g := token.NewFileSet(), newGraph()
+	fset := token.NewFileSet()
+	g := &graph{edges: map[types.Object]*mentions{}, methods: map[types.Object][]types.Object{}}
 	checked := map[string]*types.Package{}
 	var tests []types.Object
 	for _, p := range target.Parts {
@@ -66,7 +67,8 @@ func Scan(target gotool.Target) (Findings, error) {
 		info := &types.Info{Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{}}
 		config := types.Config{Importer: importer{p, checked}, FakeImportC: true, Error: func(error) {}}
 		pkg, _ := config.Check(p.Path(), fset, files, info)
-		if checked[p.ImportPath] = pkg; p.Path() == explorerPkg {
+		checked[p.ImportPath] = pkg
+		if p.Path() == explorerPkg {
 			g.run = pkg.Scope().Lookup("Run")
 		}
 		for _, file := range files {

@@ -3,6 +3,7 @@ package worker
 import (
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -29,8 +30,8 @@ func exitOf(state *os.ProcessState, output string, wrapped bool) Exit {
 	return e
 }
 
-// String returns the status, and on the next lines the gist of the output.
-func (e Exit) String() string { return strings.TrimSpace(e.Status + "\n" + e.Gist()) }
+// String returns the status, and on the next lines an excerpt of the output.
+func (e Exit) String() string { return strings.TrimSpace(e.Status + "\n" + e.Excerpt()) }
 
 // Cause says why the process died, and where in the user's code if that is known.
 func (e Exit) Cause() (message string, stack []callers.Site) {
@@ -54,23 +55,20 @@ func (e Exit) lastFatal() []int {
 	return all[len(all)-1]
 }
 
-// chatter matches the lines that -test.v prints of its own.
-var chatter = regexp.MustCompile(`(?m)^(=== (RUN|PAUSE|CONT|NAME) .*|\s*--- (PASS|SKIP|FAIL): .*|PASS|FAIL)(\n|$)`)
+// testLog matches the lines that -test.v prints of its own.
+var testLog = regexp.MustCompile(`(?m)^(=== (RUN|PAUSE|CONT|NAME) .*|\s*--- (PASS|SKIP|FAIL): .*|PASS|FAIL)(\n|$)`)
 
-// Gist returns the part of the output that a person would read: the last lines
+// Excerpt returns the part of the output that a person would read: the last lines
 // that the test printed, and the start of any traceback.
-func (e Exit) Gist() string {
-	const lastPrinted = 40
-	printed, traceback, firstOfTraceback := e.Output, "", 20
+func (e Exit) Excerpt() string {
+	const lastPrinted, ofTraceback, ofRace = 40, 20, 60 // lines; the report of a race has two stacks
+	printed, traceback, firstOfTraceback := e.Output, "", ofTraceback
 	if at := e.lastFatal(); at != nil {
 		printed, traceback = e.Output[:at[0]], e.Output[at[0]:]
-	} else if at := strings.Index(e.Output, "WARNING: DATA RACE"); at >= 0 { // it has two stacks
-		printed, traceback, firstOfTraceback = e.Output[:at], e.Output[at:], 60
+	} else if at := strings.Index(e.Output, "WARNING: DATA RACE"); at >= 0 {
+		printed, traceback, firstOfTraceback = e.Output[:at], e.Output[at:], ofRace
 	}
-	var lines []string
-	for line := range strings.Lines(chatter.ReplaceAllString(printed, "")) {
-		lines = append(lines, line)
-	}
+	lines := slices.Collect(strings.Lines(testLog.ReplaceAllString(printed, "")))
 	if len(lines) > lastPrinted {
 		lines = append([]string{"…\n"}, lines[len(lines)-lastPrinted:]...)
 	}
@@ -93,7 +91,8 @@ const tailSize = 1 << 20
 func (t *tail) Write(p []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.text = append(t.text, p...); len(t.text) > 2*tailSize {
+	t.text = append(t.text, p...)
+	if len(t.text) > 2*tailSize {
 		t.text = t.text[:copy(t.text, t.text[len(t.text)-tailSize:])]
 	}
 	return len(p), nil

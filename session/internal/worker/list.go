@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/wire"
 )
 
@@ -28,7 +29,8 @@ func (g *Group) List(ctx context.Context, b Binary, tests []string, f Filter) ([
 	for _, test := range tests {
 		own := all.under(test)
 		if !all.clean() {
-			if own, err = g.listAlone(ctx, b, test, f); err != nil {
+			own, err = g.listAlone(ctx, b, test, f)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -53,7 +55,7 @@ func (g *Group) listAlone(ctx context.Context, b Binary, test string, f Filter) 
 		return hellos, nil
 	}
 	for _, name := range second.failed(test) {
-		// One that has reached Run only has a clean-up that cannot stand a Run which did nothing.
+		// If the test has reached Run, it was its clean-up that failed, because Run did nothing.
 		if !slices.ContainsFunc(hellos, func(h wire.Hello) bool { return h.Test == name }) {
 			hellos = append(hellos, wire.Hello{Test: name, Error: fmt.Sprintf("the test fails outside explorer.Run: %v", second.exit)})
 		}
@@ -68,10 +70,10 @@ type pass struct {
 }
 
 const (
-	// setUpPatience is how long a pass may be silent: go test's default timeout.
-	setUpPatience = 10 * time.Minute
-	// afterRunPatience applies once Run has returned to code that may wait for its effects.
-	afterRunPatience = 10 * time.Second
+	// setUpTimeout is how long a pass may be silent: go test's default timeout.
+	setUpTimeout = 10 * time.Minute
+	// afterRunTimeout applies once Run has returned to code that may wait for its effects.
+	afterRunTimeout = 10 * time.Second
 )
 
 func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mode) (pass, error) {
@@ -81,7 +83,7 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 		return result, err
 	}
 	defer p.Dismiss()
-	for patience := setUpPatience; ; {
+	for timeout := setUpTimeout; ; {
 		select {
 		case r, ok := <-p.replies:
 			switch {
@@ -94,13 +96,14 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 				return result, fmt.Errorf("the tests in %s use a version of the pswb library that this command cannot talk to "+
 					"(protocol %d, not %d); use the same version of both", b.Dir, r.Hello.Version, wire.Version)
 			default:
-				if result.hellos = append(result.hellos, *r.Hello); mode == wire.List {
-					patience = afterRunPatience
+				result.hellos = append(result.hellos, *r.Hello)
+				if mode == wire.List {
+					timeout = afterRunTimeout
 				}
 			}
-		case <-time.After(patience):
+		case <-time.After(timeout):
 			result.exit = p.End()
-			result.exit.Status, result.exit.Success = fmt.Sprintf("it was silent for %v", patience), false
+			result.exit.Status, result.exit.Success = fmt.Sprintf("it was silent for %v", timeout), false
 			return result, nil
 		case <-ctx.Done():
 			return result, ctx.Err()
@@ -129,10 +132,9 @@ func (p pass) under(test string) []wire.Hello {
 		if h.Test != test && !strings.HasPrefix(h.Test, test+"/") {
 			continue
 		}
-		if i := slices.IndexFunc(hellos, func(known wire.Hello) bool { return known.Test == h.Test }); i < 0 {
-			hellos = append(hellos, h)
-		} else if h.Error != "" {
-			hellos[i] = h
+		kept, _ := job.Upsert(&hellos, h, func(h *wire.Hello) string { return h.Test })
+		if h.Error != "" {
+			*kept = h
 		}
 	}
 	// Parallel subtests arrive in any order; the log has the one in which they began.

@@ -61,8 +61,10 @@ type Process struct {
 const (
 	// teardown is the time that a dismissed process has to run its test's clean-up.
 	teardown = 1500 * time.Millisecond
-	// lastWords is the time that it has to act on SIGTERM, and that its output has to arrive.
-	lastWords = 500 * time.Millisecond
+	// killGrace is the time that it has to act on SIGTERM, and that its output has to arrive.
+	killGrace = 500 * time.Millisecond
+	// maxQueued is more requests than are ever sent ahead, so that Send does not block.
+	maxQueued = 16
 )
 
 // Serve starts a process that answers requests about one test, and waits until it is ready.
@@ -97,14 +99,14 @@ func (g *Group) start(b Binary, pattern string, mode wire.Mode, target string) (
 		return nil, err
 	}
 	defer sink.Close()
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = b.Dir, sink, output, lastWords
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = b.Dir, sink, output, killGrace
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
 		stdout.Close()
 		return nil, err
 	}
 	dismissed, dismiss := context.WithCancel(context.Background())
-	p := &Process{requests: make(chan wire.Request, 16), replies: make(chan wire.Reply), dismiss: dismiss, gone: make(chan struct{})}
+	p := &Process{requests: make(chan wire.Request, maxQueued), replies: make(chan wire.Reply), dismiss: dismiss, gone: make(chan struct{})}
 	if err := g.admit(p, cmd, len(b.Exec) > 0); err != nil {
 		stdin.Close()
 		stdout.Close()
@@ -148,7 +150,7 @@ func (g *Group) admit(p *Process, cmd *exec.Cmd, wrapped bool) error {
 }
 
 // await returns when the process and its group are gone. Once it is dismissed,
-// it is told to go in ever plainer terms.
+// its input is closed, then it gets SIGTERM, and then SIGKILL.
 func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer) {
 	exited := make(chan struct{})
 	go func() {
@@ -166,9 +168,10 @@ func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer) {
 	select {
 	case <-exited:
 	case <-dismissed.Done():
-		if stdin.Close(); !exitsWithin(teardown) {
+		stdin.Close()
+		if !exitsWithin(teardown) {
 			child.Terminate(cmd.Process)
-			exitsWithin(lastWords)
+			exitsWithin(killGrace)
 		}
 	}
 	child.Kill(cmd.Process)
@@ -189,17 +192,20 @@ func (p *Process) write(dismissed context.Context, stdin io.Writer) {
 func (p *Process) read(dismissed context.Context, r *wire.Reader) {
 	defer p.dismiss()
 	defer close(p.replies)
-	for garbled := false; !garbled; {
+	for {
 		reply, err := r.Read()
 		if err == io.EOF || err == io.ErrUnexpectedEOF || errors.Is(err, os.ErrDeadlineExceeded) {
 			return
 		}
-		if garbled = err != nil; garbled { // the test is not at fault, so this must not look like its death
+		if err != nil { // The test is not at fault, so this must not look like its death.
 			reply.Error = err.Error() + "; use the same version of the pswb command and library"
 		}
 		select {
 		case p.replies <- reply:
 		case <-dismissed.Done():
+		}
+		if err != nil {
+			return
 		}
 	}
 }

@@ -52,5 +52,5 @@ func TestOutputIsBounded(t *testing.T) {
 	}
 	output.Write([]byte("=== RUN   TestA\nlast\n--- FAIL: TestA (0.00s)\nFAIL\n"))
 	require.LessOrEqual(t, len(output.String()), 2*tailSize)
-	require.Equal(t, "…\n"+strings.Repeat("noise\n", 39)+"last", Exit{Output: output.String()}.Gist())
+	require.Equal(t, "…\n"+strings.Repeat("noise\n", 39)+"last", Exit{Output: output.String()}.Excerpt())
 }

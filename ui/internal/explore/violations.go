@@ -16,7 +16,7 @@ import (
 func (s *Screen) violationItems(t *test) []item {
 	var items []item
 	for _, v := range t.Totals.Sightings {
-		kind, text, tag := kit.Bad.Of(v.Kind+"  "), kit.Plain, ""
+		kind, text, tag := kit.Bad.Of(string(v.Kind)+"  "), kit.Plain, ""
 		switch {
 		case v.Stale:
 			kind.Style, text, tag = kit.Dim, kit.Dim, "old code  "

@@ -1,12 +1,15 @@
 // Package diagram draws coverage as Mermaid and DOT graphs, and an execution as
 // a Mermaid sequence diagram. Users' names appear only in labels, escaped, and
 // never as identifiers. It does no I/O.
+//
+// It serves the pswb command, and is no part of the API that releases keep.
 package diagram
 
 import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/pswb/pswb/coverage"
 )
@@ -48,6 +51,27 @@ func counted(text string, hits int64) string {
 	return fmt.Sprintf("%s (%d)", text, hits)
 }
 
+// Draw returns the graph with the given name, or all for "", in the format "dot" or "mermaid".
+func Draw(rows []coverage.Row, format, name string) (string, error) {
+	var graphs []Graph
+	var names []string
+	for _, g := range Graphs(rows) {
+		names = append(names, g.Name)
+		if name == "" || g.Name == name && graphs == nil {
+			graphs = append(graphs, g)
+		}
+	}
+	switch {
+	case graphs == nil:
+		return "", fmt.Errorf("unknown diagram %q: the valid ones are %s", name, strings.Join(names, ", "))
+	case format == "dot":
+		return DOT(graphs), nil
+	case name != "":
+		return graphs[0].Mermaid(), nil
+	}
+	return Markdown(graphs), nil
+}
+
 // Graphs returns a state diagram for each machine and monitor type that some
 // run created, and last the graph named "messages".
 func Graphs(rows []coverage.Row) []Graph {
@@ -65,7 +89,8 @@ func Graphs(rows []coverage.Row) []Graph {
 	var graphs []Graph
 	for _, id := range types {
 		g := stateGraph(byType[id])
-		if g.Name = id.name; namesakes[id.name] > 1 || id.name == "messages" {
+		g.Name = id.name
+		if namesakes[id.name] > 1 || id.name == "messages" {
 			g.Name = path.Base(id.pkg) + "." + id.name
 		}
 		graphs = append(graphs, g)

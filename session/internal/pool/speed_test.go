@@ -1,4 +1,4 @@
-package crew
+package pool
 
 import (
 	"bytes"
@@ -94,7 +94,7 @@ func (s *sleeper) Dismiss()                   { s.dismiss() }
 func (s *sleeper) End() worker.Exit           { return worker.Exit{} }
 
 // BenchmarkCoordinator reports how much of their time simulated workers spend
-// working, while a front asks for the Status five times a second.
+// working, while a front asks for a Snapshot five times a second.
 func BenchmarkCoordinator(b *testing.B) {
 	const window = 10 * time.Second
 	first, batch := script()
@@ -102,7 +102,7 @@ func BenchmarkCoordinator(b *testing.B) {
 		b.Run(fmt.Sprint("workers=", workers), func(b *testing.B) {
 			c := Start(Plan{
 				Settings: job.Settings{Iterations: job.Endless}, Workers: workers, Release: Worker.Dismiss,
-				Hire: func(context.Context) (Worker, error) {
+				Acquire: func(context.Context) (Worker, error) {
 					s := &sleeper{requests: make(chan wire.Request, 16), replies: make(chan wire.Reply)}
 					s.ctx, s.dismiss = context.WithCancel(context.Background())
 					go s.run(first, batch)
@@ -111,16 +111,16 @@ func BenchmarkCoordinator(b *testing.B) {
 				},
 			})
 			time.Sleep(3 * simulatedBatch)
-			before, polls, polling := c.Status(), 0, time.Duration(0)
+			before, polls, polling := c.Snapshot(), 0, time.Duration(0)
 			for b.Loop() {
 				for end := time.Now().Add(window); time.Now().Before(end); polls++ {
 					began := time.Now()
-					c.Status()
+					c.Snapshot()
 					polling += time.Since(began)
 					time.Sleep(200 * time.Millisecond)
 				}
 			}
-			after := c.Status()
+			after := c.Snapshot()
 			c.Stop()
 			<-c.Done()
 			worked := float64(after.Result.Iterations-before.Result.Iterations) / simulatedReports * simulatedBatch.Seconds()

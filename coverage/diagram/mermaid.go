@@ -2,6 +2,7 @@ package diagram
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -58,17 +59,11 @@ func (g Graph) Mermaid() string {
 	return b.String()
 }
 
-// mermaidText escapes a label. Mermaid takes "direction TB" for a command wherever in a line it stands.
-func mermaidText(text string) string {
-	var b strings.Builder
-	for word := range strings.SplitAfterSeq(escape(text, ""), " ") {
-		if strings.HasSuffix(strings.ToLower(word), "direction ") {
-			word = word[:len(word)-1] + "#32;"
-		}
-		b.WriteString(word)
-	}
-	return b.String()
-}
+// Mermaid takes "direction TB" for a command wherever in a line it stands.
+var direction = regexp.MustCompile(`(?i)(direction) `)
+
+// mermaidText escapes a label.
+func mermaidText(text string) string { return direction.ReplaceAllString(escape(text, ""), "$1#32;") }
 
 // escape writes all but letters, digits and harmless marks as character
 // references: &#60; for HTML and Markdown, and #60; for Mermaid.
@@ -102,7 +97,7 @@ func Sequence(s *story.Story) string {
 			banner("from here on, fair scheduling without faults or failovers")
 		}
 		switch {
-		case step.Action == story.Terminate || step.Action == story.Crash:
+		case step.Action.IsFailover():
 			banner(fmt.Sprint(n, ". ", s.Line(n)))
 		case step.Action == story.Send && step.Target > 0:
 			line("a%d->>a%d: %s", step.Actor, step.Target, mermaidText(fmt.Sprint(n, ". ", brief(step.Payload))))

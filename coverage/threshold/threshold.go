@@ -1,4 +1,6 @@
-package headless
+// Package threshold checks coverage against the least percentages that the user asks for.
+// It serves the pswb command, and is no part of the API that releases keep.
+package threshold
 
 import (
 	"fmt"
@@ -6,38 +8,18 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/coverage/report"
 )
-
-type figure struct {
-	name string
-	coverage.Figure
-}
-
-func (s summary) figures() []figure {
-	return []figure{
-		{"machines", s.Machines}, {"states", s.States}, {"events", s.Events},
-		{"failover-points", s.FailoverPoints}, {"monitor-states", s.MonitorStates}, {"faults", s.Faults},
-	}
-}
-
-// String rounds down, so that 100% means all.
-func (f figure) String() string {
-	if f.Total == 0 {
-		return "-"
-	}
-	return fmt.Sprintf("%d/%d %d%%", f.Hit, f.Total, 100*f.Hit/f.Total)
-}
 
 // A Minimum holds the least percentage for some figures, by their names.
 type Minimum map[string]float64
 
-// ParseMinimum reads a list such as "90" or "states=100,events=80". A bare
+// Parse reads a list such as "90" or "states=100,events=80". A bare
 // number stands for machines, states and events.
-func ParseMinimum(text string) (Minimum, error) {
+func Parse(text string) (Minimum, error) {
 	var valid []string
-	for _, f := range (summary{}).figures() {
-		valid = append(valid, f.name)
+	for _, f := range (report.Summary{}).Figures() {
+		valid = append(valid, f.Name)
 	}
 	m := Minimum{}
 	for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' }) {
@@ -59,11 +41,12 @@ func ParseMinimum(text string) (Minimum, error) {
 	return m, nil
 }
 
-func (m Minimum) shortfalls(s summary) []string {
+// Shortfalls returns a sentence for each figure that is below its minimum.
+func (m Minimum) Shortfalls(s report.Summary) []string {
 	var lines []string
-	for _, f := range s.figures() {
-		if float64(100*f.Hit) < m[f.name]*float64(f.Total) {
-			lines = append(lines, fmt.Sprintf("coverage of %s is %v, below the minimum of %v%%", f.name, f, m[f.name]))
+	for _, f := range s.Figures() {
+		if float64(100*f.Hit) < m[f.Name]*float64(f.Total) {
+			lines = append(lines, fmt.Sprintf("coverage of %s is %v, below the minimum of %v%%", f.Name, f, m[f.Name]))
 		}
 	}
 	return lines

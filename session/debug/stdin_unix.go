@@ -10,9 +10,9 @@ import (
 	"github.com/pswb/pswb/internal/wire"
 )
 
-// leash returns a standard input for the target that ends when this process
+// targetStdin returns a standard input for the target that ends when this process
 // does, even if it is killed, and the mode in which the target then exits.
-func leash(dir string) (path string, mode wire.Mode, err error) {
+func targetStdin(dir string) (path string, mode wire.Mode, err error) {
 	path = filepath.Join(dir, "stdin")
 	if err := syscall.Mkfifo(path, 0o600); err != nil {
 		return "", "", &os.PathError{Op: "mkfifo", Path: path, Err: err}

@@ -1,4 +1,4 @@
-package crew
+package pool
 
 import (
 	"context"
@@ -107,42 +107,44 @@ func (f *fake) Replies() <-chan wire.Reply { return f.replies }
 func (f *fake) Dismiss()                   { f.dismiss() }
 func (f *fake) End() worker.Exit           { return f.exit }
 
-// A trial is a Crew of fakes.
+// A trial is a Pool of fakes.
 type trial struct {
-	*Crew
-	mu        sync.Mutex
-	hired     int
-	explained []job.Find
-	accounts  []Account
+	*Pool
+	mu         sync.Mutex
+	started    int
+	explained  []job.Find
+	executions []job.Outcome
 }
 
-// startTrial has hire make the nth worker, and the 0th for each that is to be fresh.
-func startTrial(s job.Settings, workers int, hire func(n int) (Worker, error)) *trial {
+// startTrial has start make the nth worker, and the 0th for each that is to be fresh.
+func startTrial(s job.Settings, workers int, start func(n int) (Worker, error)) *trial {
 	t := new(trial)
-	t.Crew = Start(Plan{
+	t.Pool = Start(Plan{
 		Settings: s, Workers: workers, Release: Worker.Dismiss,
-		Hire: func(context.Context) (Worker, error) {
+		Acquire: func(context.Context) (Worker, error) {
 			t.mu.Lock()
 			defer t.mu.Unlock()
-			t.hired++
-			return hire(t.hired)
+			t.started++
+			return start(t.started)
 		},
-		Fresh:     func(context.Context) (Worker, error) { return hire(0) },
-		Explained: func(f job.Find, a Account) { t.explained, t.accounts = append(t.explained, f), append(t.accounts, a) },
+		Fresh: func(context.Context) (Worker, error) { return start(0) },
+		Save: func(v *Violation) {
+			t.explained, t.executions = append(t.explained, v.Find), append(t.executions, v.Outcome)
+		},
 	})
 	return t
 }
 
-func (t *trial) wait() Status {
+func (t *trial) wait() Snapshot {
 	<-t.Done()
 	time.Sleep(time.Minute) // for the bubble's timers
-	return t.Status()
+	return t.Snapshot()
 }
 
 func sound(int) (Worker, error) { return (&fake{pace: time.Millisecond}).start() }
 
 // requireEachOnce checks that iterations 1 to n have each been counted once.
-func requireEachOnce(t *testing.T, s Status, n int) {
+func requireEachOnce(t *testing.T, s Snapshot, n int) {
 	t.Helper()
 	require.NoError(t, s.Err)
 	require.Equal(t, []int{n, n * (n + 1) / 2}, []int{s.Result.Iterations, s.Result.Steps})
@@ -197,7 +199,7 @@ func TestDeathIsTrackedDown(t *testing.T) {
 			require.NoError(t, s.Err)
 			require.Empty(t, s.Result.Warnings)
 			require.Equal(t, 300, s.Result.Iterations)
-			require.Equal(t, crash, trial.explained[0].Kind)
+			require.Equal(t, violation.Crash, trial.explained[0].Kind)
 			require.Equal(t, []trace.Decision{{Machine: 300}}, trial.explained[0].Schedule.Decisions)
 		})
 	}
@@ -208,7 +210,7 @@ func TestStopAndTimeKeepWhatIsDone(t *testing.T) {
 		timed := startTrial(job.Settings{Time: time.Second}, 2, sound)
 		stopped := startTrial(job.Settings{Iterations: job.Endless}, 2, sound)
 		time.AfterFunc(time.Second, stopped.Stop)
-		for _, s := range []Status{timed.wait(), stopped.wait()} {
+		for _, s := range []Snapshot{timed.wait(), stopped.wait()} {
 			require.InDelta(t, 2000, s.Result.Iterations, 2)
 			require.InDelta(t, time.Second, s.Elapsed, float64(time.Millisecond))
 			require.GreaterOrEqual(t, s.Position.Iterations, s.Result.Iterations)
@@ -236,7 +238,7 @@ func TestNoMoreWorkersThanBatches(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		trial := startTrial(job.Settings{Iterations: 10}, 200, sound)
 		requireEachOnce(t, trial.wait(), 10)
-		require.Equal(t, 1, trial.hired)
+		require.Equal(t, 1, trial.started)
 	})
 }
 
@@ -250,8 +252,8 @@ func TestFindSurvivesWhenNoProcessCanStart(t *testing.T) {
 				return (&fake{bugs: []int{7}}).start()
 			})
 			requireEachOnce(t, trial.wait(), 7)
-			require.Equal(t, 7, trial.accounts[0].Trace.Iteration)
-			require.Equal(t, confirmed, len(trial.accounts[0].Warnings) == 0)
+			require.Equal(t, 7, trial.executions[0].Trace.Iteration)
+			require.Equal(t, confirmed, len(trial.executions[0].Warnings) == 0)
 		})
 	}
 }
