@@ -26,10 +26,10 @@ const (
 func Path() string {
 	dir := os.Getenv("XDG_CONFIG_HOME")
 	if !filepath.IsAbs(dir) {
-		var err error
-		if dir, err = os.UserConfigDir(); err != nil {
-			return ""
-		}
+		dir, _ = os.UserConfigDir()
+	}
+	if dir == "" {
+		return ""
 	}
 	return filepath.Join(dir, "pswb", "keys")
 }
@@ -64,7 +64,7 @@ func parse(text string) (*Map, []error) {
 			continue
 		}
 		name, value, ok := strings.Cut(line, "=")
-		action, value := Action(strings.ToLower(strings.TrimSpace(name))), bare(value)
+		action, value := Action(strings.ToLower(strings.TrimSpace(name))), cleanValue(value)
 		keys, err := parseKeys(value)
 		switch {
 		case !ok:
@@ -84,7 +84,7 @@ func parse(text string) (*Map, []error) {
 		}
 		m.bindings[m.index(action)].Keys, lineOf[action] = keys, i+1
 	}
-	// Taking one line back can bring a default key back, and so a new clash.
+	// Rejecting a line restores its default keys, which may clash in turn, so repeat until nothing does.
 	shipped := Default()
 	for {
 		a, b, key := m.clash(shipped)
@@ -105,8 +105,8 @@ var (
 	quoted  = regexp.MustCompile(`^"(.*[^"\s].*)"$`)
 )
 
-// bare returns a value without the spaces and quotes around it, and without a comment after it.
-func bare(value string) string {
+// cleanValue returns a value without the spaces and quotes around it, and without a comment after it.
+func cleanValue(value string) string {
 	value = comment.ReplaceAllString(strings.TrimSpace(value), "")
 	return quoted.ReplaceAllString(strings.TrimSpace(value), "$1")
 }
@@ -146,7 +146,8 @@ func parseKeys(text string) ([]string, error) {
 		return nil, errors.New(`no keys follow the "="; write "none" to unbind an action`)
 	}
 	for i, word := range keys {
-		if keys[i] = canonical(word); keys[i] == "" {
+		keys[i] = canonical(word)
+		if keys[i] == "" {
 			return nil, fmt.Errorf("unknown key %.40q; keys look like x, X, ctrl+x, alt+enter, space, pgdown or f5", word)
 		}
 	}

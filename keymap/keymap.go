@@ -6,7 +6,6 @@
 package keymap
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -17,9 +16,6 @@ type Action string
 // A Scope is where an action applies: everywhere, on a screen, or on one pane
 // of a screen, written "Screen/Pane". The narrowest scope that has a key wins.
 type Scope string
-
-// Everywhere is the scope that holds all others.
-const Everywhere Scope = "Everywhere"
 
 func (s Scope) holds(inner Scope) bool {
 	return s == Everywhere || s == inner || strings.HasPrefix(string(inner), string(s)+"/")
@@ -42,15 +38,20 @@ type Binding struct {
 	Help   string   // for the help and the manual
 }
 
-func bind(action Action, scope Scope, keys, short, help string) Binding {
-	return Binding{action, scope, strings.Fields(keys), short, help}
+// defaults holds the shipped bindings in the order of actions.go, which the help and the manual follow.
+var defaults []Binding
+
+// bind declares an action, and adds its row to the defaults.
+func bind(action Action, scope Scope, keys, short, help string) Action {
+	defaults = append(defaults, Binding{action, scope, strings.Fields(keys), short, help})
+	return action
 }
 
 // A Map is the table, with the user's keys in place.
 type Map struct{ bindings []Binding }
 
 // Default returns the table as it is shipped.
-func Default() *Map { return &Map{slices.Concat(everywhere, explore, drive, replay)} }
+func Default() *Map { return &Map{slices.Clone(defaults)} }
 
 // Lookup returns what key does in scope, or "" for nothing.
 func (m *Map) Lookup(scope Scope, key string) Action {
@@ -105,23 +106,10 @@ func (m *Map) groups() []Group {
 // first, then the other panes', then the keys that work everywhere.
 func (m *Map) Help(scope Scope) []Group {
 	screen, _, _ := strings.Cut(string(scope), "/")
-	rank := func(g Group) int {
+	rank := func(g Group) int { // the first of these that holds, or -1 on another screen
 		return slices.Index([]bool{g.Scope == scope, g.Scope == Scope(screen), Scope(screen).holds(g.Scope), g.Scope == Everywhere}, true)
 	}
 	groups := slices.DeleteFunc(m.groups(), func(g Group) bool { return rank(g) < 0 })
 	slices.SortStableFunc(groups, func(a, b Group) int { return rank(a) - rank(b) })
 	return groups
-}
-
-// Markdown returns the whole table, for the manual.
-func (m *Map) Markdown() string {
-	var b strings.Builder
-	for _, g := range m.groups() {
-		fmt.Fprintf(&b, "\n### %s\n\n| Keys | Action | Does |\n|---|---|---|\n", g.Scope.Title())
-		for _, row := range g.Bindings {
-			keys := strings.ReplaceAll(strings.Join(row.Keys, "` `"), "|", `\|`)
-			fmt.Fprintf(&b, "| `%s` | `%s` | %s |\n", keys, row.Action, row.Help)
-		}
-	}
-	return b.String()
 }

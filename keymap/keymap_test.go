@@ -3,6 +3,7 @@ package keymap
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -132,7 +133,7 @@ func TestTheManualHasTheTable(t *testing.T) {
 		t.Fatal(err)
 	}
 	prose, table, found := strings.Cut(strings.ReplaceAll(string(data), "\r\n", "\n"), marker)
-	switch want := Default().Markdown(); {
+	switch want := Default().markdown(); {
 	case !found:
 		t.Fatalf("%s lacks the line %s", path, marker)
 	case *update:
@@ -147,4 +148,17 @@ func TestTheManualHasTheTable(t *testing.T) {
 	if m, problems := parse(example); problems != nil || reflect.DeepEqual(m, Default()) {
 		t.Errorf("the manual's example rebinds nothing, or has problems: %v", problems)
 	}
+}
+
+// markdown returns the whole table, for the manual.
+func (m *Map) markdown() string {
+	var b strings.Builder
+	for _, g := range m.groups() {
+		fmt.Fprintf(&b, "\n### %s\n\n| Keys | Action | Does |\n|---|---|---|\n", g.Scope.Title())
+		for _, row := range g.Bindings {
+			keys := strings.ReplaceAll(strings.Join(row.Keys, "` `"), "|", `\|`)
+			fmt.Fprintf(&b, "| `%s` | `%s` | %s |\n", keys, row.Action, row.Help)
+		}
+	}
+	return b.String()
 }
