@@ -9,7 +9,10 @@ import (
 	"github.com/pswb/pswb/session"
 )
 
-// A driver is the Drive screen's hold on one test.
+// surveyIterations is enough to meet most states and events, and takes no noticeable time.
+const surveyIterations = 32
+
+// A driver runs one test for the Drive screen. It implements drive.Backend.
 type driver struct {
 	session *session.Session
 	test    *session.Test
@@ -26,7 +29,7 @@ func (d driver) Points(ctx context.Context) []string {
 	if len(d.points) > 0 {
 		return d.points
 	}
-	survey := d.session.Explore(d.test, job.Settings{Iterations: 32}, job.Position{}, 1)
+	survey := d.session.Explore(d.test, job.Settings{Iterations: surveyIterations}, job.Position{}, 1)
 	defer context.AfterFunc(ctx, survey.Stop)()
 	result := survey.Wait().Result
 	return result.Points()

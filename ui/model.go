@@ -78,6 +78,10 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 		m.theme.SetLight(!msg.IsDark())
 	case tea.ColorProfileMsg:
 		m.theme.SetBasic(msg.Profile <= colorprofile.ANSI)
+	case kit.Result: // dropped if its screen has been closed
+		if msg.Screen == m.explore || slices.ContainsFunc(m.layers, func(l *layer) bool { return l.closable == msg.Screen }) {
+			return msg.Screen.Update(msg.Apply)
+		}
 	case explore.Open:
 		return func() tea.Msg { return m.load(msg) }
 	case opening:
@@ -96,18 +100,14 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 		case kit.DriveFrom:
 			return m.explore.DriveFrom(top.test, msg.Prefix)
 		case kit.Rebuilt:
-			// An execution driven by hand is of the old code.
+			// A Drive screen beneath still runs the old code, so close it.
 			m.remove(func(l *layer) bool { _, driven := l.closable.(*drive.Screen); return driven && l != top })
 			return m.explore.Rebuild()
 		case drive.Debug:
 			return kit.Send(explore.Open{Test: top.test, Outcome: msg.Outcome, Path: msg.Path})
 		}
 	}
-	cmds := []tea.Cmd{m.explore.Update(msg)}
-	for _, l := range m.layers {
-		cmds = append(cmds, l.Update(msg))
-	}
-	return tea.Batch(cmds...)
+	return nil
 }
 
 type opening struct {
@@ -117,7 +117,7 @@ type opening struct {
 	problem     error
 }
 
-// load reads files, so it is not for Update.
+// load reads what Replay needs from files, so Update must not call it.
 func (m *model) load(o explore.Open) opening {
 	breakpoints, err := m.explore.Store.Breakpoints(o.Test.Package)
 	saved, _ := trace.Load(o.Path)

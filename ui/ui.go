@@ -22,7 +22,7 @@ import (
 // Config says what the workbench opens.
 type Config struct {
 	Session *session.Session
-	// Flags are the settings from the command line, which beat the saved ones.
+	// Flags are the settings from the command line, which replace the saved ones.
 	Flags job.Settings
 	// WorkersGiven says that the session's number of workers is from the command line too.
 	WorkersGiven bool
@@ -48,7 +48,7 @@ func Run(ctx context.Context, c Config) error {
 	store := c.Session.OpenState()
 	desk, err := store.Desk()
 	if c.WorkersGiven {
-		desk.Workers = 0 // a number meant for --exec must not outlast it
+		desk.Workers = 0 // the flag's number is used, and is not saved for later runs
 	}
 	if d := c.Debug; d != nil {
 		desk.Package, desk.Test = d.Test.Package.ImportPath, d.Test.Name

@@ -14,7 +14,7 @@ func (n *node) describe() (kit.Style, string) {
 		return kit.Bold, ""
 	case r == nil:
 		return kit.Dim, ""
-	case n.unborn():
+	case n.neverCreated():
 		return kit.Warn | kit.Bold, "never created"
 	case r.Kind == coverage.Machine && r.Harness:
 		return kit.Dim, "harness"
@@ -55,8 +55,8 @@ func (n *node) hits() kit.Span {
 
 func (n *node) failovers() kit.Span {
 	switch r := n.row; {
-	case n.parent == nil && n.killed.Total > 0:
-		return kit.Dim.Ofs("at %d/%d", n.killed.Hit, n.killed.Total)
+	case n.parent == nil && n.failedOver.Total > 0:
+		return kit.Dim.Ofs("at %d/%d", n.failedOver.Hit, n.failedOver.Total)
 	case r == nil:
 	case r.FailedTerminates+r.FailedCrashes > 0:
 		return kit.Bad.Of("✗ " + kit.Count(r.Failovers()))

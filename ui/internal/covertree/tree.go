@@ -15,8 +15,8 @@ import (
 // away from the goroutine that draws.
 type Tree struct {
 	Summary coverage.Summary
-	// Unborn counts the machine types that no run has created.
-	Unborn int
+	// NeverCreated counts the machine types that no run has created.
+	NeverCreated int
 
 	roots    []*node
 	mostHits int64
@@ -24,16 +24,16 @@ type Tree struct {
 }
 
 type node struct {
-	key      coverage.Key
-	row      *coverage.Row // nil for a heading
-	label    string
-	path     string // in lower case, for the filter
-	parent   *node
-	children []*node
-	depth    int
-	shut     bool // folded unless the user says otherwise
+	key          coverage.Key
+	row          *coverage.Row // nil for a heading
+	label        string
+	path         string // in lower case, for the filter
+	parent       *node
+	children     []*node
+	depth        int
+	startsFolded bool // until the user unfolds it
 	// These count the node and all below it.
-	covered, killed coverage.Figure
+	covered, failedOver coverage.Figure
 }
 
 // Kinds of node that stand for no row.
@@ -49,7 +49,8 @@ func Build(rows []coverage.Row) *Tree {
 	b := builder{tree: t, nodes: map[coverage.Key]*node{}}
 	for i := range rows {
 		r := &rows[i]
-		if n := b.place(r); n != nil {
+		n := b.place(r)
+		if n != nil {
 			n.row = r
 		}
 		t.mostHits = max(t.mostHits, r.Hits)
@@ -70,10 +71,10 @@ func Build(rows []coverage.Row) *Tree {
 		if named[n.label] > 1 && n.key.Package != "" {
 			n.label = path.Base(n.key.Package) + "." + n.label
 		}
-		if n.unborn() {
-			t.Unborn++
+		if n.neverCreated() {
+			t.NeverCreated++
 		}
-		n.shut = n.row != nil && n.row.Harness
+		n.startsFolded = n.row != nil && n.row.Harness
 		n.finish("")
 	}
 	slices.SortStableFunc(t.roots, func(a, b *node) int {
@@ -139,16 +140,16 @@ func (b *builder) place(r *coverage.Row) *node {
 func (n *node) finish(above string) {
 	n.path = above + strings.ToLower(n.label)
 	if r := n.row; r != nil {
-		if r.Counted() || n.unborn() {
+		if r.Counted() || n.neverCreated() {
 			n.covered = coverage.Figure{Hit: int(min(1, r.Hits)), Total: 1}
 		}
 		if r.CountedPoint() {
-			n.killed = coverage.Figure{Hit: int(min(1, r.Failovers())), Total: 1}
+			n.failedOver = coverage.Figure{Hit: int(min(1, r.Failovers())), Total: 1}
 		}
 	}
-	// Workers meet sends, transitions and faults in any order; the definition's own order is kept.
+	// Workers report sends, transitions and faults in any order, so those are sorted by name.
 	slices.SortStableFunc(n.children, func(a, b *node) int {
-		if d := a.rank() - b.rank(); d != 0 || a.rank() == 0 {
+		if d := a.rank() - b.rank(); d != 0 || a.rank() == rankDeclared {
 			return d
 		}
 		return cmp.Or(strings.Compare(a.label, b.label), strings.Compare(a.key.Event, b.key.Event))
@@ -157,34 +158,45 @@ func (n *node) finish(above string) {
 		child.finish(n.path + ".")
 		n.covered.Hit += child.covered.Hit
 		n.covered.Total += child.covered.Total
-		n.killed.Hit += child.killed.Hit
-		n.killed.Total += child.killed.Total
+		n.failedOver.Hit += child.failedOver.Hit
+		n.failedOver.Total += child.failedOver.Total
 	}
 }
 
-func (n *node) unborn() bool {
+func (n *node) neverCreated() bool {
 	return n.key.Kind == coverage.Machine && n.row != nil && n.row.Hits == 0 && !n.row.Harness
 }
 
-// rank orders a node among its siblings. The service under test comes first.
+// The ranks order siblings. The service under test comes first among the machines.
+const (
+	rankDeclared = iota // states and their rules, which keep the order of the definition
+	rankReceive
+	rankSupervised
+	rankOther
+	rankNeverCreated
+	rankMonitor
+	rankFaultsAndPoints
+	rankHarness
+)
+
 func (n *node) rank() int {
 	switch kind := n.key.Kind; {
 	case kind == coverage.State, kind == coverage.Event && n.key.Rule != coverage.Receive:
-		return 0
+		return rankDeclared
 	case kind == coverage.Event:
-		return 1
+		return rankReceive
 	case kind == faults, kind == points:
-		return 5
+		return rankFaultsAndPoints
 	case kind != coverage.Machine || n.row == nil:
-		return 2
+		return rankOther
 	case n.row.Harness:
-		return 6
+		return rankHarness
 	case n.row.Monitor:
-		return 4
+		return rankMonitor
 	case n.row.Supervised:
-		return 1
-	case n.unborn():
-		return 3
+		return rankSupervised
+	case n.neverCreated():
+		return rankNeverCreated
 	}
-	return 2
+	return rankOther
 }

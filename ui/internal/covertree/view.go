@@ -12,25 +12,25 @@ import (
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
-// A Lens narrows the tree to what is missing.
-type Lens int
+// A Mode says which rows show: all, or only those that lack something.
+type Mode int
 
-// The lenses, in the order in which they take turns.
+// The modes, in the order in which the key goes through them.
 const (
-	All Lens = iota
+	All Mode = iota
 	Uncovered
-	NeverKilled // failover points at which there has been none
-	Lenses      // their number
+	NoFailover // failover points at which there has been none
+	Modes      // their number
 )
 
-// A View is a Tree with a cursor and folds, which outlast the Tree.
+// A View is a Tree with a cursor and folds, which are kept when a newer Tree is shown.
 type View struct {
 	List kit.List
 
-	lens   Lens
-	tree   *Tree
-	folded map[coverage.Key]bool // where the user has said
-	rows   []*node
+	mode  Mode
+	tree  *Tree
+	folds kit.Folds[coverage.Key]
+	rows  []*node
 }
 
 // Show shows t, or nothing for nil. The cursor stays on its row.
@@ -41,16 +41,16 @@ func (v *View) Show(t *Tree) {
 	}
 }
 
-// Lens returns the lens in use.
-func (v *View) Lens() Lens { return v.lens }
+// Mode returns the mode in use.
+func (v *View) Mode() Mode { return v.mode }
 
-// SetLens changes the lens.
-func (v *View) SetLens(l Lens) {
-	v.lens = l
+// SetMode changes the mode.
+func (v *View) SetMode(m Mode) {
+	v.mode = m
 	v.Narrowed()
 }
 
-// Narrowed is Refresh, and then puts the cursor on the first row that the filter and the lens ask for.
+// Narrowed is Refresh, and then puts the cursor on the first row that the filter and the mode ask for.
 func (v *View) Narrowed() {
 	v.Refresh()
 	if words := v.words(); v.narrow() {
@@ -58,9 +58,15 @@ func (v *View) Narrowed() {
 	}
 }
 
+// ClearFilter drops the filter. The cursor stays on its row.
+func (v *View) ClearFilter() {
+	v.List.Filter = ""
+	v.Refresh()
+}
+
 func (v *View) words() []string { return strings.Fields(strings.ToLower(v.List.Filter)) }
 
-func (v *View) narrow() bool { return v.lens != All || v.List.Filter != "" }
+func (v *View) narrow() bool { return v.mode != All || v.List.Filter != "" }
 
 // Refresh makes the rows again.
 func (v *View) Refresh() {
@@ -83,7 +89,8 @@ func (v *View) add(nodes []*node, words []string) (found bool) {
 	for _, n := range nodes {
 		v.rows = append(v.rows, n)
 		end := len(v.rows)
-		switch leads := v.add(n.children, words); {
+		leads := v.add(n.children, words)
+		switch {
 		case !leads && !v.wants(n, words):
 			v.rows = v.rows[:end-1]
 			continue
@@ -97,9 +104,9 @@ func (v *View) add(nodes []*node, words []string) (found bool) {
 
 func (v *View) wants(n *node, words []string) bool {
 	switch r := n.row; {
-	case v.lens == Uncovered && !n.missed():
+	case v.mode == Uncovered && !n.missed():
 		return false
-	case v.lens == NeverKilled && (r == nil || !r.CountedPoint() || r.Failovers() > 0):
+	case v.mode == NoFailover && (r == nil || !r.CountedPoint() || r.Failovers() > 0):
 		return false
 	}
 	for _, word := range words {
@@ -111,15 +118,10 @@ func (v *View) wants(n *node, words []string) bool {
 }
 
 func (n *node) missed() bool {
-	return n.row != nil && n.row.Hits == 0 && (n.row.Counted() || n.unborn())
+	return n.row != nil && n.row.Hits == 0 && (n.row.Counted() || n.neverCreated())
 }
 
-func (v *View) isFolded(n *node) bool {
-	if said, ok := v.folded[n.key]; ok {
-		return said
-	}
-	return n.shut && !v.narrow()
-}
+func (v *View) isFolded(n *node) bool { return v.folds.Folded(n.key, n.startsFolded && !v.narrow()) }
 
 func (v *View) current() *node {
 	if len(v.rows) == 0 {
@@ -146,8 +148,8 @@ func (v *View) Points() (points []string, why string) {
 		points = n.points(nil)
 	case n.row.Kind == coverage.Transition && !n.row.Monitor:
 		points = []string{"enter:" + n.row.Machine + "." + n.row.Target}
-	case n.row.Point() != point.Any:
-		points = n.points(nil)[:min(1, len(n.row.Point()))]
+	case n.row.Point() != point.Any && n.row.Point() != "":
+		points = []string{n.row.Point()}
 	}
 	switch r := n.row; {
 	case len(points) > 0:
@@ -155,7 +157,7 @@ func (v *View) Points() (points []string, why string) {
 		return slices.Compact(points), ""
 	case r != nil && r.Monitor:
 		return nil, "a monitor takes no steps"
-	case n.unborn():
+	case n.neverCreated():
 		return nil, "no run has created this type"
 	case r != nil && r.Kind == coverage.Event:
 		return nil, "the state never handles this event"
@@ -176,23 +178,19 @@ func (n *node) points(to []string) []string {
 	return to
 }
 
-// Do moves the cursor, folds or unfolds, and reports whether the action is one of those.
-func (v *View) Do(action keymap.Action) bool {
-	n := v.current()
-	if n == nil || action != keymap.Left && action != keymap.Right && action != keymap.Toggle {
-		return v.List.Do(action)
+// Actions returns the actions that move the cursor, fold and unfold. Left goes to the parent if there is nothing to fold.
+func (v *View) Actions() kit.Actions {
+	n, actions := v.current(), v.List.Actions(nil)
+	if n == nil {
+		return actions
 	}
-	switch {
-	case action == keymap.Left && n.parent != nil && (n.children == nil || v.isFolded(n)):
-		v.List.Select(slices.Index(v.rows, n.parent))
-	case n.children != nil:
-		if v.folded == nil {
-			v.folded = map[coverage.Key]bool{}
-		}
-		v.folded[n.key] = action == keymap.Left || action == keymap.Toggle && !v.isFolded(n)
-		v.Refresh()
+	if n.children != nil {
+		actions.With(v.folds.Actions(n.key, v.isFolded(n), v.Refresh))
 	}
-	return true
+	if n.parent != nil && (n.children == nil || v.isFolded(n)) {
+		actions[keymap.Left] = kit.Handler{Do: func() { v.List.Select(slices.Index(v.rows, n.parent)) }}
+	}
+	return actions
 }
 
 // Marks say which rows stand out.
@@ -204,12 +202,12 @@ type Marks struct {
 // Draw draws a heading and the tree inside a frame. With room to spare, each
 // row also gets its source, and then a bar of its hits on a logarithmic scale.
 func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool, marks Marks) {
-	const siteWidth = 22
-	cursor, barWidth := kit.Plain, max(0, inside.W-92)
-	if focused {
-		cursor = kit.Selected
-	}
-	if barWidth = min(barWidth, 50); barWidth < 8 {
+	const (
+		marksFrom, sitesFrom, barsFrom       = 56, 84, 92 // the widths from which each column shows in full
+		markWidth, siteWidth, minBar, maxBar = 7, 22, 8, 50
+	)
+	barWidth := min(inside.W-barsFrom, maxBar)
+	if barWidth < minBar {
 		barWidth = 0
 	}
 	columns := func(hits kit.Span, share float64, failovers, mark, site kit.Span) kit.Line {
@@ -219,17 +217,19 @@ func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool, marks Marks) {
 			line = append(line, kit.Accent.Of(kit.Pad(" "+bar, barWidth)))
 		}
 		failovers.Text = fmt.Sprintf("%10s", failovers.Text)
-		if mark.Text = " " + kit.Pad(mark.Text, 7); inside.W < 56 {
+		mark.Text = " " + kit.Pad(mark.Text, markWidth)
+		if inside.W < marksFrom {
 			mark.Text = string([]rune(mark.Text)[:2])
 		}
-		if line = append(line, failovers, mark); inside.W >= 84 {
+		line = append(line, failovers, mark)
+		if inside.W >= sitesFrom {
 			line = append(line, kit.Dim.Of(kit.Pad(" "+site.Text, siteWidth)))
 		}
 		return line
 	}
 	heading, body := inside.CutTop(min(1, inside.H-1))
 	c.Line(heading, 0, columns(kit.Dim.Of("hits"), 0, kit.Dim.Of("failovers"), kit.Span{}, kit.Dim.Of("source")))
-	v.List.Draw(c, body, cursor, func(i int) kit.Line {
+	v.List.Draw(c, body, kit.CursorIfFocused(focused), func(i int) kit.Line {
 		n, share := v.rows[i], 0.0
 		if r := n.row; r != nil && r.Counted() && r.Hits > 0 {
 			share = math.Log1p(float64(r.Hits)) / math.Log1p(float64(v.tree.mostHits))

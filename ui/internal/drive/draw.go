@@ -35,11 +35,11 @@ func (s *Screen) filter() {
 	}
 	s.options = slices.DeleteFunc(slices.Clone(s.outcome.Options), func(o job.Option) bool { return !kit.Matches(o.Text, s.next.Filter) })
 	s.next.SetLen(len(s.options))
-	told := s.outcome.Story
+	execution := s.outcome.Story
 	s.lines = s.lines[:0]
-	for i := range told.Steps {
-		if s.steps.Filter == "" || kit.Matches(told.Line(i+1), s.steps.Filter) {
-			for note := -1; note < len(told.Steps[i].Notes); note++ {
+	for i := range execution.Steps {
+		if s.steps.Filter == "" || kit.Matches(execution.Line(i+1), s.steps.Filter) {
+			for note := -1; note < len(execution.Steps[i].Notes); note++ {
 				s.lines = append(s.lines, stepLine{i + 1, note})
 			}
 		}
@@ -65,13 +65,14 @@ func (s *Screen) follow() {
 // layout puts what can happen next above the steps so far, and the machines
 // beside both. A narrow screen gives the options its whole width.
 func layout(area kit.Rect) []kit.Rect {
+	const wideScreen, minOptionRows = 120, 5
 	var next, steps, machines kit.Rect
-	if area.W < 120 {
-		next, steps = area.CutTop(max(5, area.H*3/8))
+	if area.W < wideScreen {
+		next, steps = area.CutTop(max(minOptionRows, area.H*3/8))
 		steps, machines = steps.CutLeft(area.W / 2)
 	} else {
 		steps, machines = area.CutLeft(area.W * 11 / 20)
-		next, steps = steps.CutTop(max(5, area.H/3))
+		next, steps = steps.CutTop(max(minOptionRows, area.H/3))
 	}
 	return []kit.Rect{nextPane: next, stepsPane: steps, machinesPane: machines}
 }
@@ -95,7 +96,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 			inside := c.Frame(r, s.panes.Frame(i, "Steps", s.steps.Note()...))
 			s.steps.Draw(c, inside, kit.CursorStyle(focused), func(i int) kit.Line { return s.stepLine(i, inside.W) })
 			if len(s.lines) == 0 && s.steps.Filter == "" {
-				c.Lines(inside, kit.Wrap("Nothing has run yet. You make each decision that the explorer would.", inside.W, kit.Dim)...)
+				c.Text(inside, kit.Dim, "Nothing has run yet. You make each decision that the explorer would.")
 			}
 		case machinesPane:
 			note := s.machines.List.Note()
@@ -111,7 +112,7 @@ func (s *Screen) drawNext(c *kit.Canvas, inside kit.Rect, focused bool) {
 	s.next.Draw(c, inside, kit.CursorStyle(focused), func(i int) kit.Line { return s.optionLine(i, inside.W) })
 	switch {
 	case s.failure != nil:
-		c.Lines(inside, kit.Wrap(s.failure.Error(), inside.W, kit.Bad)...)
+		c.Text(inside, kit.Bad, s.failure.Error())
 	case s.outcome == nil:
 		c.Lines(inside, kit.Line{kit.Dim.Of("starting the test…")})
 	case s.outcome.Story.Violation != nil:
@@ -119,7 +120,7 @@ func (s *Screen) drawNext(c *kit.Canvas, inside kit.Rect, focused bool) {
 		where := kit.Line{kit.Dim.Ofs("%s  %s opens it in the debugger", v.Site, s.shell.Keys.Key(keymap.DebugDrive))}
 		c.Lines(inside, append(kit.Wrap("✗ "+string(v.Kind)+": "+v.Message, inside.W, kit.Bad|kit.Bold), where)...)
 	case len(s.outcome.Options) == 0:
-		c.Lines(inside, kit.Wrap("✓ The execution is over, and has violated nothing.", inside.W, kit.Good)...)
+		c.Text(inside, kit.Good, "✓ The execution is over, and has violated nothing.")
 	}
 }
 
@@ -155,8 +156,8 @@ func named(sentence, name string) kit.Line {
 }
 
 func (s *Screen) stepLine(i, width int) kit.Line {
-	told, at := s.outcome.Story, s.lines[i]
-	step, digits := &told.Steps[at.step-1], len(strconv.Itoa(len(told.Steps)))
+	execution, at := s.outcome.Story, s.lines[i]
+	step, digits := &execution.Steps[at.step-1], len(strconv.Itoa(len(execution.Steps)))
 	if at.note >= 0 {
 		note, style := step.Notes[at.note], kit.Dim
 		if note.Kind == story.Fault {
@@ -165,10 +166,10 @@ func (s *Screen) stepLine(i, width int) kit.Line {
 		return kit.Line{style.Ofs("%*s   %s", digits, "", fit(note.Text, width-digits-3))}
 	}
 	line := kit.Line{kit.Dim.Ofs("%*d ", digits, at.step)}
-	if step.Action == story.Terminate || step.Action == story.Crash {
-		return append(line, (kit.Failure | kit.Bold).Of("◆ "+told.Line(at.step)))
+	if step.IsFailover() {
+		return append(line, (kit.Failure | kit.Bold).Of("◆ "+execution.Line(at.step)))
 	}
-	return append(line, named(fit(told.Line(at.step), width-digits-1), told.Name(step.Actor))...)
+	return append(line, named(fit(execution.Line(at.step), width-digits-1), execution.Name(step.Actor))...)
 }
 
 // showInFull lays the selected option or step over the screen, with nothing cut.

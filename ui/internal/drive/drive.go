@@ -3,6 +3,7 @@
 package drive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -52,12 +53,12 @@ type Screen struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
 
-	outcome    *job.Outcome
-	failure    error // why there is no outcome
-	past, redo [][]trace.Decision
-	points     []string
-	busy       bool
-	queue      []func() tea.Cmd // what was asked for while busy
+	outcome      *job.Outcome
+	failure      error              // why there is no outcome
+	past, undone [][]trace.Decision // for undo and redo
+	points       []string
+	busy         bool
+	queue        []func() tea.Cmd // what was asked for while busy
 
 	panes    kit.Panes
 	next     kit.List
@@ -74,26 +75,16 @@ func New(shell *kit.Shell, backend Backend, title kit.Line, prefix []trace.Decis
 	return s
 }
 
-type (
-	moved struct {
-		screen  *Screen
-		outcome *job.Outcome
-		err     error
-		commit  func() // updates the history
-	}
-	pointsKnown struct {
-		screen *Screen
-		points []string
-	}
-	saved struct {
-		path string
-		err  error
-	}
-)
-
-// Init runs the prefix.
+// Init runs the prefix, and finds the points that can be run to.
 func (s *Screen) Init() tea.Cmd {
-	return tea.Batch(s.run(s.start, "", func() {}), func() tea.Msg { return pointsKnown{s, s.backend.Points(s.ctx)} })
+	return tea.Batch(s.run(s.start, "", func() {}), kit.Async(s, func() func() tea.Cmd {
+		points := s.backend.Points(s.ctx)
+		return func() tea.Cmd {
+			s.points = points
+			s.shell.Offer(runToLabel, points)
+			return nil
+		}
+	}))
 }
 
 // Close ends the backend's work.
@@ -101,60 +92,45 @@ func (s *Screen) Close() { s.cancel() }
 
 func (s *Screen) decisions() []trace.Decision { return slices.Clip(s.outcome.Trace.Decisions) }
 
+// run runs the decisions in the background. If they can be run, it calls commit to update the history.
 func (s *Screen) run(decisions []trace.Decision, until string, commit func()) tea.Cmd {
 	s.busy = true
-	return func() tea.Msg {
+	return kit.Async(s, func() func() tea.Cmd {
 		outcome, err := s.backend.Drive(s.ctx, decisions, until)
-		return moved{s, outcome, err, commit}
-	}
+		return func() tea.Cmd {
+			s.busy = false
+			switch {
+			case err == nil:
+				commit()
+				s.show(outcome)
+			case s.outcome == nil:
+				s.failure, s.queue = err, nil
+			default:
+				s.queue = nil
+				s.shell.Warn("%v", err)
+			}
+			return nil
+		}
+	})
 }
 
 // move is run for a move that can be undone.
 func (s *Screen) move(decisions []trace.Decision, until string) tea.Cmd {
 	from := s.decisions()
-	return s.run(decisions, until, func() { s.past, s.redo = append(s.past, from), nil })
+	return s.run(decisions, until, func() { s.past, s.undone = append(s.past, from), nil })
 }
 
 func (s *Screen) take(o job.Option) tea.Cmd { return s.move(append(s.decisions(), o.Decision), "") }
 
-// Update implements kit.Screen.
-func (s *Screen) Update(msg tea.Msg) tea.Cmd {
-	switch msg := msg.(type) {
-	case pointsKnown:
-		if msg.screen == s {
-			s.points = msg.points
-			s.shell.Offer(runToLabel, s.points)
-		}
-	case saved:
-		if msg.err != nil {
-			s.shell.Warn("The trace was not saved: %v", msg.err)
-		} else {
-			s.shell.Say("Saved as %s", msg.path)
-		}
-	case moved:
-		if msg.screen != s {
-			break
-		}
-		s.busy = false
-		switch {
-		case msg.err == nil:
-			msg.commit()
-			s.show(msg.outcome)
-		case s.outcome == nil:
-			s.failure, s.queue = msg.err, nil
-		default:
-			s.queue = nil
-			s.shell.Warn("%v", msg.err)
-		}
-		var cmds []tea.Cmd
-		for !s.busy && len(s.queue) > 0 {
-			first := s.queue[0]
-			s.queue = s.queue[1:]
-			cmds = append(cmds, first())
-		}
-		return tea.Batch(cmds...)
+// Update implements kit.Screen. Once a move has ended, it goes on with the keys that were typed ahead.
+func (s *Screen) Update(apply func() tea.Cmd) tea.Cmd {
+	cmds := []tea.Cmd{apply()}
+	for !s.busy && len(s.queue) > 0 {
+		first := s.queue[0]
+		s.queue = s.queue[1:]
+		cmds = append(cmds, first())
 	}
-	return nil
+	return tea.Batch(cmds...)
 }
 
 // inTurn does something now, or after the moves before it: keys typed ahead are not lost.
@@ -180,119 +156,106 @@ func (s *Screen) Hints() []keymap.Action {
 	}
 }
 
-var failoverOps = map[keymap.Action]trace.Op{keymap.Terminate: trace.Terminate, keymap.Crash: trace.Crash}
-
-func (s *Screen) failovers(action keymap.Action) []job.Option {
-	return slices.DeleteFunc(slices.Clone(s.outcome.Options), func(o job.Option) bool { return o.Decision.Op != failoverOps[action] })
+// Actions implements kit.Screen. Keys that are typed during a move are judged only when their turn comes.
+func (s *Screen) Actions() kit.Actions {
+	if s.busy {
+		return nil
+	}
+	notRunning := kit.When(s.outcome == nil, "the test does not run")
+	noSteps, over := notRunning, notRunning
+	if s.outcome != nil {
+		noSteps = kit.When(len(s.decisions()) == 0, "no step has been taken")
+		over = kit.When(len(s.outcome.Options) == 0, "the execution is over; "+s.shell.Keys.Key(keymap.Undo)+" undoes a move")
+	}
+	actions := kit.Actions{
+		keymap.Take:       {Cmd: func() tea.Cmd { return s.take(s.options[s.next.Cursor()]) }, Why: cmp.Or(over, kit.When(len(s.options) == 0, "the filter hides every option"))},
+		keymap.Terminate:  s.failover(trace.Terminate, over),
+		keymap.Crash:      s.failover(trace.Crash, over),
+		keymap.Undo:       {Cmd: s.undo, Why: kit.When(len(s.past) == 0, noSteps)},
+		keymap.Redo:       {Cmd: s.redo, Why: cmp.Or(notRunning, kit.When(len(s.undone) == 0, "nothing has been undone"))},
+		keymap.RunTo:      {Do: s.askWhereTo, Why: over},
+		keymap.HandOver:   {Cmd: func() tea.Cmd { return kit.Send(kit.SearchFrom{Prefix: s.decisions()}) }, Why: over},
+		keymap.SaveTrace:  {Cmd: func() tea.Cmd { return s.save(false) }, Why: noSteps},
+		keymap.DebugDrive: {Cmd: func() tea.Cmd { return s.save(true) }, Why: noSteps},
+		keymap.Toggle:     {Do: s.showInFull},
+	}.With(s.panes.Actions(), s.list().Actions(func(int) { s.follow() }))
+	switch s.panes.Focus {
+	case stepsPane:
+		actions[keymap.Take] = kit.Handler{Cmd: s.rewind, Why: cmp.Or(notRunning, kit.When(len(s.lines) == 0, "no step is selected"))}
+	case machinesPane:
+		actions.With(s.machines.Actions())
+	}
+	return actions
 }
 
-// Why implements kit.Screen.
-func (s *Screen) Why(action keymap.Action) string {
-	if s.busy || s.shell.Keys.Binding(action).Scope != keymap.Drive {
-		return ""
-	} else if s.outcome == nil {
-		return "the test does not run"
-	}
-	_, isFailover := failoverOps[action]
-	switch options := s.outcome.Options; {
-	case action == keymap.Redo && len(s.redo) == 0:
-		return "nothing has been undone"
-	case action == keymap.Redo, action == keymap.Undo && len(s.past) > 0:
-	case action == keymap.Undo, action == keymap.SaveTrace, action == keymap.DebugDrive:
-		if len(s.decisions()) == 0 {
-			return "no step has been taken"
-		}
-	case action == keymap.Take && s.panes.Focus == stepsPane:
-		if len(s.lines) == 0 {
-			return "no step is selected"
-		}
-	case len(options) == 0:
-		return fmt.Sprintf("the execution is over; %s undoes a move", s.shell.Keys.Key(keymap.Undo))
-	case action == keymap.Take && len(s.options) == 0:
-		return "the filter hides every option"
-	case isFailover && !options[0].Decision.Op.IsStep():
-		return "the machine waits for an answer first"
-	case isFailover && len(s.failovers(action)) == 0:
-		return "no supervised service is up"
-	}
-	return ""
-}
-
-// Do implements kit.Screen.
+// Do implements kit.Screen. Leaving, and the keys that open a prompt, do not wait for a move to end.
 func (s *Screen) Do(action keymap.Action) tea.Cmd {
-	switch list := s.list(); {
-	case action == keymap.Filter:
-		s.shell.AskFilter(list, s.filter)
-	case action == keymap.Back && list.Filter != "":
-		list.Filter = ""
-		s.filter()
-	case action == keymap.Back && !s.panes.Zoomed:
-		return kit.Send(kit.Back{})
-	case action == keymap.RunTo:
-		s.askWhereTo()
-	default:
-		return s.inTurn(func() tea.Cmd {
-			if why := s.Why(action); why != "" {
-				s.shell.Refuse(action, why)
-				return nil
-			}
-			return s.act(action)
-		})
+	atOnce := kit.Actions{keymap.RunTo: {Do: s.askWhereTo}}
+	if !s.panes.Zoomed {
+		atOnce[keymap.Back] = kit.Handler{Cmd: func() tea.Cmd { return kit.Send(kit.Back{}) }}
 	}
-	return nil
+	atOnce.With(s.shell.FilterActions(s.list(), s.filter, nil))
+	if _, ok := atOnce[action]; ok {
+		return atOnce.Do(action)
+	}
+	return s.inTurn(func() tea.Cmd {
+		actions := s.Actions()
+		return s.shell.Try(actions, action, actions.Do)
+	})
 }
 
-func (s *Screen) act(action keymap.Action) tea.Cmd {
-	switch action {
-	case keymap.Take:
-		if s.panes.Focus == stepsPane {
-			s.panes.Focus = nextPane
-			return s.move(s.outcome.Trace.Prefix(s.step()), "")
-		}
-		return s.take(s.options[s.next.Cursor()])
-	case keymap.Terminate, keymap.Crash:
-		return s.failOver(s.failovers(action))
-	case keymap.Undo:
-		return s.undo()
-	case keymap.Redo:
-		from, last := s.decisions(), len(s.redo)-1
-		return s.run(s.redo[last], "", func() { s.past, s.redo = append(s.past, from), s.redo[:last] })
-	case keymap.HandOver:
-		return kit.Send(kit.SearchFrom{Prefix: s.decisions()})
-	case keymap.SaveTrace, keymap.DebugDrive:
-		outcome := s.outcome
-		return func() tea.Msg {
-			path, err := s.backend.Save(outcome.Trace)
-			if action == keymap.DebugDrive {
-				return Debug{outcome, path}
-			}
-			return saved{path, err}
-		}
-	}
-	switch {
-	case s.panes.Do(action):
-	case s.panes.Focus == machinesPane:
-		s.machines.Do(action)
-	case action == keymap.Toggle:
-		s.showInFull()
-	default:
-		s.list().Do(action)
-		s.follow()
-	}
-	return nil
+// rewind goes back to the selected step.
+func (s *Screen) rewind() tea.Cmd {
+	s.panes.Focus = nextPane
+	return s.move(s.outcome.Trace.Prefix(s.step()), "")
 }
 
-// undo takes back the last move; before the first, it eats into the prefix.
+// save saves the trace, and then opens it in Replay if debug is set.
+func (s *Screen) save(debug bool) tea.Cmd {
+	outcome := s.outcome
+	return kit.Async(s, func() func() tea.Cmd {
+		path, err := s.backend.Save(outcome.Trace)
+		return func() tea.Cmd {
+			switch {
+			case debug:
+				return kit.Send(Debug{outcome, path})
+			case err != nil:
+				s.shell.Warn("The trace was not saved: %v", err)
+			default:
+				s.shell.Say("Saved as %s", path)
+			}
+			return nil
+		}
+	})
+}
+
+func (s *Screen) redo() tea.Cmd {
+	from, last := s.decisions(), len(s.undone)-1
+	return s.run(s.undone[last], "", func() { s.past, s.undone = append(s.past, from), s.undone[:last] })
+}
+
+// failover returns the row of the action that terminates or crashes a service. over says why there are no options at all.
+func (s *Screen) failover(op trace.Op, over string) kit.Handler {
+	if over != "" {
+		return kit.Handler{Why: over}
+	}
+	options := slices.DeleteFunc(slices.Clone(s.outcome.Options), func(o job.Option) bool { return o.Decision.Op != op })
+	return kit.Handler{Cmd: func() tea.Cmd { return s.takeOneOf(options) }, Why: cmp.Or(
+		kit.When(!s.outcome.Options[0].Decision.Op.IsStep(), "the machine waits for an answer first"),
+		kit.When(len(options) == 0, "no supervised service is up"))}
+}
+
+// undo takes back the last move; if there is none, it takes back the last decision of the prefix.
 func (s *Screen) undo() tea.Cmd {
 	from, last := s.decisions(), max(0, len(s.past)-1)
 	to := from[:max(0, len(from)-1)]
 	if len(s.past) > 0 {
 		to = s.past[last]
 	}
-	return s.run(to, "", func() { s.past, s.redo = s.past[:last], append(s.redo, from) })
+	return s.run(to, "", func() { s.past, s.undone = s.past[:last], append(s.undone, from) })
 }
 
-func (s *Screen) failOver(options []job.Option) tea.Cmd {
+func (s *Screen) takeOneOf(options []job.Option) tea.Cmd {
 	if len(options) == 1 {
 		return s.take(options[0])
 	}

@@ -70,10 +70,13 @@ func stage(prefix ...trace.Decision) (uitest.Stage, *Screen) {
 		if cmd == nil {
 			return
 		}
-		msg := cmd()
-		batch, _ := msg.(tea.BatchMsg)
-		for _, cmd := range append(batch, s.Update(msg)) {
-			run(cmd)
+		switch msg := cmd().(type) {
+		case kit.Result:
+			run(s.Update(msg.Apply))
+		case tea.BatchMsg:
+			for _, cmd := range msg {
+				run(cmd)
+			}
 		}
 	}
 	run(s.Init())

@@ -9,31 +9,29 @@ import (
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/covertree"
+	"github.com/pswb/pswb/ui/internal/kit"
 )
+
+const progressBuffer = 64 // further reports are dropped until the screen catches up
 
 type building struct {
 	busy     bool
 	again    bool // asked for while busy
 	progress session.Progress
 	err      error
-	then     []func() tea.Cmd
+	then     []func() tea.Cmd // what waits for the build
 }
 
-type (
-	buildProgress struct {
-		progress session.Progress
-		next     tea.Cmd
-	}
-	built struct {
-		tests    []*test
-		err      error
-		problems []error
-	}
-)
+type built struct {
+	tests    []*test
+	err      error
+	problems []error
+}
 
 func (s *Screen) rebuild() tea.Cmd {
-	if s.plan = nil; s.build.busy || s.running != nil {
-		s.build.again = true // steer comes back to it
+	s.plan = nil
+	if s.build.busy || s.running != nil {
+		s.build.again = true // steer starts it when the build or the run has ended
 		return nil
 	}
 	s.build = building{busy: true, progress: session.Progress{Text: "finding tests"}, then: s.build.then}
@@ -41,15 +39,19 @@ func (s *Screen) rebuild() tea.Cmd {
 	for _, t := range s.tests {
 		known = append(known, *t)
 	}
-	progress := make(chan session.Progress, 64)
+	progress := make(chan session.Progress, progressBuffer)
 	var listen tea.Cmd
-	listen = func() tea.Msg {
-		if p, ok := <-progress; ok {
-			return buildProgress{p, listen}
+	listen = kit.Async(s, func() func() tea.Cmd {
+		p, ok := <-progress
+		return func() tea.Cmd {
+			if !ok {
+				return nil
+			}
+			s.build.progress = p
+			return listen
 		}
-		return nil
-	}
-	return tea.Batch(listen, func() tea.Msg {
+	})
+	return tea.Batch(listen, kit.Async(s, func() func() tea.Cmd {
 		defer close(progress)
 		tests, err := s.Session.Build(s.ctx, func(p session.Progress) {
 			select {
@@ -57,8 +59,9 @@ func (s *Screen) rebuild() tea.Cmd {
 			default:
 			}
 		})
-		return s.restore(tests, known, err)
-	})
+		restored := s.restore(tests, known, err)
+		return func() tea.Cmd { return s.built(restored) }
+	}))
 }
 
 // restore gives each test its state: from before the build, or else from the out folder. It runs in a command.
@@ -72,7 +75,8 @@ func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) bu
 			t.Choices, t.Totals = known[i].Choices, known[i].Totals.For(found)
 		} else {
 			t.TestState, err = s.Store.Test(found)
-			t.Choices, msg.problems = t.Choices.Under(s.Flags), append(msg.problems, err)
+			t.Choices = t.Choices.Under(s.Flags)
+			msg.problems = append(msg.problems, err)
 		}
 		if merged != nil {
 			for _, r := range merged.Tests {
@@ -98,7 +102,7 @@ func (s *Screen) built(msg built) tea.Cmd {
 	s.build.busy, s.build.err = false, msg.err
 	s.Notice(msg.problems...)
 	s.putDesk() // so that the selection outlasts the build
-	s.tests, s.selected, s.together.stale = msg.tests, nil, true
+	s.tests, s.selected, s.coverage.all.stale = msg.tests, nil, true
 	var registered []string
 	for _, t := range s.tests {
 		if s.selected == nil || t.Package.ImportPath == s.Desk.Package && t.Name == s.Desk.Test {

@@ -6,64 +6,127 @@ import (
 	"slices"
 	"strings"
 
+	tea "charm.land/bubbletea/v2"
+
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/covertree"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
+const (
+	maxProgressBar, progressLabel = 30, 18    // columns
+	minBar, maxBar                = 4, 20     // columns beside a figure
+	minPlot, maxPlot, plotLabel   = 6, 28, 40 // columns
+	fullNamesFrom, proseWidth     = 56, 70    // columns
+	minTreeRows, tallPane         = 4, 20
+	// Coverage has levelled off when nothing is new for levelAfter iterations, and levelFactor times as many as came before.
+	levelAfter, levelFactor = 1000, 9
+)
+
+// A coverageView is the Coverage pane.
+type coverageView struct {
+	covertree.View
+	screen *Screen
+	all    allTests
+}
+
+func (v *coverageView) actions(noTest string) kit.Actions {
+	actions := v.Actions().With(v.screen.shell.FilterActions(&v.List, v.Narrowed, nil))
+	if v.List.Filter != "" {
+		actions[keymap.Back] = kit.Handler{Do: v.ClearFilter}
+	}
+	if row := v.Selected(); row != nil && row.File != "" {
+		actions[keymap.Edit] = kit.Handler{Cmd: v.screen.editor(callers.Site{File: row.File, Line: row.Line}), Why: noTest}
+	}
+	return actions
+}
+
+func (v *coverageView) nextMode() {
+	v.SetMode((v.Mode() + 1) % covertree.Modes)
+	v.screen.panes.Focus = coveragePane
+}
+
+// allTests is the coverage of all tests, which is added up only while it shows.
+type allTests struct {
+	on, stale, busy bool
+	tree            *covertree.Tree
+}
+
+func (v *coverageView) sum() tea.Cmd {
+	if !v.all.on || !v.all.stale || v.all.busy {
+		return nil
+	}
+	v.all.stale, v.all.busy = false, true
+	var all [][]coverage.Row
+	for _, t := range v.screen.tests {
+		all = append(all, t.Totals.Result.Coverage)
+	}
+	return kit.Async(v.screen, func() func() tea.Cmd {
+		var set coverage.Set
+		for _, rows := range all {
+			set.Add(rows...)
+		}
+		tree := treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})
+		return func() tea.Cmd {
+			v.all.tree, v.all.busy = tree, false
+			return nil
+		}
+	})
+}
+
 // tree returns the coverage to show, or nil.
-func (s *Screen) tree() *covertree.Tree {
+func (v *coverageView) tree() *covertree.Tree {
 	switch {
-	case s.together.on:
-		return s.together.tree
-	case s.selected != nil:
-		return s.selected.tree
+	case v.all.on:
+		return v.all.tree
+	case v.screen.selected != nil:
+		return v.screen.selected.tree
 	}
 	return nil
 }
 
-func (s *Screen) drawCoverage(c *kit.Canvas, r kit.Rect) {
-	t, tree, note := s.selected, s.tree(), s.coverage.List.Note()
-	lens := map[covertree.Lens]string{covertree.Uncovered: "uncovered", covertree.NeverKilled: "no failover yet"}[s.coverage.Lens()]
-	if lens != "" {
-		note = append(note, kit.Warn.Of(strings.Repeat(" ", len(note))+lens))
+func (v *coverageView) draw(c *kit.Canvas, r kit.Rect) {
+	t, tree, note := v.screen.selected, v.tree(), v.List.Note()
+	mode := map[covertree.Mode]string{covertree.Uncovered: "uncovered", covertree.NoFailover: "no failover yet"}[v.Mode()]
+	if mode != "" {
+		note = append(note, kit.Warn.Of(strings.Repeat(" ", len(note))+mode))
 	}
 	title := titles[coveragePane]
-	if s.together.on {
+	if v.all.on {
 		title += " of all tests"
 	}
-	inside := c.Frame(r, s.panes.Frame(coveragePane, title, note...))
+	inside := c.Frame(r, v.screen.panes.Frame(coveragePane, title, note...))
 	switch {
-	case s.build.pending():
-		p := s.build.progress
+	case v.screen.build.pending():
+		p := v.screen.build.progress
 		lines := kit.Wrap(p.Text+"…", inside.W, kit.Plain)
 		if p.Total > 1 {
-			lines = append(lines, nil, append(bar(coverage.Figure{Hit: p.Done, Total: p.Total}, min(30, inside.W-18)), kit.Dim.Ofs(" %d/%d packages", p.Done, p.Total)))
+			lines = append(lines, nil, append(bar(coverage.Figure{Hit: p.Done, Total: p.Total}, min(maxProgressBar, inside.W-progressLabel)), kit.Dim.Ofs(" %d/%d packages", p.Done, p.Total)))
 		}
 		c.Lines(inside, lines...)
 	case t == nil:
 	case t.failure != nil:
-		s.drawProblem(c, inside, t.failure)
-	case tree == nil && s.build.err != nil && s.running == nil:
-		s.drawProblem(c, inside, s.build.err)
+		v.screen.drawProblem(c, inside, t.failure)
+	case tree == nil && v.screen.build.err != nil && v.screen.running == nil:
+		v.screen.drawProblem(c, inside, v.screen.build.err)
 	case tree == nil:
-		c.Lines(inside, s.welcome(t, inside.W)...)
+		c.Lines(inside, v.welcome(t, inside.W)...)
 	default:
-		summary := s.summary(t, tree, inside)
-		top, rest := inside.CutTop(min(len(summary), inside.H-4))
+		summary := v.summary(t, tree, inside)
+		top, rest := inside.CutTop(min(len(summary), inside.H-minTreeRows))
 		c.Lines(top, summary...)
-		s.coverage.Draw(c, rest, s.panes.Focus == coveragePane, covertree.Marks{
+		v.Draw(c, rest, v.screen.panes.Focus == coveragePane, covertree.Marks{
 			Armed: func(point string) bool { return t.armedAt(point) != nil },
-			Fresh: func(key coverage.Key) bool {
-				return s.running != nil && s.running.test == t && !s.running.fresh[key].IsZero()
-			},
+			Fresh: func(key coverage.Key) bool { return v.screen.isRunning(t) && !v.screen.running.fresh[key].IsZero() },
 		})
-		if s.coverage.List.Len() == 0 {
+		if v.List.Len() == 0 {
 			nothing := kit.Dim.Of("nothing matches")
-			if s.coverage.List.Filter == "" {
+			if v.List.Filter == "" {
 				nothing = kit.Good.Of("✓ nothing is missing")
 			}
 			c.Line(rest, 1, kit.Line{nothing})
@@ -71,8 +134,8 @@ func (s *Screen) drawCoverage(c *kit.Canvas, r kit.Rect) {
 	}
 }
 
-func (s *Screen) welcome(t *test, width int) []kit.Line {
-	if s.running != nil && s.running.test == t {
+func (v *coverageView) welcome(t *test, width int) []kit.Line {
+	if v.screen.isRunning(t) {
 		return []kit.Line{{kit.Dim.Of("starting the workers…")}}
 	}
 	var lines []kit.Line
@@ -88,16 +151,16 @@ func (s *Screen) welcome(t *test, width int) []kit.Line {
 		{keymap.DriveByHand, "drive one execution by hand"},
 		{keymap.Help, "show all keys"},
 	} {
-		lines = append(lines, kit.Line{(kit.Accent | kit.Bold).Ofs("%-7s", s.key(tip.action)), kit.Plain.Of(tip.text)})
+		lines = append(lines, kit.Line{(kit.Accent | kit.Bold).Ofs("%-7s", v.screen.key(tip.action)), kit.Plain.Of(tip.text)})
 	}
 	const about = "A search goes on until you pause it or it finds a violation, which then opens in the debugger at the failing line."
-	return slices.Concat(lines, []kit.Line{nil}, kit.Wrap(about, min(width, 70), kit.Dim))
+	return slices.Concat(lines, []kit.Line{nil}, kit.Wrap(about, min(width, proseWidth), kit.Dim))
 }
 
 // summary returns the lines above the tree: the figures, their growth, and warnings.
-func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
+func (v *coverageView) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 	lines := figures(tree.Summary, r.W)
-	if !s.together.on {
+	if !v.all.on {
 		lines = append(lines, growthLine(t.Totals, r.W))
 	}
 	warn := func(text string, more ...kit.Span) {
@@ -106,11 +169,11 @@ func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 	if prefix := t.Choices.Settings.Prefix; len(prefix) > 0 {
 		warn(fmt.Sprintf("every iteration begins with a prefix of %s", kit.Plural(trace.Schedule{Decisions: prefix}.Steps(), "step")))
 	}
-	if tree.Unborn > 0 {
-		warn(kit.Plural(tree.Unborn, "type") + " never created, and not counted above")
+	if tree.NeverCreated > 0 {
+		warn(kit.Plural(tree.NeverCreated, "type") + " never created, and not counted above")
 	}
 	warnings := t.warnings()
-	if s.build.err != nil {
+	if v.screen.build.err != nil {
 		warnings = append([]string{"some packages do not build"}, warnings...)
 	}
 	if len(warnings) > 0 {
@@ -118,9 +181,9 @@ func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 		if len(warnings) > 1 {
 			more = fmt.Sprint(" all ", len(warnings))
 		}
-		warn(warnings[0], kit.Gap, kit.Accent.Of(s.key(keymap.Messages)), kit.Dim.Of(more))
+		warn(warnings[0], kit.Gap, kit.Accent.Of(v.screen.key(keymap.Messages)), kit.Dim.Of(more))
 	}
-	if r.H > 20 {
+	if r.H > tallPane {
 		lines = append(lines, nil)
 	}
 	return lines
@@ -129,7 +192,7 @@ func (s *Screen) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.Line {
 // figures returns the three headline figures: with bars if there is room, and on two lines if there is too little.
 func figures(s coverage.Summary, width int) []kit.Line {
 	all, names := [...]coverage.Figure{s.States, s.Events, s.FailoverPoints}, [...]string{"states", "events", "failover points"}
-	if width < 56 {
+	if width < fullNamesFrom {
 		names[2] = "failovers"
 	}
 	var parts [len(all)]kit.Line
@@ -147,7 +210,7 @@ func figures(s coverage.Summary, width int) []kit.Line {
 		return []kit.Line{slices.Concat(parts[0], gap, parts[1]), parts[2]}
 	}
 	for i, f := range all {
-		if barWidth := min(spare/len(all)-1, 20); barWidth >= 4 {
+		if barWidth := min(spare/len(all)-1, maxBar); barWidth >= minBar {
 			parts[i] = slices.Concat(parts[i], kit.Line{kit.Plain.Of(" ")}, bar(f, barWidth))
 		}
 	}
@@ -161,14 +224,13 @@ func bar(f coverage.Figure, width int) kit.Line {
 }
 
 // growthLine plots what had been reached against the logarithm of the
-// iterations, and says whether that has levelled off: whether the last nine
-// tenths of the iterations, and at least a thousand, have found nothing new.
+// iterations, and says whether that has levelled off.
 func growthLine(t session.Totals, width int) kit.Line {
 	if len(t.Growth) == 0 {
 		return nil
 	}
 	total, last := t.Result.Iterations, t.Growth[len(t.Growth)-1]
-	levels, plot := []rune("▁▂▃▄▅▆▇"), make([]rune, max(6, min(width-40, 28)))
+	levels, plot := []rune("▁▂▃▄▅▆▇"), make([]rune, max(minPlot, min(width-plotLabel, maxPlot)))
 	first := float64(max(1, t.Growth[0].Iteration)) / 2
 	for x := range plot {
 		upTo, reached := first*math.Pow(float64(total)/first, float64(x)/float64(len(plot)-1)), 0
@@ -180,13 +242,14 @@ func growthLine(t session.Totals, width int) kit.Line {
 		plot[x] = levels[max(0, min(reached*(len(levels)-1)/max(1, last.Reached), len(levels)-1))]
 	}
 	line, since := kit.Line{kit.Accent.Of(string(plot) + " ")}, total-last.Iteration
-	if since >= max(1000, 9*last.Iteration) {
+	if since >= max(levelAfter, levelFactor*last.Iteration) {
 		return append(line, kit.Good.Of("levelled off"), kit.Dim.Ofs(": none new in %s runs", kit.Count(since)))
 	}
 	if since == 0 && len(t.Growth) == 1 {
 		return append(line, kit.Dim.Of("growth not yet known"))
 	}
-	if line = append(line, kit.Warn.Of("still growing")); since > 0 {
+	line = append(line, kit.Warn.Of("still growing"))
+	if since > 0 {
 		line = append(line, kit.Dim.Ofs(": last new %s runs ago", kit.Count(since)))
 	}
 	return line

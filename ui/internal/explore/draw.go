@@ -12,6 +12,8 @@ import (
 
 var titles = [paneCount]string{"Tests", "Strategies", "Failovers", "Coverage", "Violations", "Settings"}
 
+const wideHeader = 100 // columns from which the status is spaced out
+
 // Draw implements kit.Screen.
 func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 	header, area := area.CutTop(1)
@@ -19,7 +21,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 	if s.selected != nil {
 		selected = s.selected.Test
 	}
-	c.Line(header.Inset(1, 0), 0, slices.Concat(Title(selected), kit.Line{kit.Gap}, s.status(header.W >= 100)))
+	c.Line(header.Inset(1, 0), 0, slices.Concat(Title(selected), kit.Line{kit.Gap}, s.status(header.W >= wideHeader)))
 	if len(s.tests) == 0 && s.build.err != nil {
 		inside := c.Frame(area, kit.Frame{Title: kit.Line{kit.Bad.Of("Nothing to explore")}, Focused: true})
 		s.drawProblem(c, inside, s.build.err)
@@ -34,7 +36,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 		switch {
 		case r.Empty():
 		case pane == coveragePane:
-			s.drawCoverage(c, r)
+			s.coverage.draw(c, r)
 		default:
 			s.drawForm(c, r, pane)
 		}
@@ -42,12 +44,12 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 }
 
 func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
-	f := &s.forms[pane]
+	f := s.forms[pane]
 	note, cursor := f.Note(), kit.Plain
 	if s.panes.Focus == pane || pane == testsPane {
 		cursor = kit.CursorStyle(s.panes.Focus == pane)
 	}
-	if note == nil && pane != testsPane && f.Len() > max(1, r.H-2) {
+	if note == nil && pane != testsPane && f.Len() > max(1, r.H-kit.FrameRows) {
 		note = kit.Line{kit.Dim.Ofs("%d/%d", f.Cursor()+1, f.Len())}
 	}
 	inside := c.Frame(r, s.panes.Frame(pane, titles[pane], note...))
@@ -73,8 +75,10 @@ func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
 func (s *Screen) drawProblem(c *kit.Canvas, inside kit.Rect, problem error) {
 	lines := kit.Wrap(problem.Error(), inside.W, kit.Plain)
 	advice := s.key(keymap.Rebuild) + " builds again"
-	if len(lines) > inside.H-2 {
-		lines, advice = lines[:max(0, inside.H-2)], advice+"; "+s.key(keymap.Messages)+" shows all of this"
+	const adviceRows = 2
+	if room := inside.H - adviceRows; len(lines) > room {
+		lines = lines[:max(0, room)]
+		advice += "; " + s.key(keymap.Messages) + " shows all of this"
 	}
 	c.Lines(inside, append(lines, nil, kit.Line{kit.Accent.Of(advice)})...)
 }
@@ -92,13 +96,13 @@ func (s *Screen) status(wide bool) kit.Line {
 		return nil
 	case r != nil && r.test != t && s.plan != nil:
 		return kit.Line{(kit.Accent | kit.Bold).Of("● running "), kit.Plain.Of(r.test.Name)}
-	case r != nil && r.test == t && s.plan == nil:
+	case s.isRunning(t) && s.plan == nil:
 		state = kit.Warn.Of("● pausing")
-	case r != nil && r.test == t && r.shrinking && !*t.settings().KeepGoing && !r.settings.Sweeps():
+	case s.isRunning(t) && r.shrinking && !*t.settings().KeepGoing && !r.settings.Sweeps():
 		state = kit.Bad.Of("● shrinking")
-	case r != nil && r.test == t && r.settings.Sweeps():
+	case s.isRunning(t) && r.settings.Sweeps():
 		state = kit.Failure.Of("● sweeping")
-	case r != nil && r.test == t:
+	case s.isRunning(t):
 		state = kit.Accent.Of("● running")
 	case t.failure != nil:
 		state = kit.Bad.Of("! error")
@@ -114,16 +118,15 @@ func (s *Screen) status(wide bool) kit.Line {
 	state.Style |= kit.Bold
 	gap := map[bool]string{false: "  ", true: "   "}[wide]
 	line := kit.Line{state, kit.Plain.Of(gap + kit.Count(t.Totals.Result.Iterations)), kit.Dim.Of(" iterations")}
-	if r != nil && r.test == t {
+	if s.isRunning(t) {
 		line = append(line, kit.Plain.Ofs("%s%4s", gap, kit.Count(int(r.rate))), kit.Dim.Of("/s"))
 	}
 	return append(line, kit.Dim.Of(gap+clock(t.Totals.Elapsed)))
 }
 
 func clock(d time.Duration) string {
-	seconds := int(d.Seconds())
-	if seconds >= 3600 {
-		return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
+	if d >= time.Hour {
+		return fmt.Sprintf("%d:%02d:%02d", d/time.Hour, d%time.Hour/time.Minute, d%time.Minute/time.Second)
 	}
-	return fmt.Sprintf("%d:%02d", seconds/60, seconds%60)
+	return fmt.Sprintf("%d:%02d", d/time.Minute, d%time.Minute/time.Second)
 }

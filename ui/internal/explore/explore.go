@@ -5,8 +5,8 @@ package explore
 
 import (
 	"context"
+	"path"
 	"slices"
-	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -87,18 +87,27 @@ type Screen struct {
 	selected *test
 	running  *run
 	plan     *plan // what should be running; nil when paused
-	together together
 	fatal    error
 
-	panes    kit.Panes
-	forms    [paneCount]form // but for the coverage pane
-	coverage covertree.View
+	panes      kit.Panes
+	testList   testForm
+	strategies strategyForm
+	failovers  failoverForm
+	coverage   coverageView
+	violations violationForm
+	settings   settingsForm
+	forms      [paneCount]*form // those of the panes above; the coverage pane's is empty
 }
 
 // New returns the screen, with nothing built yet.
 func New(shell *kit.Shell, c Config) *Screen {
 	s := &Screen{Config: c, shell: shell, panes: kit.Panes{Count: paneCount}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
+	s.forms = [paneCount]*form{&s.testList.form, &s.strategies.form, &s.failovers.form, {}, &s.violations.form, &s.settings.form}
+	for _, f := range s.forms {
+		f.screen = s
+	}
+	s.coverage.screen = s
 	s.Notices = nil
 	s.Notice(c.Notices...)
 	return s
@@ -136,11 +145,8 @@ func Title(t *session.Test) kit.Line {
 }
 
 func packageName(t *session.Test) string {
-	return t.Package.ImportPath[strings.LastIndexByte(t.Package.ImportPath, '/')+1:]
+	return path.Base(t.Package.ImportPath)
 }
-
-// noticed carries a problem that no key press is waiting on.
-type noticed struct{ err error }
 
 // Notice shows problems, each once, and keeps them for the page of warnings. It skips nil.
 func (s *Screen) Notice(problems ...error) {
@@ -164,7 +170,7 @@ func (s *Screen) key(action keymap.Action) string { return s.shell.Keys.Key(acti
 func (s *Screen) Flush() tea.Cmd {
 	return func() tea.Msg {
 		if err := s.Store.Flush(); err != nil {
-			return noticed{err}
+			return kit.Result{Screen: s, Apply: func() tea.Cmd { s.Notice(err); return nil }}
 		}
 		return nil
 	}
@@ -184,36 +190,11 @@ func (s *Screen) save(t *test) tea.Cmd {
 }
 
 // Update implements kit.Screen.
-func (s *Screen) Update(msg tea.Msg) tea.Cmd {
-	var cmd tea.Cmd
-	switch msg := msg.(type) {
-	case buildProgress:
-		s.build.progress, cmd = msg.progress, msg.next
-	case built:
-		cmd = s.built(msg)
-	case polled:
-		cmd = s.polled(msg)
-	case summed:
-		s.together.tree, s.together.busy = msg.tree, false
-	case replayed:
-		cmd = s.replayed(msg)
-	case noticed:
-		s.Notice(msg.err)
-	case edited:
-		if msg.Err != nil {
-			s.shell.Warn("The editor did not run: %v", msg.Err)
-		} else {
-			s.shell.Say("If you changed the code, %s builds it again.", s.key(keymap.Rebuild))
-		}
-	default:
-		return nil
-	}
-	return s.settle(cmd)
-}
+func (s *Screen) Update(apply func() tea.Cmd) tea.Cmd { return s.settle(apply()) }
 
-// settle follows every change: it brings the search in line with the plan, and the panes with both.
+// settle is called after every change. It starts or stops the search as the plan says, and refreshes the panes.
 func (s *Screen) settle(cmd tea.Cmd) tea.Cmd {
-	cmd = tea.Batch(cmd, s.steer(), s.sum())
+	cmd = tea.Batch(cmd, s.steer(), s.coverage.sum())
 	s.refresh()
 	return cmd
 }
@@ -226,7 +207,7 @@ func (s *Screen) withTest(of *session.Test, do func(*test) tea.Cmd) tea.Cmd {
 			s.shell.Warn("%s is not among the tests as they are built now.", of.Name)
 			return nil
 		}
-		s.forms[testsPane].Filter, s.selected = "", s.tests[i]
+		s.testList.Filter, s.selected = "", s.tests[i]
 		return do(s.selected)
 	}))
 }

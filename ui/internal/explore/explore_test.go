@@ -74,7 +74,7 @@ func stage() (uitest.Stage, *Screen) {
 		},
 	}
 	t.tree = treeOf(t.Totals)
-	s.Update(built{tests: tests})
+	s.settle(s.built(built{tests: tests}))
 	return uitest.Stage{Shell: shell, Screen: s}, s
 }
 
@@ -89,7 +89,7 @@ func TestPictures(t *testing.T) {
 		})
 	}
 	stage, s := stage()
-	s.Update(built{err: errors.New("./pool.go:12:3: undefined: resize")})
+	s.settle(s.built(built{err: errors.New("./pool.go:12:3: undefined: resize")}))
 	stage.Picture(t, "broken")
 }
 
@@ -136,7 +136,7 @@ func TestKeysChangeTheSettings(t *testing.T) {
 		stage, s := stage()
 		stage.Press(keys)
 		want = "pswb test . --run '^TestResize$' --iterations 412000 " + want
-		if got := s.command(s.selected); got != want {
+		if got := s.settings.command(s.selected); got != want {
 			t.Errorf("%q gives\n%s, want\n%s", keys, got, want)
 		}
 	}

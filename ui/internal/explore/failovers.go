@@ -20,13 +20,16 @@ const (
 	maxTimes = 1000
 )
 
-func (s *Screen) failoverItems(t *test) []item {
+// A failoverForm is the Failovers pane.
+type failoverForm struct{ form }
+
+func (f *failoverForm) rows(t *test) []item {
 	c, now := &t.Choices, t.settings()
 	choice := func(name, shown string, value *string, values ...string) item {
 		it := item{id: name, line: field(name, shown, *value != "" || shown != testsOwn)}
 		it.adjust = func(by int) tea.Cmd {
 			*value = cycle(values, *value, by)
-			return s.save(t)
+			return f.screen.save(t)
 		}
 		it.toggle = func() tea.Cmd { return it.adjust(1) }
 		return it
@@ -35,22 +38,22 @@ func (s *Screen) failoverItems(t *test) []item {
 	if len(c.Armed) > 0 {
 		where[""] = "armed points"
 	}
-	times := s.number(t, "at most", &c.Settings.FailoverTimes, now.FailoverTimes, maxTimes, counting)
+	times := f.screen.settings.number(t, "at most", &c.Settings.FailoverTimes, now.FailoverTimes, maxTimes, counting)
 	if now.FailoverTimes == 0 {
 		times.line = field("at most", testsOwn, false)
 	}
 	var items []item
 	for _, name := range c.Armed {
-		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() tea.Cmd { return s.arm(t, name) }})
+		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() tea.Cmd { return f.arm(t, name) }})
 	}
-	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() tea.Cmd { return s.sweep(t) }}
+	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() tea.Cmd { return f.sweep(t) }}
 	if len(t.Totals.Swept) > 0 {
 		sweep.line = field("sweep", sweepVerdict(t.Totals.Swept), true)
-		sweep.toggle = func() tea.Cmd { s.showSweep(t); return nil }
+		sweep.toggle = func() tea.Cmd { f.showSweep(t); return nil }
 	}
 	return append(items,
 		choice("where", where[c.Where], &c.Where, "", point.Any, point.Off),
-		choice("kind", cmp.Or(string(now.FailoverKind), testsOwn), (*string)(&c.Settings.FailoverKind), "", "both", "terminate", "crash"),
+		choice("kind", cmp.Or(string(now.FailoverKind), testsOwn), (*string)(&c.Settings.FailoverKind), "", string(point.Both), string(point.Terminate), string(point.Crash)),
 		times, sweep)
 }
 
@@ -65,14 +68,14 @@ func armedLine(t *test, name string) kit.Line {
 }
 
 // pointsHere returns the failover points of the selected row, or why it has none.
-func (s *Screen) pointsHere() ([]string, string) {
-	if s.panes.Focus == coveragePane {
-		return s.coverage.Points()
+func (f *failoverForm) pointsHere() ([]string, string) {
+	if f.screen.panes.Focus == coveragePane {
+		return f.screen.coverage.Points()
 	}
-	if p := s.forms[s.panes.Focus].current().point; p != "" {
+	if p := f.screen.forms[f.screen.panes.Focus].current().point; p != "" {
 		return []string{p}, ""
 	}
-	return nil, fmt.Sprintf("select a row of Coverage (pane %d), or type a point with %s", coveragePane+1, s.key(keymap.ArmTyped))
+	return nil, fmt.Sprintf("select a row of Coverage (pane %d), or type a point with %s", coveragePane+1, f.screen.key(keymap.ArmTyped))
 }
 
 // armedAt returns the armed points that are name, with or without an occurrence.
@@ -87,7 +90,7 @@ func (t *test) armedAt(name string) []string {
 }
 
 // arm arms the points, or disarms them if all are armed.
-func (s *Screen) arm(t *test, points ...string) tea.Cmd {
+func (f *failoverForm) arm(t *test, points ...string) tea.Cmd {
 	c, what := &t.Choices, points[0]
 	if len(points) > 1 {
 		what = kit.Plural(len(points), "point")
@@ -97,20 +100,21 @@ func (s *Screen) arm(t *test, points ...string) tea.Cmd {
 		for _, p := range points {
 			c.Armed = without(c.Armed, t.armedAt(p)...)
 		}
-		s.shell.Say("Disarmed %s.", what)
-		return s.save(t)
+		f.screen.shell.Say("Disarmed %s.", what)
+		return f.screen.save(t)
 	}
-	if c.Armed = slices.Concat(c.Armed, unarmed); c.Where != point.Any {
+	c.Armed = slices.Concat(c.Armed, unarmed)
+	if c.Where != point.Any {
 		c.Where = ""
 	}
-	s.shell.Say("Armed %s.", what)
-	return s.save(t)
+	f.screen.shell.Say("Armed %s.", what)
+	return f.screen.save(t)
 }
 
-func (s *Screen) askPoint(t *test) tea.Cmd {
+func (f *failoverForm) askPoint(t *test) tea.Cmd {
 	known := t.Totals.Result.Points()
 	prompt := kit.Prompt{Label: "fail over at", Hint: "enter:M.State, handle:M.State.Event, send:M.Event, point:name, step:N", Choices: known}
-	return s.ask(t, prompt, func(text string) error {
+	return f.screen.ask(t, prompt, func(text string) error {
 		p, err := point.Parse(kit.Complete(text, known))
 		switch {
 		case err != nil:
@@ -125,19 +129,19 @@ func (s *Screen) askPoint(t *test) tea.Cmd {
 			t.Choices.Where = ""
 		}
 		if p.Name != "" && len(known) > 0 && !slices.Contains(known, p.Name) {
-			s.shell.Warn("Armed %s, which no definition or run has shown so far.", p)
+			f.screen.shell.Warn("Armed %s, which no definition or run has shown so far.", p)
 		} else {
-			s.shell.Say("Armed %s.", p)
+			f.screen.shell.Say("Armed %s.", p)
 		}
 		return nil
 	})
 }
 
-func (s *Screen) sweep(t *test) tea.Cmd {
-	if s.plan == nil || !s.plan.sweep || s.plan.test != t {
-		s.plan, t.Totals.Swept = &plan{test: t, sweep: true}, nil
+func (f *failoverForm) sweep(t *test) tea.Cmd {
+	if f.screen.plan == nil || !f.screen.plan.sweep || f.screen.plan.test != t {
+		f.screen.plan, t.Totals.Swept = &plan{test: t, sweep: true}, nil
 	}
-	s.showSweep(t)
+	f.showSweep(t)
 	return nil
 }
 
@@ -162,7 +166,8 @@ func sweepVerdict(rows []coverage.Row) string {
 	return fmt.Sprintf("%d of %d fail", failed, len(rows))
 }
 
-func (s *Screen) showSweep(t *test) {
+func (f *failoverForm) showSweep(t *test) {
+	const minNames, usualNames, bothCounts = 8, 30, 32 // widths of the columns
 	cell := func(c sweep.Count) kit.Span {
 		switch tries, failed := c.Failovers, c.Violations; {
 		case failed > 0:
@@ -172,20 +177,20 @@ func (s *Screen) showSweep(t *test) {
 		}
 		return kit.Dim.Ofs("  %-14s", "never")
 	}
-	s.shell.ShowLines("Sweep of "+t.Name, func(width int) []kit.Line {
-		points, names := sweptPoints(t.Totals.Swept), 30
+	f.screen.shell.ShowLines("Sweep of "+t.Name, func(width int) []kit.Line {
+		points, names := sweptPoints(t.Totals.Swept), usualNames
 		for _, p := range points {
 			names = max(names, len(p.Point))
 		}
-		names = max(8, min(names, width-32))
+		names = max(minNames, min(names, width-bothCounts))
 		state := kit.Dim.Of("✗ counts the iterations with a violation after a failover there.")
 		switch {
-		case s.plan != nil && s.plan.test == t && s.plan.sweep:
+		case f.screen.plan != nil && f.screen.plan.test == t && f.screen.plan.sweep:
 			state = kit.Accent.Of("● sweeping")
 		case len(points) == 0:
 			state = kit.Warn.Of("No point was met: the test has no supervised service, or did not run.")
 		}
-		lines := []kit.Line{{state}, nil, {kit.Bold.Ofs("%s  %-14s  %-14s", kit.Pad("point", names), "terminate", "crash")}}
+		lines := []kit.Line{{state}, nil, {kit.Bold.Ofs("%s  %-14s  %-14s", kit.Pad("point", names), point.Terminate, point.Crash)}}
 		for _, p := range points {
 			lines = append(lines, kit.Line{kit.Plain.Of(kit.Pad(p.Point, names)), cell(p.Terminate), cell(p.Crash)})
 		}

@@ -12,12 +12,13 @@ import (
 // A form is a pane whose rows are made afresh after every change.
 type form struct {
 	kit.List
-	items []item
+	screen *Screen
+	items  []item
 }
 
 // An item is a row of a form, with what the keys do to it. What is nil cannot be done.
 type item struct {
-	id   string // keeps the cursor on the row
+	id   string // identifies the row, so that the cursor stays on it when the rows are made again
 	line kit.Line
 
 	toggle func() tea.Cmd
@@ -49,19 +50,25 @@ func (f *form) current() item {
 	return f.items[f.Cursor()]
 }
 
-// action returns what an action does to the selected row, or nil.
-func (f *form) action(a keymap.Action) func() tea.Cmd {
-	switch it := f.current(); {
-	case a == keymap.Toggle && it.toggle != nil, a == keymap.Edit && it.edit == nil:
-		return it.toggle
-	case a == keymap.Toggle && it.test == nil, a == keymap.Edit:
-		return it.edit
-	case a == keymap.Left && it.adjust != nil:
-		return func() tea.Cmd { return it.adjust(-1) }
-	case a == keymap.Right && it.adjust != nil:
-		return func() tea.Cmd { return it.adjust(1) }
+// actions returns what the keys do to the row. Toggle and Edit each stand in for
+// the other where it is missing, but Toggle never opens a test's source.
+func (it item) actions(why string) kit.Actions {
+	actions := kit.Actions{}
+	if it.edit != nil && it.test == nil {
+		actions[keymap.Toggle] = kit.Handler{Cmd: it.edit, Why: why}
 	}
-	return nil
+	if it.toggle != nil {
+		actions[keymap.Toggle] = kit.Handler{Cmd: it.toggle, Why: why}
+		actions[keymap.Edit] = actions[keymap.Toggle]
+	}
+	if it.edit != nil {
+		actions[keymap.Edit] = kit.Handler{Cmd: it.edit, Why: why}
+	}
+	if it.adjust != nil {
+		actions[keymap.Left] = kit.Handler{Cmd: func() tea.Cmd { return it.adjust(-1) }, Why: why}
+		actions[keymap.Right] = kit.Handler{Cmd: func() tea.Cmd { return it.adjust(1) }, Why: why}
+	}
+	return actions
 }
 
 // field returns the line of a setting. A value that the user has not set is the test's own, and is dim.
@@ -80,21 +87,21 @@ func cycle(values []string, now string, by int) string {
 
 // refresh makes the rows of every pane again.
 func (s *Screen) refresh() {
-	tests := &s.forms[testsPane]
-	if tests.set(s.testItems()); s.selected != nil {
-		tests.selectID(s.selected.id())
+	s.testList.set(s.testList.rows())
+	if s.selected != nil {
+		s.testList.selectID(s.selected.id())
 	}
-	s.followCursor(false)
+	s.testList.followCursor(false)
 	for pane, items := range map[int]func(*test) []item{
-		strategiesPane: s.strategyItems, failoversPane: s.failoverItems, violationsPane: s.violationItems, settingsPane: s.settingItems,
+		strategiesPane: s.strategies.rows, failoversPane: s.failovers.rows, violationsPane: s.violations.rows, settingsPane: s.settings.rows,
 	} {
-		if f := &s.forms[pane]; s.selected == nil {
+		if f := s.forms[pane]; s.selected == nil {
 			f.set(nil)
 		} else {
 			f.set(slices.DeleteFunc(items(s.selected), func(it item) bool { return !kit.Matches(it.line.String(), f.Filter) }))
 		}
 	}
-	s.coverage.Show(s.tree())
+	s.coverage.Show(s.coverage.tree())
 }
 
 // ask opens a prompt for a setting of t, which is saved and takes effect if set accepts the text.

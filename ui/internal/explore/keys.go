@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -42,88 +43,63 @@ func (s *Screen) Hints() []keymap.Action {
 	return hints
 }
 
-// Why implements kit.Screen.
-func (s *Screen) Why(action keymap.Action) string {
-	t, form := s.selected, &s.forms[s.panes.Focus]
-	changesRow := s.panes.Focus != coveragePane && form.action(action) != nil
-	switch {
-	case action == keymap.Rebuild, action == keymap.Messages:
-	case s.shell.Keys.Binding(action).Scope == keymap.Everywhere && !changesRow:
-	case s.build.pending() && (action == keymap.Run || action == keymap.RunAll || action == keymap.DriveByHand):
-	case s.build.pending():
-		return "the tests are being built"
-	case t == nil:
-		return "there is no test; " + s.key(keymap.Rebuild) + " looks again"
-	case t.Err != nil && (action == keymap.Run || action == keymap.Sweep || action == keymap.DriveByHand):
-		return "the test fails before it reaches explorer.Run, or its options are wrong"
-	case action == keymap.RunAll && s.plan == nil && !slices.ContainsFunc(s.tests, (*test).takesTurns):
-		return "each has a violation or an error already; " + s.key(keymap.KeepGoing) + " keeps going"
-	case action == keymap.Arm:
-		_, why := s.pointsHere()
-		return why
-	case action == keymap.OnlyStrategy && form.current().strategy == "":
-		return "no strategy is selected; they are in pane 2"
-	case action == keymap.Edit && !changesRow && s.siteHere().File == "":
-		return "the row has no setting and no source"
-	case action == keymap.Reset && s.running != nil && s.running.test == t:
-		return "it is running; pause it first"
-	case action == keymap.OpenViolation && len(t.Totals.Sightings) == 0:
-		return "none has been found"
+// Actions implements kit.Screen.
+func (s *Screen) Actions() kit.Actions {
+	t, row := s.selected, s.forms[s.panes.Focus].current()
+	noTest := cmp.Or(
+		kit.When(s.build.pending(), "the tests are being built"),
+		kit.When(t == nil, "there is no test; "+s.key(keymap.Rebuild)+" looks again"))
+	unless := func(condition bool, why string) string { return cmp.Or(noTest, kit.When(condition, why)) }
+	cannotRun := unless(t != nil && t.Err != nil, "the test fails before it reaches explorer.Run, or its options are wrong")
+	noneToRun := unless(s.plan == nil && !slices.ContainsFunc(s.tests, (*test).takesTurns),
+		"each has a violation or an error already; "+s.key(keymap.KeepGoing)+" keeps going")
+	// An action that is asked for during a build waits for it, and is not refused.
+	afterBuild := func(do func() tea.Cmd, why string) kit.Handler {
+		return kit.Handler{Cmd: func() tea.Cmd { return s.afterBuild(do) }, Why: kit.When(!s.build.pending(), why)}
 	}
-	return ""
+	on := func(do func(*test) tea.Cmd) func() tea.Cmd { return func() tea.Cmd { return do(t) } }
+	points, noPoints := s.failovers.pointsHere()
+	actions := kit.Actions{
+		keymap.Run:           afterBuild(func() tea.Cmd { return s.runOrPause(false) }, cannotRun),
+		keymap.RunAll:        afterBuild(func() tea.Cmd { return s.runOrPause(true) }, noneToRun),
+		keymap.DriveByHand:   afterBuild(func() tea.Cmd { return s.DriveFrom(s.selected.Test, s.selected.Choices.Settings.Prefix) }, cannotRun),
+		keymap.Rebuild:       {Cmd: s.rebuild},
+		keymap.Messages:      {Do: s.showMessages},
+		keymap.Sweep:         {Cmd: on(s.failovers.sweep), Why: cannotRun},
+		keymap.Arm:           {Cmd: func() tea.Cmd { return s.failovers.arm(t, points...) }, Why: cmp.Or(noTest, noPoints)},
+		keymap.ArmTyped:      {Cmd: on(s.failovers.askPoint), Why: noTest},
+		keymap.AddStrategy:   {Cmd: func() tea.Cmd { return s.strategies.askName(t, "") }, Why: noTest},
+		keymap.OnlyStrategy:  {Cmd: func() tea.Cmd { return s.strategies.use(t, row.strategy) }, Why: unless(row.strategy == "", "no strategy is selected; they are in pane 2")},
+		keymap.KeepGoing:     {Cmd: on(s.settings.toggleKeepGoing), Why: noTest},
+		keymap.CopyCommand:   {Cmd: on(s.settings.copyCommand), Why: noTest},
+		keymap.OpenViolation: {Cmd: row.toggle, Why: unless(t != nil && len(t.Totals.Sightings) == 0, "none has been found")},
+		keymap.Reset:         {Cmd: on(s.askReset), Why: unless(s.isRunning(t), "it is running; pause it first")},
+		keymap.Uncovered:     {Do: s.coverage.nextMode, Why: noTest},
+		keymap.Together:      {Do: func() { s.coverage.all.on = !s.coverage.all.on }, Why: noTest},
+		keymap.Edit:          {Why: unless(true, "the row has no setting and no source")},
+		keymap.Back:          {Do: func() { s.coverage.SetMode(covertree.All) }},
+	}.With(s.panes.Actions())
+	if s.panes.Focus == coveragePane {
+		return actions.With(s.coverage.actions(noTest))
+	}
+	f := s.forms[s.panes.Focus]
+	return actions.With(f.Actions(func(by int) { s.testList.followCursor(by == -1) }), s.shell.FilterActions(&f.List, s.refresh, nil), row.actions(noTest))
 }
 
 // Do implements kit.Screen.
-func (s *Screen) Do(action keymap.Action) tea.Cmd { return s.settle(s.do(action)) }
+func (s *Screen) Do(action keymap.Action) tea.Cmd { return s.settle(s.Actions().Do(action)) }
 
-func (s *Screen) do(action keymap.Action) tea.Cmd {
-	t := s.selected
-	switch action {
-	case keymap.Run, keymap.RunAll:
-		return s.afterBuild(func() tea.Cmd { return s.runOrPause(action == keymap.RunAll) })
-	case keymap.DriveByHand:
-		return s.afterBuild(func() tea.Cmd { return s.DriveFrom(s.selected.Test, s.selected.Choices.Settings.Prefix) })
-	case keymap.Rebuild:
-		return s.rebuild()
-	case keymap.Sweep:
-		return s.sweep(t)
-	case keymap.Arm:
-		points, _ := s.pointsHere()
-		return s.arm(t, points...)
-	case keymap.ArmTyped:
-		return s.askPoint(t)
-	case keymap.AddStrategy:
-		return s.askStrategy(t, "")
-	case keymap.OnlyStrategy:
-		return s.useStrategies(t, s.forms[strategiesPane].current().strategy)
-	case keymap.KeepGoing:
-		return s.toggleKeepGoing(t)
-	case keymap.OpenViolation:
-		return s.forms[violationsPane].current().toggle()
-	case keymap.Uncovered:
-		s.coverage.SetLens((s.coverage.Lens() + 1) % covertree.Lenses)
-		s.panes.Focus = coveragePane
-	case keymap.Together:
-		s.together.on = !s.together.on
-	case keymap.CopyCommand:
-		return s.copyCommand(t)
-	case keymap.Messages:
-		s.showMessages()
-	case keymap.Reset:
-		return s.ask(t, kit.Prompt{Label: "forget the counts and violations of " + t.Name + "? (y/n)"}, func(answer string) error {
-			switch strings.ToLower(strings.TrimSpace(answer)) {
-			case "y", "yes":
-				if s.running != nil && s.running.test == t {
-					return errors.New("the test is running; pause it first")
-				}
-				t.Totals, t.tree, s.together.stale = t.Totals.Cleared(), nil, true
+func (s *Screen) askReset(t *test) tea.Cmd {
+	return s.ask(t, kit.Prompt{Label: "forget the counts and violations of " + t.Name + "? (y/n)"}, func(answer string) error {
+		switch strings.ToLower(strings.TrimSpace(answer)) {
+		case "y", "yes":
+			if s.isRunning(t) {
+				return errors.New("the test is running; pause it first")
 			}
-			return nil
-		})
-	default:
-		return s.navigate(action)
-	}
-	return nil
+			t.Totals, t.tree, s.coverage.all.stale = t.Totals.Cleared(), nil, true
+		}
+		return nil
+	})
 }
 
 func (s *Screen) runOrPause(all bool) tea.Cmd {
@@ -139,62 +115,36 @@ func (s *Screen) runOrPause(all bool) tea.Cmd {
 	return nil
 }
 
-func (s *Screen) navigate(action keymap.Action) tea.Cmd {
-	form := &s.forms[s.panes.Focus]
-	list, narrowed := &form.List, s.refresh
-	if s.panes.Focus == coveragePane {
-		list, narrowed = &s.coverage.List, s.coverage.Narrowed
-	}
-	switch do := form.action(action); {
-	case do != nil:
-		return do()
-	case action == keymap.Edit:
-		return editFile(s.siteHere())
-	case action == keymap.Filter:
-		s.shell.AskFilter(list, narrowed)
-	case action == keymap.Back && list.Filter != "":
-		list.Filter = ""
-		s.coverage.Refresh()
-	case s.panes.Do(action):
-	case action == keymap.Back:
-		s.coverage.SetLens(covertree.All)
-	case s.panes.Focus == coveragePane:
-		s.coverage.Do(action)
-	default:
-		list.Do(action)
-		s.followCursor(action == keymap.Up)
-	}
-	return nil
-}
-
 // Mouse implements kit.Screen. A click on the selected row toggles it.
 func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
 	focus, again := s.panes.Focus, false
-	switch pane := s.panes.Mouse(m); pane {
+	pane := s.panes.Mouse(m)
+	switch pane {
 	case -1:
 	case coveragePane:
 		again = s.coverage.List.Mouse(m) && focus == pane
 	default:
 		again = s.forms[pane].Mouse(m) && focus == pane
-		s.followCursor(m.Wheel < 0)
+		s.testList.followCursor(m.Wheel < 0)
 	}
-	if again && s.Why(keymap.Toggle) == "" {
+	if again {
 		return s.Do(keymap.Toggle)
 	}
 	return s.settle(nil)
 }
 
-// siteHere returns the source of the selected row.
-func (s *Screen) siteHere() callers.Site {
-	if row := s.coverage.Selected(); s.panes.Focus == coveragePane && row != nil {
-		return callers.Site{File: row.File, Line: row.Line}
+// editor returns what opens the editor at a site, or nil if the site is unknown.
+func (s *Screen) editor(site callers.Site) func() tea.Cmd {
+	if site.File == "" {
+		return nil
 	}
-	return callers.Site{}
-}
-
-// edited follows this screen's own call of the editor.
-type edited kit.Edited
-
-func editFile(site callers.Site) tea.Cmd {
-	return kit.EditFileThen(site.File, site.Line, func(err error) tea.Msg { return edited{err} })
+	exited := func(err error) tea.Cmd {
+		if err != nil {
+			s.shell.Warn("The editor did not run: %v", err)
+		} else {
+			s.shell.Say("If you changed the code, %s builds it again.", s.key(keymap.Rebuild))
+		}
+		return nil
+	}
+	return func() tea.Cmd { return kit.EditFile(s, site.File, site.Line, exited) }
 }

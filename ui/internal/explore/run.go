@@ -4,6 +4,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -38,19 +39,25 @@ type run struct {
 	stopping  bool
 	shrinking bool
 	rate      float64                    // iterations a second
-	fresh     map[coverage.Key]time.Time // when rows were first reached, for a while
+	fresh     map[coverage.Key]time.Time // when each row was first reached; kept for freshFor
 	saved     time.Time
 }
 
 const (
 	pollEvery = 125 * time.Millisecond
-	// pollShare is the inverse of how much of a core adding up may take from the workers.
-	pollShare = 40
-	freshFor  = 2 * time.Second
-	saveEvery = 5 * time.Second
-	// When all tests run, a turn is at most turnTime, and at first firstTurn iterations.
-	turnTime  = 3 * time.Second
-	firstTurn = 1000
+	firstPoll = pollEvery / 4 // so that a new run shows its first counts at once
+	// A slow poll is followed by a pause pollShare times as long, up to maxPause, to leave the cores to the workers.
+	pollShare     = 40
+	maxPause      = 2 * time.Second
+	stopWait      = 2 * time.Second // for a step that may hang, on quitting
+	rateSmoothing = 4               // each poll moves the rate a quarter of the way to the latest
+	freshFor      = 2 * time.Second
+	saveEvery     = 5 * time.Second
+	// When all tests run, a turn lasts at most turnTime. It has firstTurn iterations
+	// in the first round, and four times as many in each of the next growingRounds.
+	growingRounds = 8
+	turnTime      = 3 * time.Second
+	firstTurn     = 1000
 )
 
 // wanted returns the settings that a plan calls for.
@@ -64,7 +71,7 @@ func (s *Screen) wanted(p *plan) job.Settings {
 	switch {
 	case s.limited():
 	case p.all && !settings.Sweeps():
-		settings.Iterations, settings.Time = firstTurn<<min(2*p.round, 16), turnTime
+		settings.Iterations, settings.Time = firstTurn<<(2*min(p.round, growingRounds)), turnTime
 	default:
 		settings.Iterations = job.Endless
 	}
@@ -80,6 +87,7 @@ func (s *Screen) workers() int {
 	return s.Session.Config.Workers
 }
 
+// steer stops a run that no longer matches the plan, or else starts the build or the run that is wanted.
 func (s *Screen) steer() tea.Cmd {
 	switch r, p := s.running, s.plan; {
 	case r != nil:
@@ -94,7 +102,7 @@ func (s *Screen) steer() tea.Cmd {
 		r = &run{test: t, plan: p, settings: s.wanted(p), workers: s.workers(), before: t.Totals, saved: time.Now()}
 		r.exploration = s.Session.Explore(t.Test, r.settings, t.Totals.Position, r.workers)
 		s.running, t.failure = r, nil
-		return r.poll(pollEvery / 4)
+		return s.poll(r, firstPoll)
 	}
 	return nil
 }
@@ -110,9 +118,9 @@ type polled struct {
 
 // poll returns a command that adds up the search a little later. All that
 // grows with the number of coverage rows is done there, and not in Update.
-func (r *run) poll(after time.Duration) tea.Cmd {
+func (s *Screen) poll(r *run, after time.Duration) tea.Cmd {
 	test, latest, fresh := r.test.Test, r.test.Totals, maps.Clone(r.fresh)
-	return func() tea.Msg {
+	return kit.Async(s, func() func() tea.Cmd {
 		select {
 		case <-r.exploration.Done():
 		case <-time.After(after):
@@ -122,8 +130,8 @@ func (r *run) poll(after time.Duration) tea.Cmd {
 		msg.tree = treeOf(msg.totals)
 		msg.fresh = freshRows(fresh, latest, msg.totals, msg.at)
 		msg.cost = time.Since(msg.at)
-		return msg
-	}
+		return func() tea.Cmd { return s.polled(msg) }
+	})
 }
 
 func freshRows(fresh map[coverage.Key]time.Time, before, after session.Totals, now time.Time) map[coverage.Key]time.Time {
@@ -152,7 +160,7 @@ func (r *run) last() session.Totals {
 	r.exploration.Stop()
 	select {
 	case <-r.exploration.Done():
-	case <-time.After(2 * time.Second):
+	case <-time.After(stopWait):
 	}
 	return r.before.With(r.test.Test, r.exploration.Snapshot(), r.test.Totals)
 }
@@ -163,17 +171,17 @@ func (s *Screen) polled(msg polled) tea.Cmd {
 	if took := msg.totals.Elapsed - t.Totals.Elapsed; took > 0 {
 		rate := max(0, float64(msg.totals.Result.Iterations-t.Totals.Result.Iterations)) / took.Seconds()
 		if r.rate > 0 {
-			rate = r.rate + (rate-r.rate)/4
+			rate = r.rate + (rate-r.rate)/rateSmoothing
 		}
 		r.rate = rate
 	}
-	t.Totals, t.tree, r.fresh, s.together.stale = msg.totals, msg.tree, msg.fresh, true
+	t.Totals, t.tree, r.fresh, s.coverage.all.stale = msg.totals, msg.tree, msg.fresh, true
 	r.shrinking = len(msg.snap.Result.Finds) > len(msg.snap.Violations)
 	if msg.snap.Finished {
 		s.running, t.failure = nil, msg.snap.Err
 		return tea.Batch(s.save(t), s.finished(r, msg.snap))
 	}
-	next := r.poll(min(max(pollEvery, pollShare*msg.cost), 2*time.Second))
+	next := s.poll(r, min(max(pollEvery, pollShare*msg.cost), maxPause))
 	if msg.at.Sub(r.saved) < saveEvery {
 		return next
 	}
@@ -206,7 +214,7 @@ func (s *Screen) finished(r *run, snap session.Snapshot) tea.Cmd {
 		case sweep:
 			s.shell.Say("The sweep is over: %s.", sweepVerdict(r.test.Totals.Swept))
 		case snap.Result.Exhausted:
-			s.shell.Say("dfs has tried every execution.")
+			s.shell.Say("%s has tried every execution.", strings.Join(snap.Settings.Strategies, ", "))
 		case slices.ContainsFunc(snap.Result.Finds, func(f job.Find) bool { return f.Fatal }):
 			s.shell.Warn("Paused: the search cannot go on past a hang or a crash.")
 		case len(snap.Result.Finds) == job.MaxFinds:
@@ -242,28 +250,4 @@ func (s *Screen) nextTurn() {
 	s.shell.Say("All tests have had their turn.")
 }
 
-// together is the coverage of all tests, which is added up only while it shows.
-type together struct {
-	on, stale, busy bool
-	tree            *covertree.Tree
-}
-
-type summed struct{ tree *covertree.Tree }
-
-func (s *Screen) sum() tea.Cmd {
-	if !s.together.on || !s.together.stale || s.together.busy {
-		return nil
-	}
-	s.together.stale, s.together.busy = false, true
-	var all [][]coverage.Row
-	for _, t := range s.tests {
-		all = append(all, t.Totals.Result.Coverage)
-	}
-	return func() tea.Msg {
-		var set coverage.Set
-		for _, rows := range all {
-			set.Add(rows...)
-		}
-		return summed{treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})}
-	}
-}
+func (s *Screen) isRunning(t *test) bool { return s.running != nil && s.running.test == t }

@@ -16,7 +16,7 @@ import (
 
 const portfolio = job.DefaultStrategy
 
-// shipped holds the strategies that are always listed.
+// shipped holds the strategies that are always listed: the portfolio's, and the built-in one that it leaves out.
 var shipped = strategy.Expand(portfolio, "dfs")
 
 // splitStrategy cuts "pct:3" in two. The number is 0 if there is none.
@@ -46,7 +46,10 @@ func (t *test) offered() []string {
 	return slices.Compact(names)
 }
 
-func (s *Screen) strategyItems(t *test) []item {
+// A strategyForm is the Strategies pane.
+type strategyForm struct{ form }
+
+func (f *strategyForm) rows(t *test) []item {
 	chosen := t.settings().Strategies
 	members := strategy.Expand(chosen...)
 	whole := item{id: portfolio, strategy: portfolio, line: checkbox(portfolio, slices.Contains(chosen, portfolio))}
@@ -55,11 +58,11 @@ func (s *Screen) strategyItems(t *test) []item {
 	}
 	whole.toggle = func() tea.Cmd {
 		if !slices.Contains(chosen, portfolio) {
-			return s.useStrategies(t, portfolio)
+			return f.use(t, portfolio)
 		} else if len(chosen) == 1 {
-			return s.useStrategies(t, members[0])
+			return f.use(t, members[0])
 		}
-		return s.useStrategies(t, without(chosen, portfolio)...)
+		return f.use(t, without(chosen, portfolio)...)
 	}
 	items := []item{whole}
 	for _, name := range t.offered() {
@@ -67,17 +70,18 @@ func (s *Screen) strategyItems(t *test) []item {
 		it := item{id: name, strategy: name, line: append(checkbox(name, on), tallyCells(t, name)...)}
 		it.toggle = func() tea.Cmd {
 			if on {
-				return s.useStrategies(t, without(members, name)...)
+				return f.use(t, without(members, name)...)
 			}
-			return s.useStrategies(t, append(slices.Clip(chosen), name)...)
+			return f.use(t, append(slices.Clip(chosen), name)...)
 		}
-		it.edit = func() tea.Cmd { return s.askStrategy(t, name) }
+		it.edit = func() tea.Cmd { return f.askName(t, name) }
 		if word, number := splitStrategy(name); number > 0 {
 			it.adjust = func(by int) tea.Cmd {
-				if err := s.replaceStrategy(t, name, fmt.Sprint(word, ":", number+by)); err != nil {
-					s.shell.Warn("%v", err)
+				err := f.replace(t, name, fmt.Sprint(word, ":", number+by))
+				if err != nil {
+					f.screen.shell.Warn("%v", err)
 				}
-				return s.save(t)
+				return f.screen.save(t)
 			}
 		}
 		items = append(items, it)
@@ -116,17 +120,17 @@ func tallyCells(t *test, names ...string) kit.Line {
 	return kit.Line{kit.Gap, kit.Plain.Of(kit.Count(iterations)), cell(reached, 3, kit.Good), cell(violations, 4, kit.Bad)}
 }
 
-func (s *Screen) useStrategies(t *test, names ...string) tea.Cmd {
+func (f *strategyForm) use(t *test, names ...string) tea.Cmd {
 	if len(names) == 0 {
-		s.shell.Warn("One strategy must stay on; switch another on first.")
+		f.screen.shell.Warn("One strategy must stay on; switch another on first.")
 		return nil
 	}
 	t.Choices.Settings.Strategies = names
-	return s.save(t)
+	return f.screen.save(t)
 }
 
-// replaceStrategy puts a strategy in use in place of old, or if old is "", beside the others.
-func (s *Screen) replaceStrategy(t *test, old, name string) error {
+// replace puts a strategy in use in place of old, or if old is "", beside the others.
+func (f *strategyForm) replace(t *test, old, name string) error {
 	if err := checkStrategy(name, t.Strategies); err != nil {
 		return err
 	}
@@ -139,12 +143,12 @@ func (s *Screen) replaceStrategy(t *test, old, name string) error {
 	}
 	t.Choices.Settings.Strategies = chosen
 	t.Choices.Offered = without(append(without(t.Choices.Offered, old, name), name), portfolio)
-	s.refresh()
-	s.forms[strategiesPane].selectID(name)
+	f.screen.refresh()
+	f.selectID(name)
 	return nil
 }
 
-func (s *Screen) askStrategy(t *test, old string) tea.Cmd {
+func (f *strategyForm) askName(t *test, old string) tea.Cmd {
 	p := kit.Prompt{Label: "strategy", Value: old, Hint: "a name, such as pct:7", Choices: t.offered()}
-	return s.ask(t, p, func(text string) error { return s.replaceStrategy(t, old, strings.TrimSpace(text)) })
+	return f.screen.ask(t, p, func(text string) error { return f.replace(t, old, strings.TrimSpace(text)) })
 }

@@ -13,7 +13,10 @@ import (
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
-func (s *Screen) violationItems(t *test) []item {
+// A violationForm is the Violations pane.
+type violationForm struct{ form }
+
+func (f *violationForm) rows(t *test) []item {
 	var items []item
 	for _, v := range t.Totals.Sightings {
 		kind, text, tag := kit.Bad.Of(string(v.Kind)+"  "), kit.Plain, ""
@@ -24,52 +27,44 @@ func (s *Screen) violationItems(t *test) []item {
 			tag = "wanted  "
 		}
 		message, _, _ := strings.Cut(v.Message, "\n")
-		it := item{id: v.Key, toggle: func() tea.Cmd { return s.open(t, v) }, edit: func() tea.Cmd { return editFile(v.Site) }}
+		it := item{id: v.Key, toggle: func() tea.Cmd { return f.open(t, v) }, edit: f.screen.editor(v.Site)}
 		it.line = kit.Line{kind, text.Of(message), kit.Gap, kit.Warn.Of(tag), kit.Dim.Ofs("×%s  %s", kit.Count(v.Count), kit.Plural(v.Steps, "step"))}
-		if v.Site.File == "" {
-			it.edit = nil
-		}
 		items = append(items, it)
 	}
 	return items
 }
 
-type replayed struct {
-	Open
-	err error
-}
-
 // open asks for Replay. A violation from an earlier run of pswb is replayed first.
-func (s *Screen) open(t *test, v session.Sighting) tea.Cmd {
-	s.plan = nil // the debugger's build needs the cores
+func (f *violationForm) open(t *test, v session.Sighting) tea.Cmd {
+	f.screen.plan = nil // the debugger's build needs the cores
 	if v.Outcome != nil {
 		return kit.Send(Open{t.Test, v.Outcome, v.Trace})
 	}
-	s.shell.Say("Replaying %s…", s.Session.Rel(v.Trace))
+	f.screen.shell.Say("Replaying %s…", f.screen.Session.Rel(v.Trace))
 	test := t.Test
-	return func() tea.Msg {
-		if v.Trace == "" {
-			return replayed{err: errors.New("its trace could not be saved when it was found")}
+	return kit.Async(f.screen, func() func() tea.Cmd {
+		replay, err := f.replay(test, v.Trace)
+		return func() tea.Cmd {
+			if err != nil {
+				f.screen.shell.Warn("Cannot open the violation: %v", err)
+				return nil
+			}
+			f.screen.shell.Say("%s", kit.When(replay.Outcome.Story.Violation == nil, "The code as it is now does not repeat this violation on its trace."))
+			return kit.Send(Open{test, &replay.Outcome, v.Trace})
 		}
-		tr, err := trace.Load(v.Trace)
-		if err != nil {
-			return replayed{err: err}
-		}
-		replay, err := s.Session.Replay(s.ctx, test, tr)
-		return replayed{Open{test, &replay.Outcome, v.Trace}, err}
-	}
+	})
 }
 
-func (s *Screen) replayed(msg replayed) tea.Cmd {
-	if msg.err != nil {
-		s.shell.Warn("Cannot open the violation: %v", msg.err)
-		return nil
+// replay runs a saved trace. It blocks, so only a command may call it.
+func (f *violationForm) replay(test *session.Test, path string) (session.Replay, error) {
+	if path == "" {
+		return session.Replay{}, errors.New("its trace could not be saved when it was found")
 	}
-	s.shell.Say("")
-	if msg.Outcome.Story.Violation == nil {
-		s.shell.Say("The code as it is now does not repeat this violation on its trace.")
+	saved, err := trace.Load(path)
+	if err != nil {
+		return session.Replay{}, err
 	}
-	return kit.Send(msg.Open)
+	return f.screen.Session.Replay(f.screen.ctx, test, saved)
 }
 
 // warnings returns what makes a test's search weaker than it looks.
@@ -82,8 +77,8 @@ func (t *test) warnings() []string {
 }
 
 func (s *Screen) showMessages() {
-	problems, warnings := slices.Clone(s.Notices), []string(nil)
-	if problems = append(problems, s.build.err); s.selected != nil {
+	problems, warnings := append(slices.Clone(s.Notices), s.build.err), []string(nil)
+	if s.selected != nil {
 		problems, warnings = append(problems, s.selected.failure), s.selected.warnings()
 	}
 	if err := errors.Join(problems...); err != nil {

@@ -28,12 +28,16 @@ func (r Rect) CutLeft(n int) (left, rest Rect) {
 	return Rect{r.X, r.Y, n, r.H}, Rect{r.X + n, r.Y, r.W - n, r.H}
 }
 
+// CutBottom splits r before its last n rows, or as many as it has.
+func (r Rect) CutBottom(n int) (rest, bottom Rect) { return r.CutTop(r.H - n) }
+
 // Inset returns r without dx columns at each side and dy rows at the top and bottom.
 func (r Rect) Inset(dx, dy int) Rect {
 	return Rect{r.X + dx, r.Y + dy, max(0, r.W-2*dx), max(0, r.H-2*dy)}
 }
 
-// A Canvas is one picture of the screen.
+// A Canvas is one picture of the screen. It keeps its own cells, because a frame
+// takes about 5 times as long in an ultraviolet buffer (BenchmarkCanvas).
 type Canvas struct {
 	bounds Rect
 	cells  []cell
@@ -60,7 +64,7 @@ func (c *Canvas) set(x, y int, to cell) {
 		return
 	}
 	row := c.cells[y*c.bounds.W:][:c.bounds.W]
-	// Half a wide character cannot stay.
+	// Overwriting either half of a wide character blanks the other half.
 	if row[x].tail && !to.tail {
 		row[x-1].glyph = ""
 	}
@@ -114,6 +118,9 @@ func (c *Canvas) Lines(r Rect, lines ...Line) {
 		c.Line(r, y, line)
 	}
 }
+
+// Text draws as much of text as fits in r, wrapped to its width.
+func (c *Canvas) Text(r Rect, style Style, text string) { c.Lines(r, Wrap(text, r.W, style)...) }
 
 // Fill covers r with a character that is one column wide.
 func (c *Canvas) Fill(r Rect, glyph rune, style Style) {

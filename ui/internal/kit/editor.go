@@ -12,22 +12,16 @@ import (
 	tea "charm.land/bubbletea/v2"
 )
 
-// Edited is the message that follows EditFile.
-type Edited struct{ Err error }
-
 // EditFile returns a command that gives the terminal to $VISUAL or $EDITOR, opened at a line of a file.
-func EditFile(file string, line int) tea.Cmd {
-	return EditFileThen(file, line, func(err error) tea.Msg { return Edited{err} })
-}
-
-// EditFileThen is EditFile followed by a message of the caller's own.
-func EditFileThen(file string, line int, then func(error) tea.Msg) tea.Cmd {
+// When the editor exits, the screen's Update calls then.
+func EditFile(screen Screen, file string, line int, then func(error) tea.Cmd) tea.Cmd {
+	exited := func(err error) tea.Msg { return Result{screen, func() tea.Cmd { return then(err) }} }
 	return func() tea.Msg {
 		args := editorArgs(cmp.Or(os.Getenv("VISUAL"), os.Getenv("EDITOR")), file, line)
 		if args == nil {
-			return then(errors.New("set $VISUAL or $EDITOR to your editor"))
+			return exited(errors.New("set $VISUAL or $EDITOR to your editor"))
 		}
-		return tea.ExecProcess(exec.Command(args[0], args[1:]...), then)()
+		return tea.ExecProcess(exec.Command(args[0], args[1:]...), exited)()
 	}
 }
 
@@ -40,7 +34,7 @@ func editorArgs(editor, file string, line int) []string {
 		args = []string{editor} // a path with spaces
 	}
 	if !filepath.IsAbs(file) {
-		file = "." + string(filepath.Separator) + file // never an option
+		file = "." + string(filepath.Separator) + file // so that the editor cannot take it for an option
 	}
 	switch strings.TrimSuffix(filepath.Base(args[0]), ".exe") {
 	case "code", "codium", "cursor":

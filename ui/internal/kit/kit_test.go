@@ -59,9 +59,15 @@ func TestWrapFitsAndLosesNothing(t *testing.T) {
 	})
 }
 
-func TestWrapCarriesOverBeforeAWideGlyph(t *testing.T) {
-	if got := Wrap(" a日", 2, Plain); len(got) != 3 || got[1].String() != "a" || got[2].String() != "日" {
-		t.Fatalf("got %q", got)
+func TestWrapBreaksOnlyBetweenWordsThatFit(t *testing.T) {
+	for text, want := range map[string]string{" a日本語x": " a日本語|x", "go --max-it 5": "go|--max-it|5", "  abcdefgh": "|abcdefgh"} {
+		var rows []string
+		for _, line := range Wrap(text, 8, Plain) {
+			rows = append(rows, line.String())
+		}
+		if got := strings.Join(rows, "|"); got != want {
+			t.Errorf("%q gives %q, want %q", text, got, want)
+		}
 	}
 }
 
@@ -96,7 +102,7 @@ func TestTheCursorShowsWithoutColour(t *testing.T) {
 func TestAListAsksOnlyForWhatShows(t *testing.T) {
 	var l List
 	l.SetLen(1_000_000)
-	l.Do(keymap.Bottom)
+	l.Actions(nil).Do(keymap.Bottom)
 	var asked []int
 	l.Draw(NewCanvas(20, 10), Rect{2, 1, 10, 3}, Selected, func(i int) Line { asked = append(asked, i); return nil })
 	if want := []int{999_997, 999_998, 999_999}; !slices.Equal(asked, want) {
@@ -112,8 +118,8 @@ type refusing struct{ Screen }
 func (refusing) Scope() keymap.Scope    { return keymap.Drive }
 func (refusing) Hints() []keymap.Action { return []keymap.Action{keymap.Undo} }
 func (refusing) Draw(*Canvas, Rect)     {}
-func (refusing) Why(a keymap.Action) string {
-	return map[keymap.Action]string{keymap.Undo: "no step has been taken"}[a]
+func (refusing) Actions() Actions {
+	return Actions{keymap.Undo: {Why: "no step has been taken"}}
 }
 
 func press(s *Shell, keys ...rune) string {

@@ -27,14 +27,24 @@ func (l *List) Cursor() int { return l.cursor }
 // Select moves the cursor to row i, or as near as there is a row.
 func (l *List) Select(i int) { l.cursor = max(0, min(i, l.length-1)) }
 
-// Do carries out an action if it moves the cursor, and reports whether it is such a one.
-func (l *List) Do(action keymap.Action) bool {
-	page := max(1, l.area.H-1)
-	by, ok := map[keymap.Action]int{
-		keymap.Up: -1, keymap.Down: 1, keymap.PageUp: -page, keymap.PageDown: page, keymap.Top: -l.length, keymap.Bottom: l.length,
-	}[action]
-	l.Select(l.cursor + by)
-	return ok
+// Centre scrolls the cursor to the middle of a pane that has the given number of rows.
+func (l *List) Centre(height int) { l.top = l.cursor - height/2 }
+
+// moves returns the actions that move through some rows, of which height are visible.
+func moves(rows, height int, move func(by int)) Actions {
+	by := func(n int) Handler { return Handler{Do: func() { move(n) }} }
+	page := max(1, height-1)
+	return Actions{keymap.Up: by(-1), keymap.Down: by(1), keymap.PageUp: by(-page), keymap.PageDown: by(page), keymap.Top: by(-rows), keymap.Bottom: by(rows)}
+}
+
+// Actions returns the actions that move the cursor. Each then calls moved, unless that is nil.
+func (l *List) Actions(moved func(by int)) Actions {
+	return moves(l.length, l.area.H, func(by int) {
+		l.Select(l.cursor + by)
+		if moved != nil {
+			moved(by)
+		}
+	})
 }
 
 // Mouse moves the cursor with the wheel or to a click. It reports whether the
@@ -59,10 +69,12 @@ func (l *List) Note() Line {
 // Draw draws the rows around the cursor in r, which is inside a Frame, and a
 // scroll bar on the frame. The cursor's row gets the attributes in cursor.
 func (l *List) Draw(c *Canvas, r Rect, cursor Style, row func(i int) Line) {
-	if l.area = r; r.Empty() {
+	l.area = r
+	if r.Empty() {
 		return
 	}
-	margin := min(2, (r.H-1)/2)
+	const scrollMargin = 2 // rows that stay visible beyond the cursor
+	margin := min(scrollMargin, (r.H-1)/2)
 	l.top = max(min(l.top, l.cursor-margin), l.cursor+margin-r.H+1)
 	l.top = max(0, min(l.top, l.length-r.H))
 	for y := range min(r.H, l.length-l.top) {
@@ -82,10 +94,43 @@ func CursorStyle(focused bool) Style {
 	return Marked
 }
 
+// CursorIfFocused is CursorStyle for a list whose cursor is hidden without the focus.
+func CursorIfFocused(focused bool) Style {
+	if focused {
+		return Selected
+	}
+	return Plain
+}
+
 // scrollBar marks, on the frame around r, which of length rows show.
 func (c *Canvas) scrollBar(r Rect, top, length int) {
 	if length > r.H && r.H > 1 {
 		size := max(1, r.H*r.H/length)
 		c.Fill(Rect{r.X + r.W + 1, r.Y + top*(r.H-size)/(length-r.H), 1, size}, '▐', Dim)
 	}
+}
+
+// Folds remembers which rows of a tree the user has folded or unfolded. The zero Folds is empty.
+type Folds[K comparable] struct{ chosen map[K]bool }
+
+// Folded reports whether a row is folded. It returns otherwise if the user has not chosen.
+func (f *Folds[K]) Folded(row K, otherwise bool) bool {
+	if folded, ok := f.chosen[row]; ok {
+		return folded
+	}
+	return otherwise
+}
+
+// Actions returns the actions that fold and unfold a row, given whether it is folded now. Each then calls changed.
+func (f *Folds[K]) Actions(row K, folded bool, changed func()) Actions {
+	set := func(to bool) Handler {
+		return Handler{Do: func() {
+			if f.chosen == nil {
+				f.chosen = map[K]bool{}
+			}
+			f.chosen[row] = to
+			changed()
+		}}
+	}
+	return Actions{keymap.Left: set(true), keymap.Right: set(false), keymap.Toggle: set(!folded)}
 }

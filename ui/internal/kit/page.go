@@ -1,19 +1,27 @@
 package kit
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/pswb/pswb/keymap"
 )
 
-// A page is text that lies over the screen until it is closed.
+// A page is text that lies over the screen until it is closed. It scrolls by itself,
+// because drawing through a bubbles viewport takes about 6 times as long (BenchmarkPage).
 type page struct {
 	title       string
 	lines       func(width int) []Line
 	top, height int
 }
+
+const (
+	maxPageWidth = 124
+	maxPageLines = 1 << 30 // how far Top and Bottom scroll; drawing brings the page back into range
+	maxMeasured  = 1000    // a page with more lines takes the full width, to save measuring them
+)
+
+func (p *page) scroll(by int) { p.top = max(0, min(p.top+by, maxPageLines-1)) }
 
 // Show lays a page of text over the screen, until a key that does not scroll closes it.
 func (s *Shell) Show(title, text string) {
@@ -32,30 +40,21 @@ func (s *Shell) ShowLines(title string, lines func(width int) []Line) {
 	s.page = &page{title: title, lines: lines}
 }
 
-func (p *page) scroll(action keymap.Action) bool {
-	const far = math.MaxInt32 / 2
-	by, ok := map[keymap.Action]int{
-		keymap.Up: -1, keymap.Down: 1, keymap.PageUp: -p.height, keymap.PageDown: p.height, keymap.Top: -far, keymap.Bottom: far,
-	}[action]
-	p.top = max(0, min(p.top+by, far))
-	return ok
-}
-
 func (p *page) draw(c *Canvas, area Rect) {
-	width := min(area.W, 124)
-	lines := p.lines(width - 4)
-	widest := Width(p.title) + 2
-	for _, line := range lines[:min(len(lines), 1000)] {
-		widest = max(widest, line.Width())
+	width := min(area.W, maxPageWidth)
+	lines := p.lines(width - frameColumns)
+	if len(lines) <= maxMeasured {
+		widest := Width(" " + p.title + " ")
+		for _, line := range lines {
+			widest = max(widest, line.Width())
+		}
+		width = min(width, widest+frameColumns+1)
 	}
-	if len(lines) <= 1000 {
-		width = min(width, widest+5)
-	}
-	height := min(area.H, len(lines)+2)
+	height := min(area.H, len(lines)+FrameRows)
 	box := Rect{area.X + (area.W-width)/2, area.Y + (area.H-height)/2, width, height}
 	c.fade()
 	inside := c.Frame(box, Frame{Title: Line{Plain.Of(p.title)}, Focused: true})
-	p.height = max(1, inside.H-1)
+	p.height = inside.H
 	p.top = max(0, min(p.top, len(lines)-inside.H))
 	c.Lines(inside, lines[p.top:]...)
 	c.scrollBar(inside, p.top, len(lines))
@@ -65,6 +64,7 @@ func (p *page) draw(c *Canvas, area Rect) {
 func (s *Shell) help(screen Screen, width int) []Line {
 	const keysWidth = 15
 	var lines []Line
+	actions := screen.Actions()
 	for _, group := range s.Keys.Help(screen.Scope()) {
 		lines = append(lines, Line{Bold.Of(group.Scope.Title())})
 		for _, b := range group.Bindings {
@@ -77,7 +77,7 @@ func (s *Shell) help(screen Screen, width int) []Line {
 				}
 			}
 			text, style := strings.ReplaceAll(b.Help, "`", ""), Plain
-			if why := screen.Why(b.Action); why != "" && group.Scope != keymap.Everywhere {
+			if why := actions[b.Action].Why; why != "" && group.Scope != keymap.Everywhere {
 				text, style = text+" (not now: "+why+")", Dim
 			}
 			keys, name := Accent.Of(" "+Pad(strings.Join(b.Keys, " "), keysWidth-1)), Dim.Of(" "+string(b.Action))

@@ -6,6 +6,9 @@ import (
 	"github.com/pswb/pswb/keymap"
 )
 
+// FrameRows and frameColumns are what a frame and its padding take from a pane.
+const FrameRows, frameColumns = 2, 4
+
 // A Frame is the border of a pane.
 type Frame struct {
 	Number  int  // the digit that leads here; 0 for none
@@ -17,18 +20,18 @@ type Frame struct {
 // Frame clears r, draws f around it, and returns the space inside, which has a
 // column of padding at each side. The focused frame is heavy, to show without colour.
 func (c *Canvas) Frame(r Rect, f Frame) Rect {
-	if r.W < 5 || r.H < 3 {
+	if r.W <= frameColumns || r.H <= FrameRows {
 		c.Fill(r, ' ', Plain)
 		return r
 	}
-	glyphs, edge, heading := []rune("╭╮╰╯─│"), Border, Plain
+	corners, across, down, edge, heading := "╭╮╰╯", '─', '│', Border, Plain
 	if f.Focused {
-		glyphs, edge, heading = []rune("┏┓┗┛━┃"), Accent, Accent|Bold
+		corners, across, down, edge, heading = "┏┓┗┛", '━', '┃', Accent, Accent|Bold
 	}
-	c.Fill(r, glyphs[5], edge)
-	c.Fill(r.Inset(1, 0), glyphs[4], edge)
+	c.Fill(r, down, edge)
+	c.Fill(r.Inset(1, 0), across, edge)
 	c.Fill(r.Inset(1, 1), ' ', Plain)
-	for i, corner := range glyphs[:4] {
+	for i, corner := range []rune(corners) {
 		c.Fill(Rect{r.X + i%2*(r.W-1), r.Y + i/2*(r.H-1), 1, 1}, corner, edge)
 	}
 	title := Line{Plain.Of(" ")}
@@ -44,11 +47,11 @@ func (c *Canvas) Frame(r Rect, f Frame) Rect {
 	title = append(title, Plain.Of(" "))
 	top := r.Inset(1, 0)
 	c.Line(top, 0, title)
-	if _, room := top.CutLeft(title.Width() + 1); len(f.Note) > 0 && room.W > 5 {
+	if _, room := top.CutLeft(title.Width() + 1); len(f.Note) > 0 && room.W > frameColumns+1 {
 		room.W--
 		c.Line(room, 0, slices.Concat(Line{Gap, Plain.Of(" ")}, f.Note, Line{Plain.Of(" ")}))
 	}
-	return r.Inset(2, 1)
+	return r.Inset(frameColumns/2, FrameRows/2)
 }
 
 // A Mouse is a click, or a turn of the wheel by some rows, at a cell of the screen.
@@ -64,29 +67,29 @@ type Panes struct {
 
 var paneActions = []keymap.Action{keymap.Pane1, keymap.Pane2, keymap.Pane3, keymap.Pane4, keymap.Pane5, keymap.Pane6}
 
-// Do carries out an action if it moves the focus or zooms, and reports whether
-// it did. Back leaves the zoom.
-func (p *Panes) Do(action keymap.Action) bool {
-	switch n := slices.Index(paneActions, action); {
-	case n >= 0 && n < p.Count:
-		p.Focus = n
-	case action == keymap.NextPane:
-		p.Focus = (p.Focus + 1) % p.Count
-	case action == keymap.PrevPane:
-		p.Focus = (p.Focus + p.Count - 1) % p.Count
-	case action == keymap.Zoom, action == keymap.Back && p.Zoomed:
-		p.Zoomed = !p.Zoomed
-	default:
-		return false
+// Actions returns the actions that move the focus or zoom. Back is among them only while it leaves the zoom.
+func (p *Panes) Actions() Actions {
+	focus := func(i int) Handler { return Handler{Do: func() { p.Focus = (i + p.Count) % p.Count }} }
+	actions := Actions{
+		keymap.NextPane: focus(p.Focus + 1),
+		keymap.PrevPane: focus(p.Focus - 1),
+		keymap.Zoom:     {Do: func() { p.Zoomed = !p.Zoomed }},
 	}
-	return true
+	for i, action := range paneActions[:p.Count] {
+		actions[action] = focus(i)
+	}
+	if p.Zoomed {
+		actions[keymap.Back] = actions[keymap.Zoom]
+	}
+	return actions
 }
 
 // Place returns where each pane goes: where the layout says, unless the focused
 // one is zoomed or the area is too small to share. Then the others are empty.
 func (p *Panes) Place(area Rect, layout []Rect) []Rect {
+	const minWidth, minHeight = 56, 12
 	p.rects = layout
-	if p.Zoomed || area.W < 56 || area.H < 12 {
+	if p.Zoomed || area.W < minWidth || area.H < minHeight {
 		p.rects = make([]Rect, p.Count)
 		p.rects[p.Focus] = area
 	}

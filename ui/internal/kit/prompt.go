@@ -5,6 +5,8 @@ import (
 
 	"charm.land/bubbles/v2/textinput"
 	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/keymap"
 )
 
 // A Prompt asks for a line of text in place of the footer.
@@ -20,31 +22,45 @@ type Prompt struct {
 	Done func(text string) (tea.Cmd, error)
 }
 
-type prompting struct {
+type openPrompt struct {
 	Prompt
 	input   textinput.Model
 	matches []string
 	picked  int // in matches, or -1
 }
 
+const (
+	maxInput           = 4096 // characters
+	minChoicesWidth    = 34
+	maxChoiceRows      = 8
+	maxMeasuredChoices = 200 // only these decide the width of the box
+)
+
 // Ask opens a prompt.
 func (s *Shell) Ask(p Prompt) {
 	input := textinput.New()
 	input.SetVirtualCursor(false)
 	input.KeyMap.Paste.SetEnabled(false) // it would run a program; the terminal's own paste works
-	input.CharLimit = 4096
+	input.CharLimit = maxInput
 	input.SetValue(p.Value)
 	input.Focus()
-	s.prompt = &prompting{Prompt: p, input: input}
+	s.prompt = &openPrompt{Prompt: p, input: input}
 	s.prompt.match()
 }
 
-// AskFilter opens a prompt that edits a list's filter, and calls changed after each edit.
-func (s *Shell) AskFilter(l *List, changed func()) {
-	s.Ask(Prompt{Label: "filter", Value: l.Filter, Hint: "words that a row must hold", Changed: func(text string) {
+// FilterActions returns Filter, which edits a list's filter, and while one is set Back, which clears it.
+// Each change calls changed. The prompt calls done on enter, unless that is nil.
+func (s *Shell) FilterActions(l *List, changed func(), done func(string) (tea.Cmd, error)) Actions {
+	set := func(text string) {
 		l.Filter = text
 		changed()
-	}})
+	}
+	prompt := Prompt{Label: "filter", Value: l.Filter, Hint: "words that a row must hold", Changed: set, Done: done}
+	actions := Actions{keymap.Filter: {Do: func() { s.Ask(prompt) }}}
+	if l.Filter != "" {
+		actions[keymap.Back] = Handler{Do: func() { set("") }}
+	}
+	return actions
 }
 
 // Offer gives the open prompt its choices late, if it has that label.
@@ -73,9 +89,9 @@ func Complete(text string, choices []string) string {
 	return text
 }
 
-func (p *prompting) match() { p.picked, p.matches = -1, matching(p.Choices, p.input.Value()) }
+func (p *openPrompt) match() { p.picked, p.matches = -1, matching(p.Choices, p.input.Value()) }
 
-func (p *prompting) pick(by int) {
+func (p *openPrompt) pick(by int) {
 	if n := len(p.matches); n > 0 {
 		p.picked = (max(p.picked, min(0, -by)) + by + n) % n
 		p.input.SetValue(p.matches[p.picked])
@@ -94,7 +110,8 @@ func (s *Shell) typed(msg tea.Msg) tea.Cmd {
 		s.prompt = nil
 		p.input.Reset()
 	case "enter":
-		if s.prompt = nil; p.Done == nil {
+		s.prompt = nil
+		if p.Done == nil {
 			return nil
 		}
 		cmd, err := p.Done(before)
@@ -108,7 +125,8 @@ func (s *Shell) typed(msg tea.Msg) tea.Cmd {
 	case "shift+tab", "up":
 		p.pick(-1)
 	default:
-		if p.input, _ = p.input.Update(msg); p.input.Value() != before {
+		p.input, _ = p.input.Update(msg)
+		if p.input.Value() != before {
 			p.match()
 		}
 	}
@@ -118,20 +136,17 @@ func (s *Shell) typed(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
-func (p *prompting) draw(c *Canvas, above, row Rect) *tea.Cursor {
+func (p *openPrompt) draw(c *Canvas, above, row Rect) *tea.Cursor {
 	if len(p.matches) > 0 {
-		width := 34
-		for _, m := range p.matches[:min(len(p.matches), 200)] {
-			width = max(width, Width(m)+4)
+		width := minChoicesWidth
+		for _, m := range p.matches[:min(len(p.matches), maxMeasuredChoices)] {
+			width = max(width, Width(m)+frameColumns)
 		}
-		_, box := above.CutTop(above.H - min(len(p.matches), 8) - 2)
+		_, box := above.CutBottom(min(len(p.matches), maxChoiceRows) + FrameRows)
 		box, _ = box.CutLeft(width)
 		inside := c.Frame(box, Frame{Title: Line{Plain.Of("tab completes")}, Note: Line{Dim.Ofs("%d", len(p.matches))}})
-		list, cursor := List{length: len(p.matches), cursor: max(0, p.picked)}, Selected
-		if p.picked < 0 {
-			cursor = Plain
-		}
-		list.Draw(c, inside, cursor, func(i int) Line { return Line{Plain.Of(p.matches[i])} })
+		list := List{length: len(p.matches), cursor: max(0, p.picked)}
+		list.Draw(c, inside, CursorIfFocused(p.picked >= 0), func(i int) Line { return Line{Plain.Of(p.matches[i])} })
 	}
 	label := Cut(" "+p.Label, row.W/2) + ": "
 	text, at := []rune(p.input.Value()), p.input.Position()

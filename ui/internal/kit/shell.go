@@ -16,10 +16,12 @@ type Shell struct {
 	Keys *keymap.Map
 
 	message Span
-	prompt  *prompting
+	prompt  *openPrompt
 	page    *page
 	hints   []hint // as last drawn
 }
+
+const wheelRows, maxMessageRows = 3, 4
 
 type hint struct {
 	action keymap.Action
@@ -38,7 +40,7 @@ func (s *Shell) Handle(screen Screen, msg tea.Msg) (tea.Cmd, bool) {
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
 		if msg.String() == "ctrl+j" && s.Keys.Lookup(screen.Scope(), "ctrl+j") == "" {
-			msg = tea.KeyPressMsg{Code: tea.KeyEnter} // what the terminal makes of an enter typed before we have started
+			msg = tea.KeyPressMsg{Code: tea.KeyEnter} // an enter typed before the terminal is in raw mode arrives as ctrl+j
 		}
 		s.message = Span{}
 		action := s.Keys.Lookup(screen.Scope(), msg.String())
@@ -58,7 +60,7 @@ func (s *Shell) Handle(screen Screen, msg tea.Msg) (tea.Cmd, bool) {
 			return s.mouse(screen, Mouse{X: msg.X, Y: msg.Y}), true
 		}
 	case tea.MouseWheelMsg:
-		if by := map[tea.MouseButton]int{tea.MouseWheelUp: -3, tea.MouseWheelDown: 3}[msg.Button]; by != 0 {
+		if by := map[tea.MouseButton]int{tea.MouseWheelUp: -wheelRows, tea.MouseWheelDown: wheelRows}[msg.Button]; by != 0 {
 			return s.mouse(screen, Mouse{msg.X, msg.Y, by}), true
 		}
 	case tea.MouseMsg:
@@ -73,29 +75,33 @@ func (s *Shell) do(screen Screen, action keymap.Action) tea.Cmd {
 	case action == keymap.Suspend:
 		return tea.Suspend
 	case s.page != nil:
-		if !s.page.scroll(action) {
+		if h, scrolls := moves(maxPageLines, s.page.height, s.page.scroll)[action]; scrolls {
+			h.Do()
+		} else {
 			s.page = nil
 		}
 	case action == "":
 	case action == keymap.Quit:
 		return tea.Quit
 	case action == keymap.Help:
-		s.page = &page{title: "Keys", lines: func(width int) []Line { return s.help(screen, width) }}
-	case screen.Why(action) != "":
-		s.Refuse(action, screen.Why(action))
+		s.ShowLines("Keys", func(width int) []Line { return s.help(screen, width) })
 	default:
-		return screen.Do(action)
+		return s.Try(screen.Actions(), action, screen.Do)
 	}
 	return nil
 }
 
-// Refuse says why an action cannot run, naming it by the first clause of its help.
-func (s *Shell) Refuse(action keymap.Action, why string) {
+// Try calls do if the table allows an action. Otherwise it says why not, naming the action by the first clause of its help.
+func (s *Shell) Try(actions Actions, action keymap.Action, do func(keymap.Action) tea.Cmd) tea.Cmd {
+	if actions[action].Why == "" {
+		return do(action)
+	}
 	help := strings.ReplaceAll(s.Keys.Binding(action).Help, "`", "")
 	if i := strings.IndexAny(help, ",;:"); i >= 0 {
 		help = help[:i]
 	}
-	s.Warn("Cannot %s: %s", help, why)
+	s.Warn("Cannot %s: %s", help, actions[action].Why)
+	return nil
 }
 
 func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {
@@ -103,7 +109,7 @@ func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {
 	switch i := slices.IndexFunc(s.hints, func(h hint) bool { return h.at.Has(m.X, m.Y) }); {
 	case s.prompt != nil:
 	case s.page != nil && m.Wheel != 0:
-		s.page.top += m.Wheel
+		s.page.scroll(m.Wheel)
 	case s.page != nil:
 		s.page = nil
 	case i >= 0 && m.Wheel == 0:
@@ -123,7 +129,7 @@ func (s *Shell) Draw(c *Canvas, screen Screen) *tea.Cursor {
 	}
 	if s.message.Text != "" {
 		lines := Wrap(s.message.Text, area.W-2, s.message.Style|Bold)
-		_, bar := area.CutTop(area.H - min(len(lines), 4))
+		_, bar := area.CutBottom(min(len(lines), maxMessageRows))
 		c.Fill(bar, ' ', Plain)
 		c.Lines(bar.Inset(1, 0), lines...)
 		for y := range bar.H {
@@ -149,21 +155,23 @@ func (s *Shell) Draw(c *Canvas, screen Screen) *tea.Cursor {
 // drawFooter draws help and quit at the right, and as many of the screen's hints as fit.
 func (s *Shell) drawFooter(c *Canvas, r Rect, screen Screen) {
 	const space = 2
+	actions := screen.Actions()
 	place := func(action keymap.Action, right bool) {
 		b := s.Keys.Binding(action)
 		if len(b.Keys) == 0 {
 			return
 		}
 		line := Line{(Accent | Bold).Of(b.Keys[0]), Plain.Of(" " + b.Short)}
-		if !right && screen.Why(action) != "" {
+		if !right && actions[action].Why != "" {
 			line[0].Style, line[1].Style = Dim, Dim
 		}
 		at := Rect{r.X, r.Y, line.Width(), r.H}
 		if at.W > r.W {
-			r.W = 0 // nor may a less useful one take its place
+			r.W = 0 // so that no shorter, less useful hint takes its place
 			return
 		}
-		if r.W -= at.W + space; right {
+		r.W -= at.W + space
+		if right {
 			at.X += r.W + space
 		} else {
 			r.X += at.W + space

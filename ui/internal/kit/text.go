@@ -1,5 +1,6 @@
 // Package kit holds what the workbench's screens are made of: styled text, a
-// canvas, frames, lists, panes, and the shell with its footer, prompt and help.
+// canvas, frames, lists, panes, tables of actions, and the shell with its footer,
+// prompt and help.
 //
 // Screens draw only through a Canvas, which clips to the space given and escapes
 // control codes, so no text can overflow or act on the terminal. Nothing here
@@ -63,7 +64,7 @@ func glyphs(text string) iter.Seq2[string, int] {
 				glyph, width = ansi.FirstGraphemeCluster(text, ansi.GraphemeWidth)
 			}
 			text = text[len(glyph):]
-			// Terminals disagree on the width of joined emoji and the like; not on that of their first part.
+			// Terminals disagree on the width of joined emoji and the like, so only the first rune of those is drawn.
 			if _, size := utf8.DecodeRuneInString(glyph); size < len(glyph) && ansi.StringWidthWc(glyph) != width {
 				glyph = glyph[:size]
 				width = ansi.StringWidthWc(glyph)
@@ -84,24 +85,17 @@ func Width(text string) int {
 	return total
 }
 
-// Cut shortens text to at most width columns, ending it with … if that loses any.
-func Cut(text string, width int) string {
+// drawn returns text as glyphs yields it, so that package ansi finds no escape codes in it and measures it as we do.
+func drawn(text string) string {
 	var b strings.Builder
-	used, fits := 0, 0
-	for glyph, w := range glyphs(text) {
-		if used += w; used > width {
-			if width < 1 {
-				return ""
-			}
-			return b.String()[:fits] + "…"
-		}
+	for glyph := range glyphs(text) {
 		b.WriteString(glyph)
-		if used < width {
-			fits = b.Len()
-		}
 	}
 	return b.String()
 }
+
+// Cut shortens text to at most width columns, ending it with … if that loses any.
+func Cut(text string, width int) string { return ansi.Truncate(drawn(text), width, "…") }
 
 // Pad returns text cut or filled to exactly width columns.
 func Pad(text string, width int) string {
@@ -109,31 +103,22 @@ func Pad(text string, width int) string {
 	return text + strings.Repeat(" ", max(0, width-Width(text)))
 }
 
+// ExpandTabs replaces each tab with four spaces.
+func ExpandTabs(text string) string { return strings.ReplaceAll(text, "\t", "    ") }
+
 // Wrap breaks text into lines of at most width columns, at its line ends and between words.
 func Wrap(text string, width int, style Style) []Line {
+	// ansi.Wrap breaks at every hyphen, which would split flags and paths, so a noncharacter stands in for them.
+	const hyphen = "\ufdd0"
+	width = max(1, width)
 	var lines []Line
 	for paragraph := range strings.SplitSeq(strings.TrimRight(text, "\n"), "\n") {
-		paragraph = story.Printable(strings.ReplaceAll(paragraph, "\t", "    "))
-		var row []byte
-		used, space, usedAtSpace := 0, 0, 0
-		for glyph, w := range glyphs(paragraph) {
-			broke := used+w > width && used > 0
-			for used+w > width && used > 0 { // twice, if what is carried over leaves no room either
-				if space == 0 || glyph == " " {
-					space, usedAtSpace = len(row), used
-				}
-				lines = append(lines, Line{style.Of(strings.TrimRight(string(row[:space]), " "))})
-				row, used, space = row[space:], used-usedAtSpace, 0
-			}
-			if broke && glyph == " " {
-				continue
-			}
-			row, used = append(row, glyph...), used+w
-			if glyph == " " {
-				space, usedAtSpace = len(row), used
-			}
+		paragraph = strings.ReplaceAll(drawn(ExpandTabs(paragraph)), "-", hyphen)
+		paragraph = strings.TrimSuffix(ansi.Wrap(paragraph, width, ""), "\n")
+		paragraph = ansi.Hardwrap(paragraph, width, true) // ansi.Wrap lets an indented word overflow
+		for row := range strings.SplitSeq(strings.ReplaceAll(paragraph, hyphen, "-"), "\n") {
+			lines = append(lines, Line{style.Of(row)})
 		}
-		lines = append(lines, Line{style.Of(string(row))})
 	}
 	return lines
 }
@@ -158,10 +143,10 @@ func Count[N int | int64](n N) string {
 		return fmt.Sprint(n)
 	}
 	value, units := float64(n)/1000, "kMGTPE"
-	for value >= 999.5 {
+	for value >= 999.5 { // it would round to four digits
 		value, units = value/1000, units[1:]
 	}
-	if value < 9.95 {
+	if value < 9.95 { // it rounds to one digit, which leaves room for a decimal
 		return fmt.Sprintf("%.1f%c", value, units[0])
 	}
 	return fmt.Sprintf("%.0f%c", value, units[0])

@@ -22,7 +22,7 @@ type View struct {
 	machines map[int][]change[story.Machine] // by actor
 	monitors [][]change[story.Monitor]
 	children map[int][]int
-	folded   map[int]bool // by row.owner, where the user has said
+	folds    kit.Folds[int] // by row.owner
 	rows     []row
 }
 
@@ -44,7 +44,7 @@ func at[T any](changes []change[T], step int) (now, before *T) {
 }
 
 type row struct {
-	owner  int // an actor's number, or -1 less a monitor's index
+	owner  int // an actor's number, or for the monitor with index i, -1-i
 	head   bool
 	folded bool
 	line   kit.Line
@@ -66,7 +66,7 @@ func (v *View) index(s *story.Story) {
 	}
 	for i, actor := range s.Actors {
 		parent := actor.Parent
-		if parent <= 1 || parent > i { // what the test body creates stands beside it
+		if parent <= 1 || parent > i { // the test body's children are not indented under it
 			parent = 0
 		}
 		v.children[parent] = append(v.children[parent], i+1)
@@ -91,15 +91,12 @@ func (v *View) index(s *story.Story) {
 func (v *View) Refresh() {
 	owner, offset := v.selected()
 	v.rows = v.rows[:0]
+	v.addChildren(0, 0)
 	for i, changes := range v.monitors {
 		if now, before := at(changes, v.step); now != nil {
 			v.addMonitor(-1-i, now, before)
 		}
 	}
-	monitors := slices.Clone(v.rows)
-	v.rows = v.rows[:0]
-	v.addChildren(0, 0)
-	v.rows = append(v.rows, monitors...)
 	v.List.SetLen(len(v.rows))
 	if i := v.head(owner); i >= 0 {
 		for offset > 0 && i+1 < len(v.rows) && !v.rows[i+1].head {
@@ -135,9 +132,10 @@ func (v *View) Select(actor int) {
 }
 
 func (v *View) addChildren(parent, depth int) {
+	const maxIndent = 8
 	for _, n := range v.children[parent] {
 		if v.story.Actors[n-1].Born <= v.step {
-			v.addMachine(n, min(depth, 8))
+			v.addMachine(n, min(depth, maxIndent))
 			v.addChildren(n, depth+1)
 		}
 	}
@@ -158,7 +156,8 @@ func (v *View) addMachine(n, depth int) {
 	case dead:
 		name, state = kit.Dim, kit.Dim
 	case !slices.Equal(now.States, before.States):
-		if state = kit.Warn | kit.Bold; len(before.States) > 0 {
+		state = kit.Warn | kit.Bold
+		if len(before.States) > 0 {
 			states = strings.Join(before.States, " › ") + " → " + states
 		}
 	}
@@ -241,13 +240,12 @@ func fields(now, before []story.Field) []kit.Line {
 func (v *View) add(owner, depth int, folded bool, head kit.Line, details []kit.Line) {
 	if filter := v.List.Filter; filter != "" && !kit.Matches(head.String(), filter) {
 		details = slices.DeleteFunc(details, func(l kit.Line) bool { return !kit.Matches(l.String(), filter) })
-		if folded = false; len(details) == 0 {
+		folded = false
+		if len(details) == 0 {
 			return
 		}
 	}
-	if said, ok := v.folded[owner]; ok {
-		folded = said
-	}
+	folded = v.folds.Folded(owner, folded)
 	indent, arrow := strings.Repeat("  ", depth), "▾ "
 	switch {
 	case len(details) == 0:
@@ -261,41 +259,32 @@ func (v *View) add(owner, depth int, folded bool, head kit.Line, details []kit.L
 	}
 }
 
-// Do moves the cursor, folds or unfolds, and reports whether the action is one of those.
-func (v *View) Do(action keymap.Action) bool {
-	if action != keymap.Left && action != keymap.Right && action != keymap.Toggle {
-		return v.List.Do(action)
-	}
+// Actions returns the actions that move the cursor, fold and unfold.
+func (v *View) Actions() kit.Actions {
+	actions := v.List.Actions(nil)
 	if owner, _ := v.selected(); owner != 0 {
-		if v.folded == nil {
-			v.folded = map[int]bool{}
-		}
-		v.folded[owner] = action == keymap.Left || action == keymap.Toggle && !v.rows[v.head(owner)].folded
-		v.Refresh()
+		actions.With(v.folds.Actions(owner, v.rows[v.head(owner)].folded, v.Refresh))
 	}
-	return true
+	return actions
 }
 
 // Mouse moves the cursor; a click on the selected row folds or unfolds it.
 func (v *View) Mouse(m kit.Mouse) {
 	if v.List.Mouse(m) {
-		v.Do(keymap.Toggle)
+		v.Actions().Do(keymap.Toggle)
 	}
 }
 
 // Draw draws the view inside a frame. A selected value that does not fit is spelt out below.
 func (v *View) Draw(c *kit.Canvas, inside kit.Rect, focused bool) {
-	cursor := kit.Plain
-	if focused {
-		cursor = kit.Selected
-	}
-	if focused && len(v.rows) > 0 && inside.H > 5 {
+	const minHeight = 6 // for the value to be spelt out
+	if focused && len(v.rows) > 0 && inside.H >= minHeight {
 		if r := v.rows[v.List.Cursor()]; !r.head && r.line.Width() > inside.W {
 			whole := kit.Wrap(strings.TrimSpace(r.line.String()), inside.W, kit.Plain)
 			var below kit.Rect
-			inside, below = inside.CutTop(inside.H - 1 - min(len(whole), inside.H/2))
+			inside, below = inside.CutBottom(1 + min(len(whole), inside.H/2))
 			c.Lines(below, append([]kit.Line{{kit.Border.Of(strings.Repeat("─", below.W))}}, whole...)...)
 		}
 	}
-	v.List.Draw(c, inside, cursor, func(i int) kit.Line { return fit(v.rows[i].line, inside.W) })
+	v.List.Draw(c, inside, kit.CursorIfFocused(focused), func(i int) kit.Line { return fit(v.rows[i].line, inside.W) })
 }

@@ -39,7 +39,7 @@ func TestTheViewFollowsTheStep(t *testing.T) {
 	}
 
 	v.Select(2)
-	v.Do(keymap.Toggle)
+	v.Actions().Do(keymap.Toggle)
 	check("Test(1) ▾ Pool(2) Growing ◀ crashed name = web size = 2 Flow(3)")
 	v.List.Filter = "SIZE"
 	v.Show(told, 1)

@@ -3,55 +3,121 @@ package replay
 import (
 	"context"
 	"errors"
-	"maps"
+	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
+	"github.com/pswb/pswb/ui/internal/kit"
 )
 
 // debugger is what the screen knows of the debugger, and has asked of it.
 type debugger struct {
-	holder holder
-	build  int             // counts the starts, so that late answers can be told
-	delve  *debug.Debugger // nil until it has started, and once it has failed
-	why    string          // why there is none, unless it is starting
+	screen  *Screen
+	process process
+	build   int             // counts the starts, so that answers to an earlier one are dropped
+	delve   *debug.Debugger // nil until it has started, and once it has failed
+	why     string          // why there is no debugger; "" if there is one or it is starting
 
 	queue     []debug.Move       // waiting their turn
 	running   *debug.Move        // under way
 	interrupt context.CancelFunc // of the start or the move that is under way
 	// follow says that the selected step goes where the moves lead. Browsing the trace ends that.
-	follow  bool
-	moment  *debug.Moment // nil if the replay is nowhere
-	problem string        // why it is nowhere
-	queries int           // counts them, so that only the last answer is shown
-	outdate bool          // the running move's variables will not be those wanted
+	follow         bool
+	moment         *debug.Moment // where the program has stopped, or nil
+	problem        string        // why moment is nil, if a move failed
+	queries        int           // counts the requests for variables, so that only the last answer is shown
+	staleVariables bool          // other variables are wanted than those that the running move asked for
 }
 
-// A holder owns the Debugger's process, apart from the screen's goroutine.
-type holder struct {
+// A process owns the running Debugger. Commands and Close use it, so it has a lock.
+type process struct {
 	mu    sync.Mutex
 	delve *debug.Debugger
 }
 
 // replace closes the Debugger, and holds the one that start gives instead.
-func (h *holder) replace(ctx context.Context, start func() (*debug.Debugger, error)) (_ *debug.Debugger, err error) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+func (p *process) replace(ctx context.Context, start func() (*debug.Debugger, error)) (_ *debug.Debugger, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if h.delve != nil {
-		h.delve.Close()
+	if p.delve != nil {
+		p.delve.Close()
 	}
-	h.delve, err = start()
-	return h.delve, err
+	p.delve, err = start()
+	return p.delve, err
 }
 
-func (h *holder) close() {
-	h.replace(context.Background(), func() (*debug.Debugger, error) { return nil, nil })
+func (p *process) close() {
+	p.replace(context.Background(), func() (*debug.Debugger, error) { return nil, nil })
+}
+
+// actions returns the moves through time.
+func (d *debugger) actions() kit.Actions {
+	s, noDebugger := d.screen, d.unavailable()
+	move := func(verb debug.Verb) kit.Handler {
+		return kit.Handler{Cmd: func() tea.Cmd { return d.move(verb) }, Why: noDebugger}
+	}
+	goTo := func(step int, whyNot string) kit.Handler {
+		return kit.Handler{Cmd: func() tea.Cmd { return d.goTo(step) }, Why: kit.When(step == 0, whyNot)}
+	}
+	v, next := s.story.Violation, s.trace.beside(s.step, 1)
+	actions := kit.Actions{
+		keymap.Next:        move(debug.Next),
+		keymap.StepIn:      move(debug.Into),
+		keymap.StepOut:     move(debug.Out),
+		keymap.Continue:    move(debug.Continue),
+		keymap.Reverse:     move(debug.Reverse),
+		keymap.Forward:     goTo(next, "this is the last step"),
+		keymap.Backward:    goTo(s.trace.beside(s.step, -1), "this is the first step"),
+		keymap.NextMishap:  goTo(s.trace.mishapBeside(s.step, 1), "there is none after this step"),
+		keymap.PrevMishap:  goTo(s.trace.mishapBeside(s.step, -1), "there is none before this step"),
+		keymap.ToViolation: {Cmd: d.goToViolation, Why: kit.When(v == nil, noViolation)},
+		keymap.GoToStep:    {Do: d.askStep, Why: kit.When(s.step == 0, noSteps)},
+		keymap.Halt:        {Do: d.halt, Why: kit.When(s.rebuild.interrupt == nil && d.interrupt == nil, "nothing is running")},
+	}
+	if next == 0 && v != nil && !s.violated() && (v.Step == len(s.story.Steps) || len(v.Waiters) > 0) {
+		actions[keymap.Forward] = actions[keymap.ToViolation] // it lies ahead, within the last step
+	}
+	if noDebugger != "" {
+		actions[keymap.Continue] = kit.Handler{Do: func() { d.seek(1) }}
+		actions[keymap.Reverse] = kit.Handler{Do: func() { d.seek(-1) }}
+	}
+	return actions
+}
+
+const noViolation, noSteps = "this execution violates nothing", "there are no steps"
+
+// unavailable returns the reason to refuse an action that needs the debugger, or "".
+func (d *debugger) unavailable() string {
+	why, _, _ := strings.Cut(d.why, "\n")
+	return kit.When(why != "", "there is no debugger: "+why)
+}
+
+func (d *debugger) halt() {
+	if d.screen.rebuild.interrupt != nil {
+		d.screen.rebuild.interrupt()
+		return
+	}
+	d.queue = nil
+	d.interrupt()
+}
+
+func (d *debugger) askStep() {
+	d.screen.shell.Ask(kit.Prompt{Label: "go to step", Hint: fmt.Sprint("1 to ", len(d.screen.story.Steps)), Done: func(text string) (tea.Cmd, error) {
+		n, err := strconv.Atoi(strings.TrimSpace(text))
+		if err != nil || n < 1 || n > len(d.screen.story.Steps) {
+			return nil, fmt.Errorf("the steps run from 1 to %d", len(d.screen.story.Steps))
+		}
+		return d.screen.withSource(d.goTo(n)), nil
+	}})
 }
 
 func (d *debugger) reset() {
@@ -64,14 +130,14 @@ func (d *debugger) reset() {
 
 func (d *debugger) busy() bool { return d.running != nil || len(d.queue) > 0 }
 
-func (s *Screen) startDebugger(first debug.Move) tea.Cmd {
-	d := &s.debugger
+func (d *debugger) start(first debug.Move) tea.Cmd {
+	s := d.screen
 	ctx, cancel := context.WithCancel(s.ctx)
 	d.queue, d.follow, d.interrupt = []debug.Move{first}, true, cancel
 	build, test, out := d.build, s.test, s.outcome
-	return s.async(func() func() tea.Cmd {
+	return kit.Async(s, func() func() tea.Cmd {
 		defer cancel()
-		delve, err := d.holder.replace(ctx, func() (*debug.Debugger, error) {
+		delve, err := d.process.replace(ctx, func() (*debug.Debugger, error) {
 			binary, err := s.session.DebugBinary(ctx, test)
 			if err != nil {
 				return nil, err
@@ -84,168 +150,138 @@ func (s *Screen) startDebugger(first debug.Move) tea.Cmd {
 		return func() tea.Cmd {
 			switch {
 			case build != d.build:
-				return nil
 			case err != nil:
-				s.lose(err)
-				return nil
-			}
-			d.delve, d.interrupt = delve, nil
-			return tea.Batch(s.nextMove(), s.slideAll())
-		}
-	})
-}
-
-// lose goes on without the debugger.
-func (s *Screen) lose(err error) {
-	s.debugger.reset()
-	s.debugger.why = err.Error()
-	s.inspector.tab = variablesTab
-	s.showHere()
-}
-
-// live reports whether the debugger is at the selected step.
-func (s *Screen) live() bool {
-	m := s.debugger.moment
-	return m != nil && m.Step == s.step
-}
-
-// goTo selects step n at once, and has the debugger follow.
-func (s *Screen) goTo(n int) tea.Cmd {
-	s.debugger.moment = nil
-	s.reveal(n)
-	return s.leap(debug.Move{Verb: debug.ToStep, Step: s.step})
-}
-
-func (s *Screen) goToViolation() tea.Cmd {
-	s.debugger.moment = nil
-	s.selectViolation()
-	return s.leap(debug.Move{Verb: debug.ToViolation})
-}
-
-// leap asks for a move that makes all earlier ones pointless.
-func (s *Screen) leap(m debug.Move) tea.Cmd {
-	d := &s.debugger
-	if d.queue = nil; d.running != nil && d.running.Verb != debug.ToStep && d.running.Verb != debug.ToViolation {
-		d.interrupt()
-	}
-	return s.ask(m)
-}
-
-// catchUp brings the debugger to the selected step, unless it is there or on its way.
-func (s *Screen) catchUp() tea.Cmd {
-	if d := &s.debugger; d.busy() && d.follow || !d.busy() && s.live() {
-		return nil
-	}
-	return s.goTo(s.step)
-}
-
-// move goes on from what the screen shows.
-func (s *Screen) move(verb debug.Verb, extra ...debug.Breakpoint) tea.Cmd {
-	first := s.catchUp()
-	return tea.Batch(first, s.ask(debug.Move{Verb: verb, Breakpoints: slices.Concat(extra, s.marks.Breakpoints)}))
-}
-
-func (s *Screen) ask(m debug.Move) tea.Cmd {
-	d := &s.debugger
-	if d.why != "" {
-		return nil
-	}
-	d.queue, d.follow, d.problem, s.inspector.printed = append(d.queue, m), true, "", ""
-	return s.nextMove()
-}
-
-func (s *Screen) nextMove() tea.Cmd {
-	d := &s.debugger
-	if d.delve == nil || d.running != nil || len(d.queue) == 0 {
-		return nil
-	}
-	ctx, cancel := context.WithCancel(s.ctx)
-	m, delve, build, query := d.queue[0], d.delve, d.build, s.query()
-	d.queue, d.running, d.interrupt, d.outdate = d.queue[1:], &m, cancel, false
-	d.queries++
-	return s.async(func() func() tea.Cmd {
-		defer cancel()
-		var variables []debug.Variable
-		moment, err := delve.Move(ctx, m)
-		if err == nil {
-			if query.Stack, query.Frame = 0, 0; !moment.Running {
-				query.Stack = -1
-			}
-			variables, err = delve.Variables(s.ctx, query)
-		}
-		return func() tea.Cmd {
-			if build != d.build {
-				return nil
-			}
-			return s.arrive(moment, variables, err)
-		}
-	})
-}
-
-// arrive shows the moment that a move has led to.
-func (s *Screen) arrive(m debug.Moment, variables []debug.Variable, err error) tea.Cmd {
-	d := &s.debugger
-	d.running, d.interrupt = nil, nil
-	superseded := len(d.queue) > 0 && (d.queue[0].Verb == debug.ToStep || d.queue[0].Verb == debug.ToViolation)
-	switch {
-	case errors.Is(err, debug.ErrLost):
-		s.lose(err)
-	case superseded:
-	case err != nil:
-		d.moment, d.queue, d.problem, s.inspector.tab = nil, nil, err.Error(), variablesTab
-	default:
-		d.moment = &m
-		s.inspector.stopped(&m, variables)
-		if d.follow {
-			s.reveal(m.Step)
-		} else if s.live() {
-			s.showHere()
-		}
-		if d.outdate && len(d.queue) == 0 {
-			return s.inspect()
-		}
-	}
-	return s.nextMove()
-}
-
-func (s *Screen) query() debug.Query {
-	in := &s.inspector
-	q := debug.Query{Stack: -1, Watches: slices.Clone(s.marks.Watches), Open: maps.Clone(in.open)}
-	if in.printed != "" && !slices.Contains(q.Watches, in.printed) {
-		q.Watches = slices.Insert(q.Watches, 0, in.printed)
-	}
-	if f, ok := s.frame(); ok {
-		q.Stack, q.Frame = f.stack, f.index
-	}
-	return q
-}
-
-// inspect asks for the variables again, after a change to which are wanted.
-func (s *Screen) inspect() tea.Cmd {
-	d := &s.debugger
-	if d.outdate = true; d.busy() || !s.live() {
-		return nil
-	}
-	d.queries++
-	delve, serial, build, query := d.delve, d.queries, d.build, s.query()
-	return s.async(func() func() tea.Cmd {
-		variables, err := delve.Variables(s.ctx, query)
-		return func() tea.Cmd {
-			switch {
-			case build != d.build || serial != d.queries:
-			case err != nil:
-				s.lose(err)
+				d.lose(err)
 			default:
-				s.inspector.setVariables(variables)
+				d.delve, d.interrupt = delve, nil
+				return tea.Batch(d.nextMove(), s.breakpoints.moveAllToStatements())
 			}
 			return nil
 		}
 	})
 }
 
-// seek is Continue and Reverse without a debugger: only lines need one.
-func (s *Screen) seek(by int) {
-	n, b := debug.Seek(s.story, s.marks.Breakpoints, s.step, by)
+// lose goes on without the debugger.
+func (d *debugger) lose(err error) {
+	d.reset()
+	d.why = err.Error()
+	d.screen.tab = d.screen.variables
+	d.screen.source.showStep()
+}
+
+// live reports whether the debugger is at the selected step.
+func (d *debugger) live() bool {
+	return d.moment != nil && d.moment.Step == d.screen.step
+}
+
+// goTo selects step n at once, and has the debugger follow.
+func (d *debugger) goTo(n int) tea.Cmd {
+	d.moment = nil
+	d.screen.reveal(n)
+	return d.jump(debug.Move{Verb: debug.ToStep, Step: d.screen.step})
+}
+
+func (d *debugger) goToViolation() tea.Cmd {
+	d.moment = nil
+	d.screen.selectViolation()
+	return d.jump(debug.Move{Verb: debug.ToViolation})
+}
+
+// isJump reports whether a move goes to a fixed place, wherever it starts.
+func isJump(m debug.Move) bool { return m.Verb == debug.ToStep || m.Verb == debug.ToViolation }
+
+// jump asks for a move to a fixed place, and drops the moves before it.
+func (d *debugger) jump(m debug.Move) tea.Cmd {
+	d.queue = nil
+	if d.running != nil && !isJump(*d.running) {
+		d.interrupt()
+	}
+	return d.enqueue(m)
+}
+
+// catchUp brings the debugger to the selected step, unless it is there or on its way.
+func (d *debugger) catchUp() tea.Cmd {
+	if d.busy() && d.follow || !d.busy() && d.live() {
+		return nil
+	}
+	return d.goTo(d.screen.step)
+}
+
+// move asks for a move that starts from the selected step.
+func (d *debugger) move(verb debug.Verb, extra ...debug.Breakpoint) tea.Cmd {
+	first := d.catchUp()
+	return tea.Batch(first, d.enqueue(debug.Move{Verb: verb, Breakpoints: slices.Concat(extra, d.screen.saved.Breakpoints)}))
+}
+
+func (d *debugger) enqueue(m debug.Move) tea.Cmd {
+	if d.why != "" {
+		return nil
+	}
+	d.queue = append(d.queue, m)
+	d.follow, d.problem, d.screen.variables.printed = true, "", ""
+	return d.nextMove()
+}
+
+func (d *debugger) nextMove() tea.Cmd {
+	if d.delve == nil || d.running != nil || len(d.queue) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithCancel(d.screen.ctx)
+	m, delve, build, query := d.queue[0], d.delve, d.build, d.screen.variables.query()
+	d.queue, d.running, d.interrupt, d.staleVariables = d.queue[1:], &m, cancel, false
+	d.queries++
+	return kit.Async(d.screen, func() func() tea.Cmd {
+		defer cancel()
+		var variables []debug.Variable
+		moment, err := delve.Move(ctx, m)
+		if err == nil {
+			query.Stack, query.Frame = 0, 0
+			if !moment.Running {
+				query.Stack = -1
+			}
+			variables, err = delve.Variables(d.screen.ctx, query)
+		}
+		return func() tea.Cmd {
+			if build != d.build {
+				return nil
+			}
+			return d.arrive(moment, variables, err)
+		}
+	})
+}
+
+// arrive shows the moment that a move has led to.
+func (d *debugger) arrive(m debug.Moment, variables []debug.Variable, err error) tea.Cmd {
+	s := d.screen
+	d.running, d.interrupt = nil, nil
+	superseded := len(d.queue) > 0 && isJump(d.queue[0])
+	switch {
+	case errors.Is(err, debug.ErrLost):
+		d.lose(err)
+	case superseded:
+	case err != nil:
+		d.moment, d.queue, d.problem = nil, nil, err.Error()
+		s.tab = s.variables
+	default:
+		d.moment = &m
+		s.variables.stopped(variables, s.stack.sameFunction(&m))
+		s.stack.stopped(&m)
+		if d.follow {
+			s.reveal(m.Step)
+		} else if d.live() {
+			s.source.showStep()
+		}
+		if d.staleVariables && len(d.queue) == 0 {
+			return s.variables.reload()
+		}
+	}
+	return d.nextMove()
+}
+
+// seek stands in for Continue and Reverse without a debugger. It finds all breakpoints but those on lines.
+func (d *debugger) seek(by int) {
+	s := d.screen
+	n, b := debug.Seek(s.story, s.saved.Breakpoints, s.step, by)
 	switch {
 	case n > 0:
 		s.reveal(n)
@@ -255,4 +291,44 @@ func (s *Screen) seek(by int) {
 	default:
 		s.reveal(1)
 	}
+}
+
+// status says what the debugger is doing.
+func (d *debugger) status() kit.Span {
+	switch {
+	case d.screen.rebuild.interrupt != nil:
+		return kit.Accent.Of("◌ rebuilding")
+	case d.screen.rebuild.failed:
+		return kit.Bad.Of("✗ rebuild failed")
+	case d.why != "":
+		return kit.Warn.Of("○ no debugger")
+	case d.delve == nil:
+		return kit.Accent.Of("◌ building")
+	case d.busy():
+		return kit.Accent.Of("◌ running")
+	case d.moment == nil:
+		return kit.Warn.Of("○ not running")
+	case !d.live():
+		return kit.Dim.Ofs("○ debugger at step %d", d.moment.Step)
+	}
+	return kit.Good.Of("● stopped")
+}
+
+// whyEmpty says why there are no variables or frames to show.
+func (d *debugger) whyEmpty(width int) []kit.Line {
+	key := d.screen.shell.Keys.Key
+	switch {
+	case d.why != "":
+		return slices.Concat(kit.Wrap("No debugger: "+d.why, width, kit.Warn),
+			kit.Wrap("The trace, source and machines still work; "+key(keymap.ReplayAgain)+" tries again.", width, kit.Dim))
+	case d.problem != "":
+		return slices.Concat(kit.Wrap(d.problem, width, kit.Warn), kit.Wrap("Going to a step starts the replay again.", width, kit.Dim))
+	case d.delve == nil:
+		return kit.Wrap("Building for the debugger…", width, kit.Accent)
+	case d.busy() && d.follow:
+		return kit.Wrap("Running there…", width, kit.Accent)
+	case !d.live():
+		return kit.Wrap("Press "+key(keymap.Jump)+" in pane 1 for live variables.", width, kit.Accent)
+	}
+	return kit.Wrap("None of your code is running.", width, kit.Dim)
 }

@@ -21,7 +21,7 @@ func highlight(text string) []kit.Line {
 				lines = append(lines, nil)
 			}
 			if last := &lines[len(lines)-1]; part != "" {
-				*last = append(*last, style.Of(strings.ReplaceAll(part, "\t", "    ")))
+				*last = append(*last, style.Of(kit.ExpandTabs(part)))
 			}
 		}
 		done = end

@@ -76,7 +76,7 @@ func shop() *story.Story {
 			{Action: story.Send, Actor: 6, Cause: 8, Target: 2, Text: "sends Take to Store(2)", Event: "Take", Payload: "Take{Count: 2}", Site: at(6, order)},
 			{Action: story.Handle, Actor: 2, Cause: 9, Text: "handles Take in Open", Event: "Take", Payload: "Take{Count: 2}", Site: at(9, take), Machines: store("-1")},
 		},
-		Violation: &violation.Violation{Kind: "assertion", Message: "the stock is -1", Step: 10, Site: at(11, take), Stack: []callers.Site{at(11, take)}},
+		Violation: &violation.Violation{Kind: violation.Assertion, Message: "the stock is -1", Step: 10, Site: at(11, take), Stack: []callers.Site{at(11, take)}},
 	}
 }
 
@@ -94,7 +94,7 @@ func newRig(s *story.Story) rig {
 		Outcome: &job.Outcome{Story: s, Trace: &trace.Trace{Unshrunk: 61}},
 	})
 	screen.source.files[shopFile] = newFile(shopSource)
-	screen.showHere()
+	screen.source.showStep()
 	return rig{screen, shell}
 }
 
@@ -102,7 +102,7 @@ func newRig(s *story.Story) rig {
 func (r rig) stop(variables ...debug.Variable) {
 	r.debugger.delve, r.debugger.follow = &debug.Debugger{}, true
 	v := r.story.Violation
-	r.arrive(debug.Moment{Step: v.Step, Running: true, Violated: true, Stacks: []debug.Stack{{Actor: 2, Frames: v.Stack}}}, variables, nil)
+	r.debugger.arrive(debug.Moment{Step: v.Step, Running: true, Violated: true, Stacks: []debug.Stack{{Actor: 2, Frames: v.Stack}}}, variables, nil)
 }
 
 // press types keys: characters, \r for enter and \x1b for esc.
@@ -142,9 +142,9 @@ func TestPictures(t *testing.T) {
 		},
 		"diagram": func(r rig) { r.press("1dkkkkkk") },
 		"cycle": func(r rig) {
-			r.story.Cycle, r.story.Violation = 9, &violation.Violation{Kind: "liveness", Step: 2, Message: strings.Repeat("an order is never served; ", 8)}
+			r.story.Cycle, r.story.Violation = 9, &violation.Violation{Kind: violation.Liveness, Step: 2, Message: strings.Repeat("an order is never served; ", 8)}
 			r.trace.refresh()
-			r.lose(errors.New("no permission to trace a process"))
+			r.debugger.lose(errors.New("no permission to trace a process"))
 		},
 	} {
 		for _, size := range [][2]int{{80, 24}, {160, 48}} {
@@ -167,7 +167,7 @@ func TestEveryKeyAtEverySize(t *testing.T) {
 	nasty := shop()
 	nasty.Actors[1].Name, nasty.Steps[3].Event, nasty.Steps[2].Notes[1].Text, nasty.Violation.Message = hostile, hostile, hostile, hostile
 	sizes := [][2]int{{1, 1}, {2, 3}, {5, 4}, {9, 5}, {20, 7}, {56, 14}, {57, 16}, {80, 24}, {170, 40}}
-	for _, s := range []*story.Story{nasty, {}, {Violation: &violation.Violation{Kind: "hang"}}} {
+	for _, s := range []*story.Story{nasty, {}, {Violation: &violation.Violation{Kind: violation.Hang}}} {
 		turn := 0
 		for _, pane := range []string{"1", "1d", "2", "3", "4", "44", "444", "4444", "44444"} {
 			for _, key := range "jkhlgG \r[]{}nsocCx:vVbiBpwtfdMWz/\t\x1b" {
@@ -226,7 +226,7 @@ func TestNarrowingTheTrace(t *testing.T) {
 
 func TestWithoutADebugger(t *testing.T) {
 	r := newRig(shop())
-	r.lose(errors.New("no ptrace"))
+	r.debugger.lose(errors.New("no ptrace"))
 	r.press("n")
 	assert.Contains(t, r.picture(120, 30), "Cannot run to the next line: there is no debugger: no ptrace")
 	for _, move := range []struct {
@@ -264,7 +264,7 @@ func TestAMoveThatFailsLosesNothing(t *testing.T) {
 	r.stop()
 	r.press("b")
 	saved := slices.Clone(r.Breakpoints())
-	r.arrive(debug.Moment{}, nil, errors.New("the test binary has exited"))
+	r.debugger.arrive(debug.Moment{}, nil, errors.New("the test binary has exited"))
 	assert.Contains(t, r.picture(160, 48), "the test binary has exited")
 	assert.JSONEq(t, `{"breakpoints":[{"kind":"line","file":"/shop/shop.go","line":11,
 		"text":"c.Assert(s.Stock >= 0, \"the stock is %d\", s.Stock)"}]}`, string(saved))
@@ -284,12 +284,12 @@ func TestVerdicts(t *testing.T) {
 	}{
 		{nil, nil, "✓ gone: the whole trace replays with no violation"},
 		{nil, diverged, "✓ gone from this run; diverged at step 9, which was: Till(6) sends Take"},
-		{at(14, "assertion", "the stock is -3"), nil, "✗ still there"},
-		{at(11, "assertion", "sold out"), nil, "✗ still there"},
-		{at(12, "assertion", "sold out"), nil, "✗ another violation"},
-		{at(11, "panic", "the stock is -1"), diverged, "✗ another violation; diverged at step 9, which was: Till(6) sends Take"},
+		{at(14, violation.Assertion, "the stock is -3"), nil, "✗ still there"},
+		{at(11, violation.Assertion, "sold out"), nil, "✗ still there"},
+		{at(12, violation.Assertion, "sold out"), nil, "✗ another violation"},
+		{at(11, violation.Panic, "the stock is -1"), diverged, "✗ another violation; diverged at step 9, which was: Till(6) sends Take"},
 	} {
-		assert.Equal(t, c.want, judge(original, &job.Outcome{Story: &story.Story{Violation: c.violation}, Diverged: c.diverged}).String())
+		assert.Equal(t, c.want, verdict(original, &job.Outcome{Story: &story.Story{Violation: c.violation}, Diverged: c.diverged}).String())
 	}
 }
 

@@ -10,45 +10,46 @@ import (
 
 // lanes are the lifelines of a sequence diagram.
 type lanes struct {
-	*traceView
+	story  *story.Story
+	ended  map[int]int // as in tracePane
 	actors []int
 	each   int // columns from one to the next
 }
 
 // lanes gives a lifeline to every actor if there is room, and else to those nearest the cursor.
-func (t *traceView) lanes(width, height int) lanes {
-	const roomy, narrowest, widest = 12, 7, 26
-	l := lanes{traceView: t}
+func (p *tracePane) lanes(width, height int) lanes {
+	const roomy, narrowest, widest, arrow = 12, 7, 26, 3 // columns of a lane
+	l := lanes{story: p.screen.story, ended: p.ended}
 	add := func(actor int) {
 		if actor != 0 && len(l.actors) < max(width/narrowest, 2) && !slices.Contains(l.actors, actor) {
 			l.actors = append(l.actors, actor)
 		}
 	}
-	if all := len(t.story.Actors); all*roomy <= width && !t.narrowed() {
+	if all := len(p.screen.story.Actors); all*roomy <= width && !p.narrowed() {
 		for actor := range all {
 			add(actor + 1)
 		}
 	}
 	for away := range height {
-		for _, i := range [...]int{t.list.Cursor() - away, t.list.Cursor() + away} {
-			if i < 0 || i >= len(t.rows) {
+		for _, i := range [...]int{p.list.Cursor() - away, p.list.Cursor() + away} {
+			if i < 0 || i >= len(p.rows) {
 				continue
 			}
-			if step := &t.story.Steps[t.rows[i].step-1]; !isFailover(step) {
+			if step := &p.screen.story.Steps[p.rows[i].step-1]; !step.IsFailover() {
 				add(step.Actor)
 				add(step.Target)
 			}
 		}
 	}
 	slices.Sort(l.actors)
-	l.each = max(3, min(widest, width/max(1, len(l.actors))))
+	l.each = max(arrow, min(widest, width/max(1, len(l.actors))))
 	return l
 }
 
 func (l lanes) heading() kit.Line {
 	var line kit.Line
 	for _, actor := range l.actors {
-		// The number tells apart machines of one type, so it is the last to go.
+		// The number tells apart machines of one type, so the name is cut first.
 		name, number := l.story.Name(actor), ""
 		if i := strings.LastIndexByte(name, '('); i > 0 && kit.Width(name) >= l.each {
 			name, number = name[:i], strings.Trim(name[i:], "()")

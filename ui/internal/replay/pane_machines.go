@@ -1,0 +1,48 @@
+package replay
+
+import (
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/pswb/pswb/session/debug"
+	"github.com/pswb/pswb/ui/internal/kit"
+	"github.com/pswb/pswb/ui/internal/machines"
+)
+
+// A machinesPane shows the machines and monitors as they are after the selected step.
+type machinesPane struct {
+	basePane
+	view machines.View
+}
+
+func newMachinesPane(s *Screen) *machinesPane {
+	return &machinesPane{basePane: basePane{screen: s, title: "Machines"}}
+}
+
+func (p *machinesPane) actions() kit.Actions {
+	return p.view.Actions().With(p.screen.shell.FilterActions(&p.view.List, p.view.Refresh, nil))
+}
+
+func (p *machinesPane) mouse(m kit.Mouse) tea.Cmd {
+	p.view.Mouse(m)
+	return nil
+}
+
+func (p *machinesPane) showStep() {
+	s := p.screen
+	p.view.Show(s.story, s.step)
+	if s.step > 0 {
+		p.view.Select(s.story.Steps[s.step-1].Actor)
+		p.view.List.Centre(0) // at the top, so that its fields show
+	}
+}
+
+func (p *machinesPane) breakpoint() (debug.Breakpoint, bool) {
+	actor := p.view.Selected()
+	return debug.Breakpoint{Kind: debug.OnMachine, Name: p.screen.story.Name(actor)}, actor > 0
+}
+
+func (p *machinesPane) heading() (string, kit.Line) {
+	return p.title, append(kit.Line{kit.Dim.Ofs("step %d", p.screen.step)}, p.view.List.Note()...)
+}
+
+func (p *machinesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) { p.view.Draw(c, r, focused) }
