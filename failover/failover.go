@@ -72,7 +72,7 @@ func Supervise(c *machine.Context, root func() machine.Machine, opts ...Option) 
 // Point marks a place in a handler as the failover point "point:" + name. It is
 // a step under the explorer, and does nothing in production.
 func Point(c *machine.Context, name string) {
-	(*core.Context)(c).Use().Host.Pause(core.AtPoint, name)
+	(*core.Context)(c).Use().Host.Point(name)
 }
 
 // Address returns the stable address of the service that the machine belongs

@@ -62,7 +62,8 @@ func envelope(r core.Reporter, event any, opts []SendOption) core.Envelope {
 	for _, o := range opts {
 		env.Tag.MustHandle = env.Tag.MustHandle || o.mustHandle
 		if o.atMost != nil {
-			if env.Tag.AtMost = *o.atMost; *o.atMost < 1 {
+			env.Tag.AtMost = *o.atMost
+			if *o.atMost < 1 {
 				r.Fail(violation.Misusef("AtMost(%d) can never hold, since it counts the event being sent; pass 1 or more", *o.atMost))
 			}
 		}

@@ -114,7 +114,8 @@ func (r *router) route(c *machine.Context, p packet) {
 
 // begin starts an outage at one end of p's link.
 func (r *router) begin(c *machine.Context, o outage, p packet) {
-	if o.Node = p.From; c.Bool() {
+	o.Node = p.From
+	if c.Bool() {
 		o.Node = p.To
 	}
 	r.outages++

@@ -19,7 +19,7 @@ type lag struct {
 	free    []int // the indexes of the ready tasks that are not stalled
 	now     int
 
-	// Each iteration draws a character.
+	// These are drawn for each iteration.
 	salt     uint64  // says which links are slow, and which answers are favourites
 	byLink   bool    // the stalls fall on a quarter of the links, rather than anywhere
 	leans    bool    // a data choice mostly gets the favourite answer, so that "all say yes" is not rare
@@ -33,6 +33,11 @@ const (
 	usualLongest = 64
 	// Patience halves after this many waits, so that retries get through in the end.
 	waitsPerHalving = 8
+	firstPatience   = 0.9
+	// Some iterations never wait for a timer, for the bugs that a timeout would hide.
+	impatientOneIn = 4
+	// An iteration that leans gives another answer than its favourite this rarely.
+	dissentOneIn = 8
 )
 
 func newLag(n int) Strategy { return &lag{longest: 1 << min(cmp.Or(n, 6), 20)} }
@@ -41,13 +46,14 @@ func (l *lag) Start(it Iteration) {
 	l.random.Start(it)
 	l.until, l.now, l.waits = l.until[:0], 1, 0
 	l.salt, l.byLink, l.leans = l.rand.Uint64(), l.rand.IntN(3) > 0, l.rand.IntN(2) == 0
-	if l.patience = 0.9; l.rand.IntN(4) == 0 {
+	l.patience = firstPatience
+	if l.rand.IntN(impatientOneIn) == 0 {
 		l.patience = 0
 	}
 }
 
 func (l *lag) Choose(n int) int {
-	if l.leans && l.rand.IntN(8) > 0 {
+	if l.leans && l.rand.IntN(dissentOneIn) > 0 {
 		return int(value.Mix(l.salt, uint64(n)) % uint64(n))
 	}
 	return l.random.Choose(n)
@@ -59,7 +65,8 @@ func (l *lag) Next(step *Step) int {
 	switch {
 	case len(l.free) == 0 && step.Timers > 0 && l.rand.Float64() < l.patience:
 		l.now += l.longest / 8
-		if l.waits++; l.waits%waitsPerHalving == 0 {
+		l.waits++
+		if l.waits%waitsPerHalving == 0 {
 			l.patience /= 2
 		}
 		return Wait

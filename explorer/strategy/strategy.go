@@ -1,6 +1,7 @@
 // Package strategy decides which machine runs next.
 //
-// The built-in strategies have a file each. To add one, implement [Strategy]
+// The built-in strategies have a file each, and a line in makers. To add one of
+// your own, implement [Strategy]
 // and [Register] it in an init function of the test package; it can then be
 // named in options, in flags and in the workbench.
 package strategy
@@ -44,6 +45,49 @@ type Exhaustive interface {
 	// Exhausted reports whether the iteration that has just ended was the last there is.
 	Exhausted() bool
 }
+
+// A Learner is a strategy that is told how each iteration ended.
+type Learner interface {
+	Strategy
+	// End is called once after each Start.
+	End(Outcome)
+}
+
+// An Outcome says how an iteration ended.
+type Outcome struct {
+	Steps    int
+	Violated bool // it found a violation
+	Bounded  bool // it was cut by the step bound
+}
+
+// A Tracker is a strategy that is told what each step touched. Two steps that touch
+// nothing in common have the same effect in either order.
+type Tracker interface {
+	Strategy
+	// Stepped is called after each step up to the step bound, before the next is
+	// chosen. A failover at a named point counts with the step that reached the
+	// point. Stepped must not keep the slice.
+	Stepped(touched []Resource)
+}
+
+// A Resource is something that steps can race on.
+type Resource struct {
+	Kind ResourceKind
+	// ID is the [Task.ID] of an inbox's machine. Monitors count from 0 in the order
+	// in which they were added, and shared objects in the order of their first use.
+	ID int
+}
+
+// A ResourceKind says what a Resource is.
+type ResourceKind uint8
+
+// The kinds of resource.
+const (
+	Inbox   ResourceKind = iota // a machine and its inbox
+	Monitor                     // a monitor that had a rule for what was sent or announced
+	Shared                      // an object of package shared
+	Outside                     // whatever a function given to Go can reach; there is only one
+)
 
 // An Iteration is what a strategy knows at the start of one.
 type Iteration struct {

@@ -38,15 +38,16 @@ type Actor struct {
 	runner  uintptr // the goroutine in its handler, or 0
 	running *Rule   // that handler
 	stack   []*State
-	due     *Rule // an entry, exit or halt hook that runs next
+	settled *State // the top of the stack when the last transition ended
+	due     *Rule  // an entry, exit or halt hook that runs next
 	raised  any
 	// A transition pops the stack down to depth, and then pushes any target.
 	target *State
 	depth  int32
 	asked  request
 	phase  phase
-	// givingWay says that a Receive is unwinding the handler for Terminate.
-	givingWay bool
+	// terminatedInReceive says that Terminate is ending the handler at a Receive.
+	terminatedInReceive bool
 	// draining says that its children are to terminate. Tree.mu guards it.
 	draining bool
 	flags    atomic.Uint32
@@ -67,9 +68,9 @@ type phase uint8
 const (
 	unborn    phase = iota // has not entered its start state
 	working                // takes events
-	overtaken              // runs an entry that began with Terminate pending
+	lastEntry              // runs an entry that began with Terminate pending, and whose transition is dropped
 	draining               // waits for its children to halt
-	lastWords              // runs its rule for Terminate, or its halt hook
+	halting                // runs its rule for Terminate, or its halt hook
 )
 
 // Flags are set from anywhere, and never cleared.

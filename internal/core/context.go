@@ -81,14 +81,14 @@ func CheckType[M any](r Reporter, op string, m M, define func(M, *Def)) *Type {
 
 // Create makes a child.
 func (a *Actor) Create(spec Spec) *Actor {
-	a.Host.Pause(BeforeCreate, spec.Type.Name)
-	return a.Foster(a.Host.Spawn(spec))
+	a.Host.BeforeCreate(spec.Type.Name)
+	return a.Adopt(a.Host.Spawn(spec))
 }
 
 // Send sends an event.
 func (a *Actor) Send(to *Actor, env Envelope) {
 	if to == nil || env.Event == nil {
-		Send(a.Host, to, env) // which says what is wrong
+		Send(a.Host, to, env) // This reports the misuse, and does not return.
 	}
 	a.Host.Send(to, env)
 }
@@ -116,9 +116,17 @@ func Deliver(to *Actor, env Envelope, from *Actor) (why DropReason) {
 		why = to.Host.Post(env, from)
 	}
 	if why != "" {
-		to.Host.Dropped(env, why)
+		to.drop(env, why)
 	}
 	return why
+}
+
+// drop reports an event that a will never handle.
+func (a *Actor) drop(env Envelope, why DropReason) {
+	if o := a.tree.Observer; o != nil {
+		o.Dropped(a, env, why)
+	}
+	a.Host.Dropped(env, why)
 }
 
 // ask notes the running handler's transition.
@@ -143,7 +151,8 @@ func (a *Actor) Push(state string) { a.move("Push", state, len(a.stack)) }
 
 func (a *Actor) move(op, state string, depth int) {
 	a.ask(op, moveRequest)
-	if a.target, a.depth = a.Type.byName[state], int32(depth); a.target == nil {
+	a.target, a.depth = a.Type.byName[state], int32(depth)
+	if a.target == nil {
 		a.Misusef("%v calls %s with the unknown state %q; its states are %s", a, op, state, a.Type.stateNames())
 	}
 }
@@ -173,7 +182,7 @@ func (a *Actor) Halt() { a.ask("Halt", haltRequest) }
 
 // Receive blocks until an event that m matches and accept accepts is in the inbox, and takes it.
 func (a *Actor) Receive(m Matcher, accept func(any) bool) any {
-	if a.phase == lastWords {
+	if a.phase == halting {
 		a.Misusef("%v calls Receive while it is halting, when no event can reach it any more; send without waiting for an answer", a)
 	}
 	if m.Type() == terminateType {
@@ -182,13 +191,16 @@ func (a *Actor) Receive(m Matcher, accept func(any) bool) any {
 	for blocked := false; ; blocked = true {
 		a.Host.Await(m, blocked)
 		if env, ok := a.Inbox.take(m, accept); ok {
-			a.Host.Received(m, env)
+			if o := a.tree.Observer; o != nil {
+				o.Received(a, m, env)
+			}
+			a.Host.Received(env)
 			env.taken()
 			return env.Event
 		}
 		if a.Terminating() {
-			a.givingWay = true
-			runtime.Goexit() // unlike a panic, this is nothing that recover can cancel
+			a.terminatedInReceive = true
+			runtime.Goexit() // Unlike a panic, this cannot be cancelled by recover.
 		}
 	}
 }

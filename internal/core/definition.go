@@ -72,7 +72,7 @@ type definition struct {
 var definitions sync.Map // reflect.Type → *definition
 
 // TypeOf returns the definition of m's type. The first call for a type runs
-// define, on a value that is nobody's: a nil pointer, where that can work.
+// define, on a placeholder for the receiver.
 func TypeOf[M any](m M, define func(M, *Def)) *Type {
 	goType := reflect.TypeOf(m)
 	entry, ok := definitions.Load(goType)
@@ -81,14 +81,14 @@ func TypeOf[M any](m M, define func(M, *Def)) *Type {
 	}
 	d := entry.(*definition)
 	d.once.Do(func() {
-		d.t = compile(goType, func(def *Def) { define(nobody(goType).Interface().(M), def) })
+		d.t = compile(goType, func(def *Def) { define(placeholder(goType).Interface().(M), def) })
 	})
 	return d.t
 }
 
-// nobody returns the receiver for Define. A nil pointer exposes a Define that
+// placeholder returns the receiver for Define. A nil pointer exposes a Define that
 // uses it, but cannot reach a value method or an embedded type's method.
-func nobody(t reflect.Type) reflect.Value {
+func placeholder(t reflect.Type) reflect.Value {
 	if t.Kind() == reflect.Pointer {
 		_, byValue := t.Elem().MethodByName("Define")
 		embeds := t.Elem().Kind() == reflect.Struct &&
@@ -125,7 +125,8 @@ func compile(goType reflect.Type, define func(*Def)) (t *Type) {
 		if r.Kind != Goto && r.Kind != Push {
 			continue
 		}
-		if r.Target = t.byName[r.To]; r.Target == nil {
+		r.Target = t.byName[r.To]
+		if r.Target == nil {
 			t.flaw(r.Site, "%v names the unknown state %q; the states are %s", r.Kind, r.To, t.stateNames())
 		}
 	}

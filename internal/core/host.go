@@ -7,7 +7,8 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// A Host runs one Actor. Only the methods marked "anywhere" are called from
+// A Host controls one Actor: it decides when the actor runs, and carries out what
+// its handlers ask for. What only watches is an Observer. Only the methods marked "anywhere" are called from
 // outside the actor's own turn.
 type Host interface {
 	Services
@@ -27,27 +28,29 @@ type Host interface {
 	// Stopped says that the actor has halted. The host stops its timers and
 	// tasks, and refuses further events.
 	Stopped()
-	// Dropped reports an event for this actor that it will never handle. Anywhere.
+	// Dropped deals with an event for this actor that it will never handle. Anywhere.
 	Dropped(Envelope, DropReason)
 	// Stray reports a Context used outside its handler. It does not return. Anywhere.
 	Stray(*violation.Violation)
 
 	// Begin says what a turn is about to do. If it returns false, the turn ends
 	// with nothing done. Only Handling has an envelope, and the rule may be nil.
-	Begin(Deed, *Rule, Envelope) bool
-	// Moved says that the top of the state stack has changed. If it returns
-	// false, the turn ends.
-	Moved(entered bool) bool
-	// Deferred says that a rule has set an event aside.
-	Deferred(*Rule)
+	Begin(TurnKind, *Rule, Envelope) bool
+	// Entered says that the actor has entered a state, whose entry handler has yet
+	// to run. If it returns false, the turn ends.
+	Entered() bool
 
-	// Pause is the step before a Create, a shared-object operation or a Point.
-	Pause(p Pause, name string)
+	// BeforeCreate is the step before a Create or Supervise of the named type.
+	BeforeCreate(name string)
+	// Point is the step at a call of failover.Point.
+	Point(name string)
+	// UseShared is the step before an operation on the shared object that object points to.
+	UseShared(object any, operation string)
 	// Await is the step before a Receive. If blocked, it returns only once an
 	// event has arrived or Terminate is pending.
 	Await(m Matcher, blocked bool)
-	// Received says that Receive has taken an event.
-	Received(Matcher, Envelope)
+	// Received says that Receive has taken an event, and so made room in the inbox.
+	Received(Envelope)
 	StartTimer(d time.Duration, periodic bool, event any) *Timer
 	Now() time.Time
 	Go(Work)
@@ -71,28 +74,18 @@ type Reporter interface {
 	Fail(*violation.Violation)
 }
 
-// A Deed is what a turn does.
-type Deed uint8
+// A TurnKind is what a turn does.
+type TurnKind uint8
 
-// The deeds.
+// The kinds of turn.
 const (
-	Starting Deed = iota
+	Starting TurnKind = iota
 	Entering
 	Exiting
 	Handling
 	Halting
 	PassingOn
 	Restarting
-)
-
-// A Pause is a step inside a handler that needs nothing else from the host.
-type Pause uint8
-
-// The pauses.
-const (
-	BeforeCreate Pause = iota
-	BeforeShared
-	AtPoint
 )
 
 // A DropReason says why an event is never handled. The zero value means that it was not dropped.

@@ -30,8 +30,8 @@ type Tag struct {
 	Hash   uint64
 }
 
-// Blame returns a failure at the place where the event was sent, if that is known.
-func (env Envelope) Blame(kind violation.Kind, format string, args ...any) *violation.Violation {
+// blameSender returns a failure at the place where the event was sent, if that is known.
+func (env Envelope) blameSender(kind violation.Kind, format string, args ...any) *violation.Violation {
 	f := violation.At(nil, kind, format, args...)
 	if env.Tag != nil && env.Tag.Origin != nil {
 		f.PointAt(env.Tag.Origin.Site(), env.Tag.Step)
@@ -46,7 +46,7 @@ func (env Envelope) Unhandled(to *Actor, why DropReason) *violation.Violation {
 		return nil
 	}
 	name := EventName(env.Event)
-	f := env.Blame(violation.Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
+	f := env.blameSender(violation.Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
 	f.Key = string(violation.Assertion) + " MustHandle " + name
 	return f
 }
@@ -82,14 +82,15 @@ func (q *queue[T]) remove(i int) {
 	}
 	var zero T
 	q.items[q.head] = zero
-	if q.head++; q.empty() {
+	q.head++
+	if q.empty() {
 		q.items, q.head = q.items[:0], 0
 	}
 }
 
-// An Inbox is one FIFO of events, kept so that passing over events costs
-// nothing the second time. An event that was passed over moves to the lane of
-// its type; all in the lanes are older than all that are fresh.
+// An Inbox is one FIFO of events. An event that Defer or Receive passes over moves
+// from the fresh queue to a lane for its type, so that a later look skips all of
+// that type at once. Every event in a lane is older than every fresh one.
 type Inbox struct {
 	fresh queue[Envelope]
 	aside *lanes
@@ -136,7 +137,8 @@ func (in *Inbox) laneFor(event any) *lane {
 func (in *Inbox) dropFresh() {
 	q := &in.fresh
 	q.items[q.head] = Envelope{}
-	if q.head++; q.head == len(q.items) {
+	q.head++
+	if q.head == len(q.items) {
 		q.items, q.head = q.items[:0], 0
 	}
 }
@@ -291,7 +293,7 @@ func (a *Actor) Accept(env Envelope) *violation.Violation {
 	if n <= env.Tag.AtMost {
 		return nil
 	}
-	f := env.Blame(violation.Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
+	f := env.blameSender(violation.Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
 		a, n, TypeName(t), env.Tag.AtMost)
 	f.Key = string(violation.Assertion) + " AtMost " + a.Type.Name + "." + TypeName(t)
 	return f

@@ -263,13 +263,12 @@ type subject struct {
 	actor Actor
 }
 
-func (m *subject) Launch()                          {}
-func (m *subject) Begin(Deed, *Rule, Envelope) bool { return true }
-func (m *subject) Moved(bool) bool                  { return true }
-func (m *subject) Deferred(*Rule)                   {}
-func (m *subject) Received(Matcher, Envelope)       {}
-func (m *subject) Stopped()                         { m.end("halted") }
-func (m *subject) Fail(f *violation.Violation)      { m.end(string(f.Kind)) }
+func (m *subject) Launch()                              {}
+func (m *subject) Begin(TurnKind, *Rule, Envelope) bool { return true }
+func (m *subject) Entered() bool                        { return true }
+func (m *subject) Received(Envelope)                    {}
+func (m *subject) Stopped()                             { m.end("halted") }
+func (m *subject) Fail(f *violation.Violation)          { m.end(string(f.Kind)) }
 func (m *subject) Dropped(env Envelope, _ DropReason) {
 	m.add("drop %s", show(env.Event))
 }
@@ -339,8 +338,8 @@ func (m *subject) main() {
 		d.Always(m.rules(m.always, false))
 	})
 	var top Actor
-	new(Tree).Plant(&top)
-	top.Foster(a)
+	new(Tree).Place(&top)
+	top.Adopt(a)
 	for _, kind := range m.input {
 		a.Accept(Envelope{Event: m.event(kind)})
 	}

@@ -11,11 +11,9 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// A MonitorHost runs a Monitor, and is told what it does.
+// A MonitorHost runs a Monitor, and judges its obligations.
 type MonitorHost interface {
 	Reporter
-	Saw(*Rule)
-	Entered(*State)
 	Opened(*Obligation) // also when an open one is stated again
 	Closed(*Obligation)
 }
@@ -50,6 +48,13 @@ func (o *Obligation) Text() string { return fmt.Sprintf(o.Format, o.Args...) }
 
 // A Monitor is one instance of a monitor type, and its handlers' context.
 type Monitor struct {
+	// Index is its place among the monitors of its tree, which the host gives it.
+	Index int
+	// Seen counts the events that it has had a rule for, and Cause is the last such rule.
+	Seen  int
+	Cause *Rule
+
+	tree     *Tree
 	t        *Type
 	value    any
 	host     MonitorHost
@@ -63,8 +68,8 @@ type Monitor struct {
 }
 
 // Start makes m an instance of t, and enters its start state.
-func (m *Monitor) Start(t *Type, value any, host MonitorHost) {
-	m.t, m.value, m.host, m.next = t, value, host, t.States[0]
+func (m *Monitor) Start(tree *Tree, t *Type, value any, host MonitorHost) {
+	m.tree, m.t, m.value, m.host, m.next = tree, t, value, host, t.States[0]
 	m.settle()
 }
 
@@ -81,11 +86,16 @@ func (m *Monitor) State() *State { return m.state }
 func (m *Monitor) Observe(event any, from, to *Actor) {
 	r := m.state.match(event)
 	if r == nil {
-		if r = m.t.Always.match(event); r == nil {
-			return
-		}
+		r = m.t.Always.match(event)
 	}
-	m.host.Saw(r)
+	if r == nil {
+		return
+	}
+	m.Seen++
+	m.Cause = r
+	if o := m.tree.Observer; o != nil {
+		o.MonitorSaw(m, r)
+	}
 	m.from, m.to, m.next = from, to, r.Target
 	if r.Kind == On {
 		m.call(r, event)
@@ -103,12 +113,15 @@ func (m *Monitor) call(r *Rule, event any) {
 func (m *Monitor) settle() {
 	const endless = 10_000
 	for n := 0; m.next != nil; n++ {
+		from := m.state
 		m.state, m.next = m.next, nil
 		if n == endless {
 			m.host.Fail(violation.MisuseAt([]callers.Site{m.state.Site}, "the entries of monitor %s go from state to state without end; "+
 				"let one of them wait for an event", m.t.Name))
 		}
-		m.host.Entered(m.state)
+		if o := m.tree.Observer; o != nil {
+			o.MonitorMoved(m, from, m.state)
+		}
 		if hot := m.state.Heat == Hot; hot && m.hot == nil {
 			m.hot = m.open()
 			m.hot.State = m.state
@@ -163,7 +176,8 @@ func (m *Monitor) Goto(state string) {
 	if m.next != nil {
 		r.Fail(violation.Misusef("monitor %s calls Goto twice in one handler; return after the first", m.t.Name))
 	}
-	if m.next = m.t.byName[state]; m.next == nil {
+	m.next = m.t.byName[state]
+	if m.next == nil {
 		r.Fail(violation.Misusef("monitor %s calls Goto with the unknown state %q; its states are %s", m.t.Name, state, m.t.stateNames()))
 	}
 }

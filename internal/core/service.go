@@ -65,9 +65,9 @@ func (a *Actor) Supervise(s *Service) *Actor {
 		name = root.Type.Name
 	}
 	name += "Service"
-	a.Host.Pause(BeforeCreate, name)
+	a.Host.BeforeCreate(name)
 	s.Address = a.Host.Spawn(Spec{Name: name, Service: s})
-	a.adopt(s.Address)
+	a.attach(s.Address)
 	s.install(root)
 	s.Address.Host.Launch()
 	return s.Address
@@ -77,7 +77,7 @@ func (a *Actor) Supervise(s *Service) *Actor {
 func (s *Service) install(spec Spec) {
 	spec.Name = s.Name
 	root := s.Address.Host.Spawn(spec)
-	s.Address.adopt(root)
+	s.Address.attach(root)
 	s.mu.Lock()
 	if s.state == restarting && !root.Killed() {
 		s.state = up
@@ -92,7 +92,7 @@ func (s *Service) install(spec Spec) {
 	s.held = nil
 	s.mu.Unlock()
 	for _, env := range refused {
-		root.Host.Dropped(env, Lost)
+		root.drop(env, Lost)
 	}
 	root.launch()
 }
@@ -206,12 +206,12 @@ func (s *Service) ready() bool {
 func (s *Service) turn() {
 	a := s.Address
 	if !s.Restarting() {
-		if a.Host.Begin(Halting, nil, Envelope{}) {
+		if a.begin(Halting, nil, Envelope{}) {
 			a.Finish()
 		}
 		return
 	}
-	if !a.Host.Begin(Restarting, nil, Envelope{}) {
+	if !a.begin(Restarting, nil, Envelope{}) {
 		return
 	}
 	spec := s.NewRoot(a.Host)

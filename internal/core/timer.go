@@ -9,8 +9,10 @@ import (
 type Timer struct {
 	Driver  TimerDriver
 	stopped atomic.Bool
-	limits  bool                               // a task: the first of their events to be taken stops the timer, which voids the other
-	cancel  atomic.Pointer[context.CancelFunc] // of the task that it limits
+	// limits says that it is the time limit of a task. Taking either the timeout or
+	// the task's result stops the timer, which voids the other of the two.
+	limits bool
+	cancel atomic.Pointer[context.CancelFunc] // of the task that it limits
 }
 
 // A TimerDriver is a host's side of a Timer.
@@ -40,7 +42,8 @@ func (t *Timer) Bind(owner context.Context) context.Context {
 		return owner
 	}
 	ctx, cancel := context.WithCancel(owner)
-	if t.cancel.Store(&cancel); t.IsStopped() {
+	t.cancel.Store(&cancel)
+	if t.IsStopped() {
 		cancel()
 	}
 	return ctx

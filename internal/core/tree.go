@@ -7,23 +7,26 @@ import (
 
 // A Tree holds who descends from whom, among the actors of one runtime or iteration.
 type Tree struct {
-	mu sync.Mutex
+	// Observer, unless nil, is told what the actors and monitors do.
+	Observer Observer
 	// InboxLimit, unless zero, is the most events that a stable address holds.
 	InboxLimit int
+
+	mu sync.Mutex // guards the links between the actors
 }
 
-// Plant makes a the top of the tree: the ancestor of all, which never takes a turn.
-func (t *Tree) Plant(a *Actor) { a.tree = t }
+// Place gives the tree an actor that has no parent and never takes a turn, such as the ancestor of all.
+func (t *Tree) Place(a *Actor) { a.tree = t }
 
-// Foster makes a newly spawned machine a child of a, and lets it run.
-func (a *Actor) Foster(child *Actor) *Actor {
-	a.adopt(child)
+// Adopt makes a newly spawned machine a child of a, and lets it run.
+func (a *Actor) Adopt(child *Actor) *Actor {
+	a.attach(child)
 	child.launch()
 	return child
 }
 
-// adopt puts a new actor in the tree. It shares the fate of its parent's other children.
-func (a *Actor) adopt(child *Actor) {
+// attach puts a new actor in the tree. It shares the fate of its parent's other children.
+func (a *Actor) attach(child *Actor) {
 	child.ctx.actor, child.tree, child.within = child, a.tree, a.within
 	if a.Service != nil {
 		child.within = a.Service
@@ -33,6 +36,9 @@ func (a *Actor) adopt(child *Actor) {
 	child.flags.Or(a.flags.Load() & killed)
 	doomed := a.draining
 	a.tree.mu.Unlock()
+	if o := a.tree.Observer; o != nil {
+		o.Created(child, a)
+	}
 	if doomed {
 		child.Terminate()
 	}
@@ -135,6 +141,9 @@ func (a *Actor) Finish() {
 		return
 	}
 	a.Host.Stopped()
+	if o := a.tree.Observer; o != nil {
+		o.Halted(a)
+	}
 	a.dropQueued()
 
 	a.tree.mu.Lock()
@@ -167,12 +176,12 @@ func (a *Actor) dropQueued() {
 	}
 	if a.Service != nil {
 		for _, env := range a.Service.end() {
-			a.Host.Dropped(env, why)
+			a.drop(env, why)
 		}
 	}
 	if a.Inbox.Len() > 0 {
 		for env := range a.Inbox.All() {
-			a.Host.Dropped(env, why)
+			a.drop(env, why)
 		}
 	}
 	a.Inbox.aside, a.raised = nil, nil

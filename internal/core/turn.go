@@ -19,7 +19,11 @@ func (a *Actor) Ready() bool {
 	case flags&terminating != 0:
 		return a.phase != draining || a.Childless()
 	}
-	return (a.raised != nil || a.Inbox.aside != nil || a.Inbox.HasFresh()) && a.Next() != nil
+	if a.raised == nil && a.Inbox.aside == nil && !a.Inbox.HasFresh() {
+		return false
+	}
+	env, _, _, _ := a.peek()
+	return env.Event != nil
 }
 
 // Turn does the next thing that the actor has to do, which runs at most one
@@ -27,7 +31,7 @@ func (a *Actor) Ready() bool {
 // the host calls Unwound or Finish.
 func (a *Actor) Turn() bool {
 	switch {
-	case a.phase == working && a.due == nil && a.flags.Load() == 0:
+	case a.takesEvents():
 		return a.handleNext()
 	case !a.Ready():
 		return false
@@ -36,12 +40,10 @@ func (a *Actor) Turn() bool {
 	case a.Service != nil:
 		a.Service.turn()
 	case a.phase == unborn:
-		if a.Host.Begin(Starting, a.Type.States[0].entry, Envelope{}) && a.start() && a.due != nil {
-			a.callDue()
-		}
+		a.firstTurn()
 	case a.due != nil:
-		deed := [...]Deed{Entry: Entering, Exit: Exiting, OnHalt: Halting}[a.due.Kind]
-		if a.Host.Begin(deed, a.due, Envelope{}) {
+		kind := [...]TurnKind{Entry: Entering, Exit: Exiting, OnHalt: Halting}[a.due.Kind]
+		if a.begin(kind, a.due, Envelope{}) {
 			a.callDue()
 		}
 	default:
@@ -50,18 +52,51 @@ func (a *Actor) Turn() bool {
 	return true
 }
 
+// begin reports whether the host lets a turn begin.
+func (a *Actor) begin(kind TurnKind, r *Rule, env Envelope) bool {
+	if !a.Host.Begin(kind, r, env) {
+		return false
+	}
+	if o := a.tree.Observer; o != nil {
+		o.Began(a, kind, r, env)
+	}
+	return true
+}
+
+func (a *Actor) firstTurn() {
+	if !a.begin(Starting, a.Type.States[0].entry, Envelope{}) {
+		return
+	}
+	goesOn := a.start()
+	if goesOn && a.due != nil {
+		a.callDue()
+	}
+}
+
+// start enters the start state, and reports whether the turn may go on.
 func (a *Actor) start() bool {
 	a.phase = working
 	return a.enter(a.Type.States[0])
 }
 
 func (a *Actor) enter(s *State) bool {
-	if a.due = s.entry; len(a.stack) == 0 && cap(a.stack) <= 1 {
+	a.due = s.entry
+	if len(a.stack) == 0 && cap(a.stack) <= 1 {
 		a.stack = s.alone[:]
 	} else {
 		a.stack = append(a.stack, s)
 	}
-	return a.Host.Moved(true)
+	a.settle(true)
+	return a.Host.Entered()
+}
+
+// settle ends a transition.
+func (a *Actor) settle(entered bool) {
+	from := a.settled
+	a.settled = a.Top()
+	if o := a.tree.Observer; o != nil {
+		o.Moved(a, from, a.settled, entered)
+	}
 }
 
 // lookup returns the rule for event, and the depth of its state.
@@ -81,12 +116,13 @@ func defers(r *Rule) bool { return r != nil && r.Kind == Defer }
 // for an event that is fresh or raised.
 func (a *Actor) peek() (env Envelope, rule *Rule, depth int, from *lane) {
 	if a.raised != nil {
-		if rule, depth = a.lookup(a.raised); !defers(rule) {
+		rule, depth = a.lookup(a.raised)
+		if !defers(rule) {
 			return Envelope{Event: a.raised}, rule, depth, nil
 		}
 		a.Inbox.putFirst(Envelope{Event: a.raised})
 		a.raised = nil
-		a.Host.Deferred(rule)
+		a.noteDeferred(rule)
 	}
 	earliest := 0
 	for _, l := range a.Inbox.lanes() {
@@ -98,29 +134,46 @@ func (a *Actor) peek() (env Envelope, rule *Rule, depth int, from *lane) {
 	}
 	for from == nil {
 		var some bool
-		if env, some = a.Inbox.front(); !some {
+		env, some = a.Inbox.front()
+		if !some {
 			break
 		}
-		if rule, depth = a.lookup(env.Event); !defers(rule) {
+		rule, depth = a.lookup(env.Event)
+		if !defers(rule) {
 			break
 		}
 		a.Inbox.setAside()
-		a.Host.Deferred(rule)
+		a.noteDeferred(rule)
 	}
 	return env, rule, depth, from
 }
 
-// Next returns the event that the actor would take next, or nil.
-func (a *Actor) Next() any {
-	env, _, _, _ := a.peek()
-	return env.Event
+func (a *Actor) noteDeferred(r *Rule) {
+	if o := a.tree.Observer; o != nil {
+		o.Deferred(a, r)
+	}
 }
+
+// Next returns the event that the actor's next turn would take. Its Event is nil
+// if there is none, or if that turn has something else to do.
+func (a *Actor) Next() Envelope {
+	if !a.takesEvents() {
+		return Envelope{}
+	}
+	env, _, _, _ := a.peek()
+	return env
+}
+
+func (a *Actor) takesEvents() bool { return a.phase == working && a.due == nil && a.flags.Load() == 0 }
 
 // handleNext reports whether there was an event.
 func (a *Actor) handleNext() bool {
 	env, r, depth, from := a.peek()
-	if env.Event == nil || !a.Host.Begin(Handling, r, env) {
-		return env.Event != nil
+	if env.Event == nil {
+		return false
+	}
+	if !a.begin(Handling, r, env) {
+		return true
 	}
 	switch {
 	case a.raised != nil:
@@ -146,19 +199,20 @@ func (a *Actor) apply(env Envelope, r *Rule, depth int) {
 	switch {
 	case r == nil:
 		name, state := EventName(env.Event), a.Top().Name
-		f := env.Blame(violation.Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
+		f := env.blameSender(violation.Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
 		f.Key = string(violation.Unhandled) + " " + a.Type.Name + "." + state + "." + name
 		if f.Stack == nil {
 			f.PointAt(a.Top().Site, 0)
 		}
 		a.Host.Fail(f)
 	case r.Kind == Ignore:
-		a.Host.Dropped(env, Ignored)
+		a.drop(env, Ignored)
 	case r.Kind == Goto:
 		a.target, a.depth = r.Target, int32(max(depth-1, 0))
 		a.advance()
 	case r.Kind == Push:
-		if a.target, a.depth = r.Target, int32(depth); depth == 0 {
+		a.target, a.depth = r.Target, int32(depth)
+		if depth == 0 {
 			a.depth = int32(len(a.stack))
 		}
 		a.advance()
@@ -169,7 +223,7 @@ func (a *Actor) callDue() {
 	r := a.due
 	a.due = nil
 	if r.Kind == Entry && a.Terminating() {
-		a.phase = overtaken // or a chain of entries could hold Terminate off for ever
+		a.phase = lastEntry // Otherwise a chain of entries could hold Terminate off for ever.
 	}
 	a.call(r, nil)
 }
@@ -186,7 +240,7 @@ func (a *Actor) call(r *Rule, event any) {
 	case r.Kind == Exit:
 		a.stack = a.stack[:len(a.stack)-1]
 		a.advance()
-	case asked == haltRequest || a.phase == lastWords || a.Type == BodyType:
+	case asked == haltRequest || a.phase == halting || a.Type == BodyType:
 		a.halt()
 	case asked == moveRequest && a.phase == working:
 		a.advance()
@@ -196,48 +250,49 @@ func (a *Actor) call(r *Rule, event any) {
 // advance carries a transition on, up to the next exit or entry handler.
 func (a *Actor) advance() {
 	for len(a.stack) > int(a.depth) {
-		if a.due = a.Top().exit; a.due != nil {
+		a.due = a.Top().exit
+		if a.due != nil {
 			return
 		}
 		a.stack = a.stack[:len(a.stack)-1]
 	}
 	if a.target == nil {
-		a.Host.Moved(false)
+		a.settle(false)
 	} else {
 		a.enter(a.target)
 	}
 }
 
 // Unwound tells the actor that its handler has ended without returning. It
-// reports whether that was a Receive giving way to Terminate; if not, the
+// reports whether that was Terminate ending it at a Receive; if not, the
 // handler has failed.
 func (a *Actor) Unwound() bool {
-	gaveWay := a.givingWay
-	a.runner, a.running, a.asked, a.givingWay = 0, nil, noRequest, false
-	return gaveWay
+	terminated := a.terminatedInReceive
+	a.runner, a.running, a.asked, a.terminatedInReceive = 0, nil, noRequest, false
+	return terminated
 }
 
 func (a *Actor) terminate() {
 	if a.phase != draining && !a.Childless() {
-		if a.Host.Begin(PassingOn, nil, Envelope{}) {
+		if a.begin(PassingOn, nil, Envelope{}) {
 			a.phase = draining
 			a.Drain()
 		}
 		return
 	}
 	if r, _ := a.lookup(terminateEvent); r != nil && r.Kind == On {
-		if a.Host.Begin(Handling, r, Envelope{Event: terminateEvent}) {
-			a.phase = lastWords
+		if a.begin(Handling, r, Envelope{Event: terminateEvent}) {
+			a.phase = halting
 			a.call(r, terminateEvent)
 		}
-	} else if a.Host.Begin(Halting, nil, Envelope{}) {
+	} else if a.begin(Halting, nil, Envelope{}) {
 		a.halt()
 	}
 }
 
 // halt has the nearest halt hook run next, or else finishes the actor.
 func (a *Actor) halt() {
-	a.phase, a.due = lastWords, a.Type.Always.onHalt
+	a.phase, a.due = halting, a.Type.Always.onHalt
 	for _, s := range a.stack {
 		if s.onHalt != nil {
 			a.due = s.onHalt

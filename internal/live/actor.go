@@ -55,6 +55,7 @@ type extras struct {
 
 func (a *actor) init(rt *Runtime, spec core.Spec, num int) {
 	a.rt, a.Host, a.Spec, a.Num = rt, a, spec, num
+	rt.tree.Place(&a.Actor)
 }
 
 func (a *actor) extras() *extras {
@@ -80,7 +81,11 @@ func (a *actor) Launch() {
 	}
 }
 
-func (a *actor) Pause(core.Pause, string) { a.fence() }
+func (a *actor) BeforeCreate(string) { a.fence() }
+
+func (a *actor) Point(string) { a.fence() }
+
+func (a *actor) UseShared(any, string) { a.fence() }
 
 func (a *actor) Send(to *core.Actor, env core.Envelope) {
 	a.fence()
@@ -90,8 +95,8 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 	a.rt.send(&a.Actor, to, env)
 }
 
-func (a *actor) Begin(deed core.Deed, _ *core.Rule, env core.Envelope) bool {
-	switch deed {
+func (a *actor) Begin(kind core.TurnKind, _ *core.Rule, env core.Envelope) bool {
+	switch kind {
 	case core.Handling:
 		a.uncount(env)
 	case core.Restarting:
@@ -100,11 +105,9 @@ func (a *actor) Begin(deed core.Deed, _ *core.Rule, env core.Envelope) bool {
 	return true
 }
 
-func (a *actor) Received(_ core.Matcher, env core.Envelope) { a.uncount(env) }
+func (a *actor) Received(env core.Envelope) { a.uncount(env) }
 
-func (a *actor) Moved(bool) bool { return true }
-
-func (a *actor) Deferred(*core.Rule) {}
+func (a *actor) Entered() bool { return true }
 
 func (a *actor) Choose(n int) int { return rand.IntN(n) }
 
@@ -132,7 +135,7 @@ func (a *actor) Kill() {
 
 func (a *actor) Stopped() {
 	a.mu.Lock()
-	a.rouse()
+	a.makeBusy()
 	a.state = gone
 	a.bounded = false
 	a.mu.Unlock()
@@ -146,7 +149,8 @@ func (a *actor) cancelWork() {
 	var timers map[*timer]struct{}
 	a.mu.Lock()
 	if x := a.extra; x != nil {
-		if timers, x.timers = x.timers, nil; x.cancel != nil {
+		timers, x.timers = x.timers, nil
+		if x.cancel != nil {
 			x.cancel()
 		}
 	}

@@ -46,7 +46,8 @@ func (a *actor) Stray(f *violation.Violation) {
 // Goexit that a did not ask for. It is called from the deferred function.
 func (a *actor) ended(p any) {
 	s := a.rt.lastStray.Load()
-	switch strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil); {
+	strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil)
+	switch {
 	case p != nil:
 		a.rt.failed(a, Failure{Violation: violation.Panicked(p), Panic: p})
 	case !strayed:

@@ -37,7 +37,7 @@ var counted = &core.Tag{}
 
 func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 	if !a.mu.TryLock() {
-		standBack()
+		spinBriefly()
 		a.mu.Lock()
 	}
 	if a.state == gone {
@@ -49,7 +49,8 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 			a.mu.Unlock()
 			return core.Full
 		}
-		if a.queued.Add(1); env.Tag == nil {
+		a.queued.Add(1)
+		if env.Tag == nil {
 			env.Tag = counted
 		}
 	}
@@ -59,7 +60,7 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 	}
 	a.mail = append(a.mail, env)
 	a.bounded = a.bounded || env.Tag != nil && env.Tag.AtMost > 0
-	needsWorker := a.rouse()
+	needsWorker := a.makeBusy()
 	a.mu.Unlock()
 	if needsWorker {
 		if sender, ok := hostOf(from); ok && sender.rt == a.rt {
@@ -71,12 +72,13 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 	return ""
 }
 
-// standBack waits a microsecond or two without touching shared memory. Senders
+// spinBriefly waits a microsecond or two without touching shared memory. Senders
 // that compete for one inbox then take turns in bursts, which nearly doubles
 // their rate, since the lock no longer moves between cores with every event.
-func standBack() {
+func spinBriefly() {
 	var spin atomic.Int32
-	for range 300 {
+	const spins = 300
+	for range spins {
 		spin.Add(1)
 	}
 }
@@ -89,9 +91,9 @@ func hostOf(a *core.Actor) (*actor, bool) {
 	return host, ok
 }
 
-// rouse, called with the lock held, makes the actor busy. It reports whether
+// makeBusy, called with the lock held, makes the actor busy. It reports whether
 // the caller has to find it a worker.
-func (a *actor) rouse() bool {
+func (a *actor) makeBusy() bool {
 	switch a.state {
 	case idle:
 		a.state = busy
@@ -107,7 +109,7 @@ func (a *actor) rouse() bool {
 func (a *actor) Wake() {
 	a.mu.Lock()
 	a.poked = true
-	needsWorker := a.rouse()
+	needsWorker := a.makeBusy()
 	a.mu.Unlock()
 	if needsWorker {
 		a.rt.run(a)
@@ -136,7 +138,8 @@ func (a *actor) refill() bool {
 		if cap(a.mail) == 0 || cap(a.mail) > keptCapacity {
 			a.mail, spare = spare, a.mail
 		}
-		if recycle(spare); cap(a.mail) > keptCapacity {
+		recycle(spare)
+		if cap(a.mail) > keptCapacity {
 			recycle(a.mail)
 			a.mail = nil
 		}
@@ -155,10 +158,12 @@ func (a *actor) collect() (more bool) {
 	} else if len(mail) == 0 {
 		a.mu.Unlock()
 		return false
-	} else if a.mail, a.bounded = nil, false; !check && !a.Inbox.HasFresh() {
+	} else if !check && !a.Inbox.HasFresh() {
 		a.mail = a.Inbox.Swap(mail)
 		a.mu.Unlock()
 		return false
+	} else {
+		a.mail, a.bounded = nil, false
 	}
 	a.mu.Unlock()
 	if !check && !a.Inbox.HasFresh() {
@@ -210,7 +215,7 @@ func (a *actor) block(timeout <-chan time.Time) bool {
 		return false
 	case <-timeout:
 		a.mu.Lock()
-		a.rouse()
+		a.makeBusy()
 		a.mu.Unlock()
 		<-x.wake
 		return true

@@ -27,8 +27,9 @@ func (a *actor) AddMonitor(t *core.Type, value any) {
 	ms, m := &a.rt.monitors, &monitor{rt: a.rt}
 	ms.mu.Lock()
 	defer ms.mu.Unlock()
+	m.Index = len(ms.list)
 	ms.list = append(ms.list, m)
-	m.guard(&a.Actor, func() { m.Start(t, value, m) })
+	m.guard(&a.Actor, func() { m.Start(&a.rt.tree, t, value, m) })
 }
 
 func (rt *Runtime) observe(event any, from, to *core.Actor) {
@@ -72,7 +73,5 @@ func (m *monitor) Fail(f *violation.Violation) {
 
 func (m *monitor) Log(format string, args ...any) { m.rt.log("monitor", m.Type().Name, format, args) }
 
-func (m *monitor) Saw(*core.Rule)          {}
-func (m *monitor) Entered(*core.State)     {}
 func (m *monitor) Opened(*core.Obligation) {}
 func (m *monitor) Closed(*core.Obligation) {}

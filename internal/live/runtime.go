@@ -53,10 +53,10 @@ type Runtime struct {
 	// goroutines that are not waiting for an event.
 	running, working atomic.Int64
 
-	door   sync.RWMutex // held for reading while a machine is added from outside
-	closed atomic.Bool
-	done   chan struct{}
-	finish func() // closes done, once
+	admission sync.RWMutex // held for reading while a machine is added from outside
+	closed    atomic.Bool
+	done      chan struct{}
+	finish    func() // closes done, once
 }
 
 // New returns a runtime with no machines.
@@ -65,15 +65,14 @@ func New(c Config) *Runtime {
 	rt.finish = sync.OnceFunc(func() { close(rt.done) })
 	rt.tree.InboxLimit = c.InboxLimit
 	rt.top.init(rt, core.Spec{Name: "Runtime"}, 0)
-	rt.tree.Plant(&rt.top.Actor)
 	return rt
 }
 
 // Create starts a machine from outside. If done is not nil, it is sent the
 // machine's failure, or nil once it halts. After Shutdown the machine is born halted.
 func (rt *Runtime) Create(spec core.Spec, done chan<- *Failure) (*core.Actor, error) {
-	rt.door.RLock()
-	defer rt.door.RUnlock()
+	rt.admission.RLock()
+	defer rt.admission.RUnlock()
 	if rt.closed.Load() {
 		a := rt.spawn(spec)
 		a.state = gone
@@ -83,7 +82,7 @@ func (rt *Runtime) Create(spec core.Spec, done chan<- *Failure) (*core.Actor, er
 	if done != nil {
 		a.extras().done = done
 	}
-	rt.top.Foster(&a.Actor)
+	rt.top.Adopt(&a.Actor)
 	return &a.Actor, nil
 }
 
@@ -110,9 +109,9 @@ func (rt *Runtime) send(from, to *core.Actor, env core.Envelope) core.DropReason
 // up to DrainTime, terminates them, and waits until no goroutine is left. If ctx
 // ends first, it crashes whatever remains.
 func (rt *Runtime) Shutdown(ctx context.Context) error {
-	rt.door.Lock()
+	rt.admission.Lock()
 	rt.closed.Store(true)
-	rt.door.Unlock()
+	rt.admission.Unlock()
 	defer rt.finish()
 	if _, inHandler := rt.handlers.Load(goid.Current()); inHandler { // it must not wait for itself
 		rt.running.Add(-1)

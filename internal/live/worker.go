@@ -38,7 +38,8 @@ func (w *worker) run(a *actor) {
 		}
 		// The turn ended in a panic or in Goexit; a new worker takes over.
 		defer w.rt.run(a)
-		if gaveWay := a.Unwound(); p != nil || !gaveWay && !a.Killed() && !w.reported {
+		terminated := a.Unwound()
+		if p != nil || !terminated && !a.Killed() && !w.reported {
 			a.ended(p)
 		}
 	}()
@@ -46,7 +47,7 @@ func (w *worker) run(a *actor) {
 		a.worker = w
 		for a.Turn() || a.refill() {
 			if w.filled {
-				w.judge(a)
+				w.notePace(a)
 			}
 			// Whoever its last turn woke does not wait for its next one too.
 			if w.next.Load() != nil && a.Ready() {
@@ -72,7 +73,7 @@ const (
 	slowSends = 200
 )
 
-func (w *worker) judge(a *actor) {
+func (w *worker) notePace(a *actor) {
 	w.filled = false
 	switch {
 	case w.next.Load() != nil:

@@ -53,7 +53,8 @@ func (h *Hasher) Hash(x any) uint64 {
 }
 
 func (h *Hasher) hash(v reflect.Value, depth int) uint64 {
-	if h.left--; h.left < 0 || depth > maxDepth {
+	h.left--
+	if h.left < 0 || depth > maxDepth {
 		return 0
 	}
 	switch v.Kind() {

@@ -16,8 +16,8 @@ import (
 	"github.com/pswb/pswb/machine"
 )
 
-func step(c *machine.Context, operation string) {
-	(*core.Context)(c).Use().Host.Pause(core.BeforeShared, operation)
+func step(c *machine.Context, object any, operation string) {
+	(*core.Context)(c).Use().Host.UseShared(object, operation)
 }
 
 // A Counter is a shared integer.
@@ -25,25 +25,25 @@ type Counter struct{ n atomic.Int64 }
 
 // Add adds delta and returns the new value.
 func (k *Counter) Add(c *machine.Context, delta int64) int64 {
-	step(c, "Counter.Add")
+	step(c, k, "Counter.Add")
 	return k.n.Add(delta)
 }
 
 // Load returns the value.
 func (k *Counter) Load(c *machine.Context) int64 {
-	step(c, "Counter.Load")
+	step(c, k, "Counter.Load")
 	return k.n.Load()
 }
 
 // Store sets the value.
 func (k *Counter) Store(c *machine.Context, value int64) {
-	step(c, "Counter.Store")
+	step(c, k, "Counter.Store")
 	k.n.Store(value)
 }
 
 // CompareAndSwap sets the value to new if it is old, and reports whether it did.
 func (k *Counter) CompareAndSwap(c *machine.Context, old, new int64) bool {
-	step(c, "Counter.CompareAndSwap")
+	step(c, k, "Counter.CompareAndSwap")
 	return k.n.CompareAndSwap(old, new)
 }
 
@@ -55,7 +55,7 @@ type Register[T any] struct {
 
 // Load returns the value.
 func (r *Register[T]) Load(c *machine.Context) T {
-	step(c, "Register.Load")
+	step(c, r, "Register.Load")
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.value
@@ -63,7 +63,7 @@ func (r *Register[T]) Load(c *machine.Context) T {
 
 // Store sets the value.
 func (r *Register[T]) Store(c *machine.Context, value T) {
-	step(c, "Register.Store")
+	step(c, r, "Register.Store")
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.value = value
@@ -72,7 +72,7 @@ func (r *Register[T]) Store(c *machine.Context, value T) {
 // Update replaces the value with what change makes of it, and returns that.
 // The register is locked meanwhile, so change must not use a Context.
 func (r *Register[T]) Update(c *machine.Context, change func(T) T) T {
-	step(c, "Register.Update")
+	step(c, r, "Register.Update")
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	defer (*core.Context)(c).Use().Suspend().Resume()
@@ -89,7 +89,7 @@ type Map[K comparable, V any] struct {
 
 // Load returns the value for key, and whether there is one.
 func (m *Map[K, V]) Load(c *machine.Context, key K) (V, bool) {
-	step(c, "Map.Load")
+	step(c, m, "Map.Load")
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	value, ok := m.entries[key]
@@ -98,7 +98,7 @@ func (m *Map[K, V]) Load(c *machine.Context, key K) (V, bool) {
 
 // Len returns the number of keys.
 func (m *Map[K, V]) Len(c *machine.Context) int {
-	step(c, "Map.Len")
+	step(c, m, "Map.Len")
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	return len(m.entries)
@@ -106,7 +106,7 @@ func (m *Map[K, V]) Len(c *machine.Context) int {
 
 // Store sets the value for key.
 func (m *Map[K, V]) Store(c *machine.Context, key K, value V) {
-	step(c, "Map.Store")
+	step(c, m, "Map.Store")
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.set(key, value)
@@ -115,11 +115,11 @@ func (m *Map[K, V]) Store(c *machine.Context, key K, value V) {
 // LoadOrStore returns the value for key and true if there is one. Otherwise it
 // stores value, and returns that and false.
 func (m *Map[K, V]) LoadOrStore(c *machine.Context, key K, value V) (actual V, loaded bool) {
-	step(c, "Map.LoadOrStore")
+	step(c, m, "Map.LoadOrStore")
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if actual, loaded = m.entries[key]; loaded {
-		return actual, true
+	if present, ok := m.entries[key]; ok {
+		return present, true
 	}
 	m.set(key, value)
 	return value, false
@@ -129,7 +129,7 @@ func (m *Map[K, V]) LoadOrStore(c *machine.Context, key K, value V) (actual V, l
 // value if there is none, and returns that. The map is locked meanwhile, so
 // change must not use a Context.
 func (m *Map[K, V]) Update(c *machine.Context, key K, change func(V) V) V {
-	step(c, "Map.Update")
+	step(c, m, "Map.Update")
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	defer (*core.Context)(c).Use().Suspend().Resume()
@@ -140,7 +140,7 @@ func (m *Map[K, V]) Update(c *machine.Context, key K, change func(V) V) V {
 
 // Delete removes key, and reports whether it was there.
 func (m *Map[K, V]) Delete(c *machine.Context, key K) bool {
-	step(c, "Map.Delete")
+	step(c, m, "Map.Delete")
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	_, ok := m.entries[key]

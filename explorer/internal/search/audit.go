@@ -6,11 +6,19 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
+)
+
+// Nondeterminism may show in only some runs, so these are tried many times.
+const (
+	triesToLocate = 20
+	triesToAudit  = 30
+	triesToRepeat = 20
 )
 
 // audit runs the recorded execution x of first again, on second. If that goes
@@ -19,27 +27,27 @@ import (
 // gives x the warnings of the second run.
 func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Execution {
 	steps := x.Schedule.Steps()
-	plan := &sim.Plan{Schedule: trace.Schedule{Decisions: x.Decisions}, Record: sim.Digests}
+	rerun, detail := decide.Replay{Schedule: trace.Schedule{Decisions: x.Decisions}}, sim.Digests
 	if x.Mutated {
-		plan.Record = sim.Sites
+		detail = sim.Sites
 	}
-	again := second.Run(plan)
-	if x.Warnings = again.Warnings; again.Fatal {
+	again := replay(second, rerun, detail)
+	x.Warnings = again.Warnings
+	if again.Fatal {
 		return again
 	}
-	d := second.Compare(first, steps)
-	if d == nil && x.Failure == nil && (again.Failure != nil && !x.Tail || x.Quiet && !again.Quiet) {
+	d := second.Recording.Compare(&first.Recording, steps)
+	if d == nil && x.Violation == nil && (again.Violation != nil && !x.Tail || x.Ended && !again.Ended) {
 		d = &sim.Difference{Step: steps, First: "the run was over", Then: "there was more to do"}
-		if f := again.Failure; f != nil {
+		if f := again.Violation; f != nil {
 			d.Then = fmt.Sprintf("it ended in %s: %s", f.Kind, f.Message)
 		}
 	}
 	if d == nil {
 		return nil
 	}
-	plan.Record = sim.Sites
-	for range 20 {
-		if second.Run(plan).Fatal || d.Locate(second) {
+	for range triesToLocate {
+		if replay(second, rerun, sim.Sites).Fatal || d.Locate(&second.Recording) {
 			break
 		}
 	}
@@ -50,13 +58,13 @@ func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Executi
 	f := violation.At([]callers.Site{d.Site}, violation.Nondeterminism,
 		"two runs with the same decisions differ at step %d%s\nfirst: %s\nthen:  %s\nlikely cause: %s",
 		d.Step, at, d.First, d.Then, likelyCause(d))
-	return &sim.Execution{Failure: f, Fatal: true, Schedule: trace.Schedule{Decisions: x.Prefix(d.Step)}}
+	return &sim.Execution{Violation: f, Fatal: true, Schedule: trace.Schedule{Decisions: x.Prefix(d.Step)}}
 }
 
 // auditOften looks for nondeterminism along a schedule that is known or said to have some.
-func auditOften(first, second *sim.Engine, decisions []trace.Decision) *sim.Execution {
-	for range 30 {
-		x := first.Run(&sim.Plan{Schedule: trace.Schedule{Decisions: decisions}, Record: sim.Digests})
+func auditOften(first, second *sim.Engine, decisions []trace.Decision, confined bool) *sim.Execution {
+	for range triesToAudit {
+		x := replay(first, decide.Replay{Schedule: trace.Schedule{Decisions: decisions}, Confined: confined}, sim.Digests)
 		if x.Fatal {
 			return x
 		}
@@ -95,8 +103,9 @@ func likelyCause(d *sim.Difference) string {
 	nearby := ""
 	if source, err := os.ReadFile(d.Site.File); err == nil {
 		lines := strings.Split(string(source), "\n")
+		const linesSearched = 12
 		end := min(d.Site.Line, len(lines))
-		for i := end - 1; i >= max(0, end-12) && nearby == ""; i-- {
+		for i := end - 1; i >= max(0, end-linesSearched) && nearby == ""; i-- {
 			for _, s := range suspects {
 				if nearby == "" && s.code.MatchString(lines[i]) {
 					nearby = s.cause

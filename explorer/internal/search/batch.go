@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
@@ -22,16 +22,20 @@ type Observer struct {
 	Starting func(iteration int, strategy string) func(trace.Decision)
 }
 
-const progressInterval = 100 * time.Millisecond
+const (
+	progressInterval = 100 * time.Millisecond
+	// The pause after a report of progress is at least this many times as long as the report took.
+	progressPause = 50
+)
 
 // A batch is the state of one job.Batch as it runs.
 type batch struct {
 	job.Batch
-	engine  *sim.Engine // searches, and counts coverage
-	checker *sim.Engine // re-runs
-	turns   []*member   // the strategies, in the order in which they take turns
-	members []*member   // each once
-	plan    sim.Plan
+	engine  *sim.Engine    // searches, and counts coverage
+	checker *sim.Engine    // re-runs
+	turns   []*member      // the strategies, in the order in which they take turns
+	members []*member      // each once
+	search  *decide.Search // on engine
 	result  job.Result
 	current *member
 	// lassoSteps is what confirming cycles has cost.
@@ -45,10 +49,10 @@ type member struct {
 
 // CheckStrategies reports the first of names that is no strategy.
 func CheckStrategies(names []string) error {
-	return new(batch).enlist(names)
+	return new(batch).addStrategies(names)
 }
 
-func (b *batch) enlist(names []string) error {
+func (b *batch) addStrategies(names []string) error {
 	for _, name := range strategy.Expand(names...) {
 		i := slices.IndexFunc(b.members, func(m *member) bool { return m.Name == name })
 		if i < 0 {
@@ -67,14 +71,15 @@ func (b *batch) enlist(names []string) error {
 func (r *Runner) Batch(ctx context.Context, work job.Batch, o Observer) (job.Result, error) {
 	work.Settings = work.Settings.WithDefaults()
 	b := &batch{Batch: work, engine: r.engine(work.Settings), checker: r.engine(work.Settings)}
-	if err := b.enlist(work.Settings.Strategies); err != nil {
+	b.search = decide.NewSearch(b.engine)
+	if err := b.addStrategies(work.Settings.Strategies); err != nil {
 		return job.Result{}, err
 	}
 	stuck, err := r.guard(work.Settings.Hang, func() {
 		b.run(ctx, o)
 		b.engine.Close()
 		b.checker.Close()
-		b.result.Armed, b.result.Occurred = b.engine.Points()
+		b.result.Armed, b.result.Occurred = b.engine.NamedPoints()
 	})
 	if stuck != nil {
 		b.found(stuck)
@@ -91,7 +96,7 @@ func (b *batch) run(ctx context.Context, o Observer) {
 		if o.Progress != nil && time.Now().After(report) {
 			began := time.Now()
 			o.Progress(b.total())
-			report = time.Now().Add(max(progressInterval, 50*time.Since(began)))
+			report = time.Now().Add(max(progressInterval, progressPause*time.Since(began)))
 		}
 	}
 }
@@ -101,50 +106,54 @@ func (b *batch) iterate(number int, o Observer) bool {
 	s := &b.Settings
 	seed := value.Mix(value.Mix(value.Mix(*s.Seed, uint64(s.Shard)), uint64(b.Index)), uint64(number))
 	b.current = b.turns[(number-1)%len(b.turns)]
-	b.plan = sim.Plan{Then: sim.Search, Strategy: b.current.Strategy, Seed: seed, Lasso: b.affordsLasso(seed)}
-	b.plan.Decisions = s.Prefix
+	it := decide.Iteration{Strategy: b.current.Strategy, Seed: seed, Prefix: s.Prefix, Lasso: b.affordsLasso(seed)}
 	audited := !s.AllowNondeterminism && isAudited(number, seed)
 	if audited {
-		b.plan.Record = sim.Digests
+		it.Record = sim.Digests
 	}
 	if o.Starting != nil {
-		b.plan.Journal = o.Starting(number, b.current.Name)
+		it.Journal = o.Starting(number, b.current.Name)
 	}
 	b.result.Iterations++
 	b.current.Iterations++
-	x := b.engine.Run(&b.plan)
+	x, findings := b.search.Run(it)
 	var differs *sim.Execution
-	if x.Failure == nil && audited {
+	if x.Violation == nil && audited {
 		differs = audit(b.engine, x, b.checker)
 	}
-	b.count(x)
+	b.count(x, findings)
 	x = cmp.Or(differs, x)
-	if x.Failure == nil && x.Suspect != nil {
-		x = b.checker.Run(&sim.Plan{Schedule: *x.Suspect})
+	if x.Violation == nil && findings.Suspect != nil {
+		x = replay(b.checker, decide.Replay{Schedule: *findings.Suspect}, sim.None)
 		b.lassoSteps += x.Steps
 	}
-	if x.Failure != nil {
-		b.engine.Blame()
-		if b.found(x); x.Fatal || !*s.KeepGoing || len(b.result.Finds) == job.MaxFinds {
+	if x.Violation != nil {
+		b.engine.Counter.BlameFailovers()
+		b.found(x)
+		if x.Fatal || !*s.KeepGoing || len(b.result.Finds) == job.MaxFinds {
 			return false
 		}
 	}
-	walker, exhaustive := b.current.Strategy.(strategy.Exhaustive)
-	b.result.Exhausted = exhaustive && slices.Equal(s.Strategies, []string{"dfs"}) && walker.Exhausted()
+	exhaustive, ok := b.current.Strategy.(strategy.Exhaustive)
+	b.result.Exhausted = ok && len(b.turns) == 1 && exhaustive.Exhausted()
 	return !b.result.Exhausted
 }
 
 // isAudited picks the iterations that run twice: the first few, and a sample of the rest.
-func isAudited(number int, seed uint64) bool { return number <= 12 || seed>>32%128 == 0 }
-
-// affordsLasso keeps the search for cycles to a small share of the batch's work.
-// It counts work and not time, so that a seed gives the same results again.
-func (b *batch) affordsLasso(seed uint64) bool {
-	const headStart, workPerStep, nodesPerStep = 20_000, 1, 10
-	return seed>>16%4 == 0 && b.engine.LassoWork()+nodesPerStep*b.lassoSteps <= headStart+workPerStep*b.result.Steps
+// It and affordsLasso take their samples from different bits of the iteration's seed.
+func isAudited(number int, seed uint64) bool {
+	const first, oneIn = 12, 128
+	return number <= first || (seed>>32)%oneIn == 0
 }
 
-func (b *batch) count(x *sim.Execution) {
+// affordsLasso keeps the search for cycles to a small share of the batch's work: one node
+// hashed for each step. It counts work and not time, so that a seed gives the same results again.
+func (b *batch) affordsLasso(seed uint64) bool {
+	const oneIn, headStart, nodesPerStep = 4, 20_000, 10
+	return (seed>>16)%oneIn == 0 && b.search.LassoWork()+nodesPerStep*b.lassoSteps <= headStart+b.result.Steps
+}
+
+func (b *batch) count(x *sim.Execution, findings decide.Findings) {
 	r := &b.result
 	r.Steps += x.Steps
 	if x.Bounded {
@@ -153,9 +162,9 @@ func (b *batch) count(x *sim.Execution) {
 	if x.Branched {
 		r.Branched++
 	}
-	b.current.Reached = append(b.current.Reached, b.engine.Fresh()...)
+	b.current.Reached = append(b.current.Reached, b.engine.Counter.Fresh()...)
 	warnings := x.Warnings
-	if x.Skipped > 0 {
+	if findings.StalePrefix {
 		warnings = append(warnings, "the prefix that the search starts from no longer fits the code, and is followed as far as it does")
 	}
 	r.Warnings = job.Union(r.Warnings, warnings)
@@ -165,7 +174,7 @@ func (b *batch) count(x *sim.Execution) {
 const wantedSuffix = " (wanted)"
 
 func (b *batch) found(x *sim.Execution) {
-	f := x.Failure
+	f := x.Violation
 	b.current.Violations++
 	key, wanted := f.Key, b.Settings.Wants(f.Kind, f.Message)
 	if wanted {
@@ -177,7 +186,7 @@ func (b *batch) found(x *sim.Execution) {
 		return
 	}
 	b.result.Finds = append(b.result.Finds, job.Find{
-		Violation: violation.Violation{Key: key, Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack)}, Wanted: wanted, Fatal: x.Fatal,
+		Violation: violation.Violation{Key: key, Kind: f.Kind, Message: f.Message, Site: f.Site}, Wanted: wanted, Fatal: x.Fatal,
 		Iteration: b.First + b.result.Iterations - 1, Count: 1, Strategy: b.current.Name, Schedule: cloned(x.Schedule),
 	})
 }
@@ -189,7 +198,7 @@ func cloned(s trace.Schedule) trace.Schedule {
 
 func (b *batch) total() job.Result {
 	r := b.result
-	r.Coverage = b.engine.Coverage()
+	r.Coverage = b.engine.Counter.Rows()
 	for _, m := range b.members {
 		r.Strategies = append(r.Strategies, m.Tally)
 	}

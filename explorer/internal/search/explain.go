@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/violation"
@@ -16,12 +16,10 @@ import (
 // end of ctx cuts only the shrinking short.
 func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.Outcome, error) {
 	s = s.WithDefaults()
-	found := &sim.Execution{
-		Schedule: f.Schedule, Fatal: f.Fatal,
-		Failure: &violation.Violation{Kind: f.Kind, Message: f.Message, Key: strings.TrimSuffix(f.Key, wantedSuffix)},
-	}
+	found := &sim.Execution{Schedule: f.Schedule, Fatal: f.Fatal, Violation: new(f.Violation)}
+	found.Violation.Key = strings.TrimSuffix(f.Key, wantedSuffix)
 	if f.Site.File != "" {
-		found.Failure.Stack = []callers.Site{f.Site}
+		found.Violation.PointAt(f.Site, 0)
 	}
 	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
 		if found.Fatal {
@@ -55,7 +53,8 @@ func (r *Runner) withEngine(s job.Settings, work func(*sim.Engine) job.Outcome) 
 			}
 			return out, nil
 		}
-		if retold { // perhaps on a lock that the first stuck handler holds
+		if retold {
+			// It is stuck again, perhaps on a lock that the first stuck handler holds.
 			return bare(stuck, s), nil
 		}
 		work = func(e *sim.Engine) job.Outcome { return tellDry(e, stuck) }
@@ -65,18 +64,18 @@ func (r *Runner) withEngine(s job.Settings, work func(*sim.Engine) job.Outcome) 
 func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Execution, s job.Settings) job.Outcome {
 	tries := 1
 	if s.AllowNondeterminism {
-		tries = 20
+		tries = triesToRepeat
 	}
 	for range tries {
-		x := e.Run(&sim.Plan{Schedule: found.Schedule})
+		x := replay(e, decide.Replay{Schedule: found.Schedule}, sim.None)
 		if x.Fatal {
 			return tellDry(e, kept(x))
 		}
-		if x.Failure == nil || x.Failure.Key != found.Failure.Key {
+		if x.Violation == nil || x.Violation.Key != found.Violation.Key {
 			continue
 		}
 		for _, schedule := range []trace.Schedule{shrink(ctx, e, x, s), found.Schedule} {
-			if out, x := tell(e, sim.Plan{Schedule: schedule}); x.Failure != nil && x.Failure.Key == found.Failure.Key {
+			if out, x := tell(e, decide.Replay{Schedule: schedule}); x.Violation != nil && x.Violation.Key == found.Violation.Key {
 				return out
 			}
 		}
@@ -88,42 +87,41 @@ func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Executio
 	}
 	second := r.engine(s)
 	defer second.Close()
-	differs := auditOften(e, second, found.Decisions)
+	differs := auditOften(e, second, found.Decisions, false)
 	if differs == nil {
-		differs = &sim.Execution{Schedule: found.Schedule, Failure: violation.At(found.Failure.Stack, violation.Nondeterminism,
+		differs = &sim.Execution{Schedule: found.Schedule, Violation: violation.At(found.Violation.Stack, violation.Nondeterminism,
 			"a violation did not come again with the same decisions\nlikely cause: %s", byAnything)}
 	}
-	if f := differs.Failure; f.Kind == violation.Nondeterminism {
-		f.Message += "\nit came to light through a violation that does not replay, " + string(found.Failure.Kind) + ": " + found.Failure.Message
+	if f := differs.Violation; f.Kind == violation.Nondeterminism {
+		f.Message += "\nit came to light through a violation that does not replay, " + string(found.Violation.Kind) + ": " + found.Violation.Message
 	}
 	return tellDry(e, kept(differs))
 }
 
 // kept returns a copy of x that outlasts the engine's next run.
 func kept(x *sim.Execution) *sim.Execution {
-	return &sim.Execution{Failure: x.Failure, Schedule: cloned(x.Schedule)}
+	return &sim.Execution{Violation: x.Violation, Schedule: cloned(x.Schedule)}
 }
 
-// tell runs a plan with everything recorded.
-func tell(e *sim.Engine, plan sim.Plan) (job.Outcome, *sim.Execution) {
-	plan.Record = sim.Full
-	x := e.Run(&plan)
-	if told := e.Story(); told.Omitted > 0 && x.Failure != nil && !x.Tail && x.Cycle == 0 && !x.Fatal {
+// tell runs a replay with everything recorded.
+func tell(e *sim.Engine, r decide.Replay) (job.Outcome, *sim.Execution) {
+	x := replay(e, r, sim.Full)
+	if told := e.Recording.Story(); told.Omitted > 0 && x.Violation != nil && !x.Tail && x.Cycle == 0 && !x.Fatal {
 		// It failed in the part of a tail or cycle that is not recorded.
-		plan.Schedule, plan.Hooks = cloned(x.Schedule), false
-		x = e.Run(&plan)
+		r.Schedule = cloned(x.Schedule)
+		x = replay(e, r, sim.Full)
 	}
-	t := &trace.Trace{Schedule: cloned(x.Schedule), Marks: e.Marks(x.Schedule.Steps())}
-	setVerdict(t, x.Failure)
-	return job.Outcome{Trace: t, Story: e.Story(), Options: x.Options, Warnings: x.Warnings}, x
+	t := &trace.Trace{Schedule: cloned(x.Schedule), Marks: e.Recording.Marks(x.Schedule.Steps())}
+	setVerdict(t, x.Violation)
+	return job.Outcome{Trace: t, Story: e.Recording.Story(), Warnings: x.Warnings}, x
 }
 
 // tellDry tells an execution whose last step must not run again, with its verdict taken on trust.
 func tellDry(e *sim.Engine, x *sim.Execution) job.Outcome {
-	out, _ := tell(e, sim.Plan{Schedule: trace.Schedule{Decisions: x.Decisions}, Dry: true})
+	out, _ := tell(e, decide.Replay{Schedule: trace.Schedule{Decisions: x.Decisions}, Dry: true})
 	out.Trace.Schedule = x.Schedule
 	out.Trace.Marks = append(out.Trace.Marks, make([]trace.Mark, max(0, x.Schedule.Steps()-len(out.Trace.Marks)))...)
-	blame(&out, x.Failure)
+	impose(&out, x.Violation)
 	return out
 }
 
@@ -133,13 +131,14 @@ func bare(x *sim.Execution, s job.Settings) job.Outcome {
 		Trace: &trace.Trace{Schedule: x.Schedule, Marks: make([]trace.Mark, x.Steps), MaxSteps: s.MaxSteps},
 		Story: &story.Story{Omitted: x.Steps},
 	}
-	blame(&out, x.Failure)
+	impose(&out, x.Violation)
 	return out
 }
 
-func blame(out *job.Outcome, f *violation.Violation) {
+// impose gives an outcome a verdict that its execution did not reach by itself.
+func impose(out *job.Outcome, f *violation.Violation) {
 	setVerdict(out.Trace, f)
-	v := &violation.Violation{Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Stack: f.Stack, Step: len(out.Story.Steps)}
+	v := &violation.Violation{Kind: f.Kind, Message: f.Message, Site: f.Site, Stack: f.Stack, Step: len(out.Story.Steps)}
 	if v.Site.File == "" && v.Step > 0 {
 		v.Site = out.Story.Steps[v.Step-1].Site
 	}
@@ -148,6 +147,6 @@ func blame(out *job.Outcome, f *violation.Violation) {
 
 func setVerdict(t *trace.Trace, f *violation.Violation) {
 	if f != nil {
-		t.Kind, t.Message, t.At = string(f.Kind), f.Message, callers.First(f.Stack).String()
+		t.Kind, t.Message, t.At = string(f.Kind), f.Message, f.Site.String()
 	}
 }

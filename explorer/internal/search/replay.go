@@ -3,10 +3,9 @@ package search
 import (
 	"fmt"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
-	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
-	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/violation"
@@ -19,22 +18,27 @@ func settingsFor(t *trace.Trace, s job.Settings) job.Settings {
 	return job.Settings{MaxSteps: t.MaxSteps}.Over(s).WithDefaults()
 }
 
+// replayOf follows a trace, and goes on fairly from its end.
+func replayOf(t *trace.Trace) decide.Replay {
+	return decide.Replay{Schedule: t.Schedule, Then: decide.NewFair(), Confined: !t.Forced, TailOptions: decide.TailOptions{KeepSteps: true}}
+}
+
 // Replay runs a trace again, and goes on fairly from its end. If dry, the last
 // step does not run, and the trace's verdict is taken on trust.
 func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, error) {
 	s = settingsFor(t, s)
 	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
-		if e.Confined = !t.Forced; dry {
-			return tellDry(e, &sim.Execution{Schedule: t.Schedule, Failure: &violation.Violation{Kind: violation.Kind(t.Kind), Message: t.Message}})
+		if dry {
+			return tellDry(e, &sim.Execution{Schedule: t.Schedule, Violation: &violation.Violation{Kind: violation.Kind(t.Kind), Message: t.Message}})
 		}
 		if violation.Kind(t.Kind) == violation.Nondeterminism && !s.AllowNondeterminism {
 			second := r.engine(s)
 			defer second.Close()
-			if differs := auditOften(e, second, t.Decisions); differs != nil {
+			if differs := auditOften(e, second, t.Decisions, !t.Forced); differs != nil {
 				return tellDry(e, kept(differs))
 			}
 		}
-		out, _ := tell(e, sim.Plan{Schedule: t.Schedule, Then: sim.Fair})
+		out, _ := tell(e, replayOf(t))
 		return out
 	})
 	if err != nil {
@@ -89,47 +93,11 @@ func compare(t *trace.Trace, out *job.Outcome) {
 func (r *Runner) Debug(t *trace.Trace, s job.Settings) (kind violation.Kind, message string) {
 	e := r.engine(settingsFor(t, s))
 	defer e.Close()
-	e.Confined = !t.Forced
+	plan := new(replayOf(t)).Plan()
+	plan.Hooks = true
 	hook.Begin()
-	if f := e.Run(&sim.Plan{Schedule: t.Schedule, Then: sim.Fair, Hooks: true}).Failure; f != nil {
-		return f.Kind, f.Message
+	if v := e.Run(plan).Violation; v != nil {
+		return v.Kind, v.Message
 	}
 	return "", ""
-}
-
-// Drive runs an execution as far as the decisions go, and lists what can happen
-// next. If until names a point, it first runs on until that has been reached.
-func (r *Runner) Drive(decisions []trace.Decision, until string, s job.Settings) (job.Outcome, error) {
-	const tries = 300
-	s = job.Settings{Failover: []string{point.Off}}.Over(s).WithDefaults()
-	random, err := strategy.New("random")
-	if err != nil {
-		return job.Outcome{}, err
-	}
-	missed := false
-	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
-		schedule := trace.Schedule{Decisions: decisions}
-		if until != "" {
-			var shortest *sim.Execution
-			for seed, reached := uint64(0), 0; seed < tries && reached < tries/10; seed++ {
-				x := e.Run(&sim.Plan{Schedule: schedule, Then: sim.Search, Strategy: random, Seed: seed, Until: until})
-				if x.Reached {
-					if reached++; shortest == nil || len(x.Decisions) < len(shortest.Decisions) {
-						shortest = kept(x)
-					}
-				}
-			}
-			if missed = shortest == nil; missed {
-				return job.Outcome{}
-			}
-			schedule.Decisions = shortest.Decisions
-		}
-		out, _ := tell(e, sim.Plan{Schedule: schedule, Then: sim.Manual})
-		out.Trace.Forced = true
-		return out
-	})
-	if missed {
-		return out, fmt.Errorf("%s was not reached in %d runs from here without failovers", until, tries)
-	}
-	return out, err
 }

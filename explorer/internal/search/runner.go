@@ -11,27 +11,35 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/internal/job"
 )
 
 // A Runner works on one test, one job at a time.
 type Runner struct {
-	test  sim.Test
-	watch *sim.Watch
+	test     sim.Test
+	watchdog *sim.Watchdog
 }
 
 // New returns a Runner. Close it after use.
-func New(test sim.Test) *Runner { return &Runner{test: test, watch: &sim.Watch{}} }
+func New(test sim.Test) *Runner { return &Runner{test: test, watchdog: &sim.Watchdog{}} }
 
-// Close says that the test's Contexts have no business any more.
-func (r *Runner) Close() { r.watch.Close() }
+// Close says that the test will not run again.
+func (r *Runner) Close() { r.watchdog.Close() }
 
-func (r *Runner) engine(s job.Settings) *sim.Engine { return sim.New(r.test, s, r.watch) }
+func (r *Runner) engine(s job.Settings) *sim.Engine { return sim.New(r.test, s, r.watchdog) }
 
-// watchTicks is how many times the watchdog must see no step. Counting, unlike
+// replay runs r on e, with the given detail recorded.
+func replay(e *sim.Engine, r decide.Replay, record sim.Detail) *sim.Execution {
+	plan := r.Plan()
+	plan.Record = record
+	return e.Run(plan)
+}
+
+// watchdogTicks is how many times the watchdog must see no step. Counting, unlike
 // reading the clock, makes nothing of a process that was suspended.
-const watchTicks = 20
+const watchdogTicks = 20
 
 // guard runs work on a goroutine of its own. If a step takes longer than
 // patience, guard leaves work behind and returns the execution that is stuck.
@@ -51,7 +59,7 @@ func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Executio
 	if patience < 0 {
 		return nil, <-done
 	}
-	ticker := time.NewTicker(max(patience/watchTicks, time.Millisecond))
+	ticker := time.NewTicker(max(patience/watchdogTicks, time.Millisecond))
 	defer ticker.Stop()
 	for still := 0; ; {
 		select {
@@ -59,12 +67,13 @@ func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Executio
 			return nil, err
 		case <-ticker.C:
 		}
-		if still++; !r.watch.Poke() {
+		still++
+		if !r.watchdog.Poke() {
 			still = 0
 		}
-		if (still >= watchTicks || still >= 2 && r.watch.Strayed()) && !beingDebugged() {
-			if stuck := r.watch.Abandon(patience); stuck != nil {
-				r.watch = &sim.Watch{}
+		if (still >= watchdogTicks || still >= 2 && r.watchdog.Strayed()) && !beingDebugged() {
+			if stuck := r.watchdog.Abandon(patience); stuck != nil {
+				r.watchdog = &sim.Watchdog{}
 				return stuck, nil
 			}
 		}

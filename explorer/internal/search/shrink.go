@@ -1,10 +1,12 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
@@ -15,7 +17,14 @@ import (
 const (
 	shrinkSteps = 6_000_000
 	shrinkTime  = 10 * time.Second
-	shortTail   = 1000
+	// A short tail makes each try cheap, but may make a slow run look stuck.
+	shortTail = 1000
+	// Beside its steps, a try costs as much as this many steps.
+	costOfTry = 20
+	// A try may be longer than the best so far by a quarter, and by this many steps.
+	extraSteps    = 8
+	otherTails    = 3
+	largestChoice = 1 << 20 // a larger one costs no more
 )
 
 // A shrinker looks for a simpler execution with the same violation. It edits the
@@ -30,7 +39,8 @@ type shrinker struct {
 	identity string
 	wanted   bool
 	tailSize int
-	sturdy   bool // the first schedule fails in other tails too
+	confined bool // see decide.Replay
+	robust   bool // the first schedule fails in other tails too
 	work     int
 
 	best    trace.Schedule
@@ -39,27 +49,32 @@ type shrinker struct {
 	cost    cost
 }
 
-// A cost is compared from its first element on.
-type cost [4]int
+// A cost says how hard an execution is to read. The earlier fields count for more.
+type cost struct{ mishaps, steps, switches, choices int }
+
+func (c cost) less(d cost) bool {
+	return cmp.Or(c.mishaps-d.mishaps, c.steps-d.steps, c.switches-d.switches, c.choices-d.choices) < 0
+}
 
 func costOf(s trace.Schedule) cost {
-	var mishaps, steps, switches, choices int
+	var c cost
 	var last trace.Decision
 	for _, d := range s.Decisions {
 		if d.Op.IsFailover() || d.Op == trace.Fault && d.Value != 0 {
-			mishaps++
+			c.mishaps++
 		}
 		if d.Op == trace.Choice {
-			choices += min(d.Value, 1<<20)
+			c.choices += min(d.Value, largestChoice)
 		}
 		if d.Op.IsStep() {
-			if steps++; d.Machine != last.Machine {
-				switches++
+			c.steps++
+			if d.Machine != last.Machine {
+				c.switches++
 			}
 			last = d
 		}
 	}
-	return cost{mishaps, steps, switches, choices}
+	return c
 }
 
 // shrink returns a schedule that fails as x, the engine's last execution, does.
@@ -67,21 +82,17 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 	ctx, cancel := context.WithTimeout(ctx, shrinkTime)
 	defer cancel()
 	start := shrinker{
-		ctx: ctx, engine: e, settings: settings, key: x.Failure.Key, identity: x.Identity,
-		wanted: settings.Wants(x.Failure.Kind, x.Failure.Message),
+		ctx: ctx, engine: e, settings: settings, key: x.Violation.Key, identity: x.Identity,
+		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message),
 	}
 	start.keep(x)
 	// A failover that was put in by hand, or by a sweep, has no options to keep to.
-	defer func() { e.Confined = false }()
-	e.Confined = true
-	if x = e.Run(&sim.Plan{Schedule: start.best, TailSize: 1}); costOf(x.Schedule)[0] < start.cost[0] {
-		e.Confined = false
-	}
-	// A short tail makes each try cheap, but may make a slow run look stuck.
+	x = replay(e, decide.Replay{Schedule: start.best, Confined: true, TailOptions: decide.TailOptions{Size: 1}}, sim.None)
+	start.confined = costOf(x.Schedule).mishaps >= start.cost.mishaps
 	s := start
-	s.tailSize = min(shortTail, 10*settings.MaxSteps)
+	s.tailSize = min(shortTail, decide.TailFactor*settings.MaxSteps)
 	s.run()
-	if !s.best.Tail && s.best.Cycle == 0 || s.same(e.Run(&sim.Plan{Schedule: s.best})) {
+	if !s.best.Tail && s.best.Cycle == 0 || s.same(replay(e, decide.Replay{Schedule: s.best, Confined: s.confined}, sim.None)) {
 		return s.best
 	}
 	start.run()
@@ -89,8 +100,8 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 }
 
 func (s *shrinker) run() {
-	s.sturdy = s.best.Tail && s.inOtherTails(s.best)
-	for before := (cost{-1}); s.cost != before && !s.spent(); {
+	s.robust = s.best.Tail && s.inOtherTails(s.best)
+	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
 		before = s.cost
 		s.cutShort()
 		s.dropMachines()
@@ -108,40 +119,47 @@ func (s *shrinker) spent() bool { return s.work > shrinkSteps || s.ctx.Err() != 
 
 func (s *shrinker) keep(x *sim.Execution) {
 	s.best, s.lineage, s.cost = cloned(x.Schedule), s.engine.Lineage(), costOf(x.Schedule)
-	if s.prefix = s.best.Decisions; x.Cycle > 0 {
+	s.prefix = s.best.Decisions
+	if x.Cycle > 0 {
 		s.prefix = s.best.Prefix(x.Cycle - 1)
 	}
 }
 
 func (s *shrinker) same(x *sim.Execution) bool {
-	f := x.Failure
+	f := x.Violation
 	return f != nil && !x.Fatal && f.Key == s.key && x.Identity == s.identity && s.settings.Wants(f.Kind, f.Message) == s.wanted
 }
 
 // try runs the best schedule with another prefix, and reports whether that is the new best.
-func (s *shrinker) try(prefix []trace.Decision) bool {
-	return s.tryPlan(sim.Plan{Schedule: trace.Schedule{Decisions: prefix}})
-}
+func (s *shrinker) try(prefix []trace.Decision) bool { return s.tryLines(prefix, nil) }
 
-// tryPlan is try for a plan whose decisions are the prefix.
-func (s *shrinker) tryPlan(plan sim.Plan) bool {
+// tryLines is try for a prefix that is followed as a script, if there are lines.
+func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
 	if s.spent() {
 		return false
 	}
-	plan.Lineage, plan.Then, plan.Limit = s.lineage, sim.Finish, s.cost[1]+s.cost[1]/4+8
-	plan.Tail, plan.TailSize = s.best.Tail, s.tailSize
-	if s.best.Cycle > 0 {
-		plan.Cycle = plan.Steps() + 1
-		plan.Decisions = slices.Concat(plan.Decisions, s.best.Decisions[len(s.prefix):])
+	limit := s.cost.steps + s.cost.steps/4 + extraSteps
+	r := &decide.Replay{
+		Schedule: trace.Schedule{Decisions: prefix, Tail: s.best.Tail}, Then: decide.Finish{Limit: limit},
+		Lineage: s.lineage, Confined: s.confined, Edited: true, TailOptions: decide.TailOptions{Size: s.tailSize},
 	}
-	x := s.engine.Run(&plan)
-	s.work += x.Steps + len(plan.Decisions)/2 + 20
-	if c := costOf(x.Schedule); !s.same(x) || slices.Compare(c[:], s.cost[:]) >= 0 {
+	if s.best.Cycle > 0 {
+		r.Cycle = r.Steps() + 1
+		r.Decisions = slices.Concat(prefix, s.best.Decisions[len(s.prefix):])
+	}
+	var x *sim.Execution
+	if len(lines) > 0 {
+		x = s.engine.Run(decide.ScriptPlan(r, lines, limit))
+	} else {
+		x = s.engine.Run(r.Plan())
+	}
+	s.work += x.Steps + len(r.Decisions)/2 + costOfTry
+	if !s.same(x) || !costOf(x.Schedule).less(s.cost) {
 		return false
 	}
 	better := *s
 	better.keep(x)
-	if x.Tail && s.sturdy && !s.inOtherTails(better.best) {
+	if x.Tail && s.robust && !s.inOtherTails(better.best) {
 		return false
 	}
 	better.work = s.work
@@ -152,9 +170,11 @@ func (s *shrinker) tryPlan(plan sim.Plan) bool {
 // inOtherTails reports whether a schedule fails the same way however its tail
 // goes, and so holds the cause. Otherwise the tail might only stumble on it.
 func (s *shrinker) inOtherTails(schedule trace.Schedule) bool {
-	for seed := range uint64(3) {
-		x := s.engine.Run(&sim.Plan{Schedule: schedule, TailSize: s.tailSize, TailSeed: seed + 1})
-		if s.work += x.Steps; !s.same(x) {
+	for seed := range uint64(otherTails) {
+		tail := decide.TailOptions{Size: s.tailSize, Seed: seed + 1}
+		x := replay(s.engine, decide.Replay{Schedule: schedule, Confined: s.confined, TailOptions: tail}, sim.None)
+		s.work += x.Steps
+		if !s.same(x) {
 			return false
 		}
 	}

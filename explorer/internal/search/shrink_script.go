@@ -3,25 +3,26 @@ package search
 import (
 	"slices"
 
+	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 )
 
 // A scriptEditor shrinks the prefix as a script, in which what is left keeps its
-// meaning: see sim.Line. That is what removes a fault, a timeout or a whole
+// meaning: see decide.Line. That is what removes a fault, a timeout or a whole
 // request from a protocol, along with all that came of it.
 type scriptEditor struct {
 	*shrinker
-	script []sim.Line // beside the prefix
+	script []decide.Line // beside the prefix
 }
 
 func (s *shrinker) editScript() {
 	if s.best.Cycle > 0 {
-		return // where the cycle begins is counted in steps, which a script does not keep
+		return // A script does not keep the number of the step at which a cycle begins.
 	}
 	e := scriptEditor{shrinker: s}
-	e.survey()
-	for before := (cost{-1}); s.cost != before && !s.spent(); {
+	e.readScript()
+	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
 		before = s.cost
 		e.zero(trace.Fault)
 		e.dropFirstAttempts()
@@ -33,22 +34,22 @@ func (s *shrinker) editScript() {
 	}
 }
 
-func (e *scriptEditor) survey() {
-	e.work += e.engine.Run(&sim.Plan{Schedule: trace.Schedule{Decisions: e.prefix}, Record: sim.Digests}).Steps
-	e.script = e.engine.Script()
+func (e *scriptEditor) readScript() {
+	e.work += replay(e.engine, decide.Replay{Schedule: trace.Schedule{Decisions: e.prefix}, Confined: e.confined}, sim.Digests).Steps
+	e.script = decide.Lines(e.engine)
 }
 
 // fits is false only if the test is nondeterministic.
 func (e *scriptEditor) fits() bool { return len(e.script) == len(e.prefix) }
 
-func (e *scriptEditor) tryScript(script []sim.Line) bool {
-	plan := sim.Plan{Script: script, Record: sim.Digests}
-	for _, l := range script {
-		plan.Decisions = append(plan.Decisions, l.Decision)
+func (e *scriptEditor) tryScript(script []decide.Line) bool {
+	prefix := make([]trace.Decision, len(script))
+	for i, l := range script {
+		prefix[i] = l.Decision
 	}
-	better := e.tryPlan(plan)
+	better := e.tryLines(prefix, script)
 	if better {
-		e.survey()
+		e.readScript()
 	}
 	return better
 }
@@ -82,7 +83,7 @@ func (e *scriptEditor) dropTurns(pick func(trace.Op) bool) {
 				gone[l.Turn] = true
 			}
 		}
-		return e.tryScript(slices.DeleteFunc(slices.Clone(e.script), func(l sim.Line) bool { return gone[l.Turn] }))
+		return e.tryScript(slices.DeleteFunc(slices.Clone(e.script), func(l decide.Line) bool { return gone[l.Turn] }))
 	})
 }
 
@@ -100,7 +101,7 @@ func (e *scriptEditor) dropFirstAttempts() {
 		var between []int
 		for l := retry; l.Cause() != 0 && len(between) <= longestAttempt; between = append(between, l.Turn) {
 			cause := l.Cause()
-			l = e.script[slices.IndexFunc(e.script, func(l sim.Line) bool { return l.Turn == cause })]
+			l = e.script[slices.IndexFunc(e.script, func(l decide.Line) bool { return l.Turn == cause })]
 			if l.Op == trace.Run && l.Machine == retry.Machine && e.tryScript(e.spliced(l.Turn, between, retry.Turn)) {
 				break
 			}
@@ -109,8 +110,8 @@ func (e *scriptEditor) dropFirstAttempts() {
 }
 
 // spliced returns the script with the first turn's handler and the retry's tasks as one turn.
-func (e *scriptEditor) spliced(first int, between []int, retry int) []sim.Line {
-	script := slices.DeleteFunc(slices.Clone(e.script), func(l sim.Line) bool {
+func (e *scriptEditor) spliced(first int, between []int, retry int) []decide.Line {
+	script := slices.DeleteFunc(slices.Clone(e.script), func(l decide.Line) bool {
 		inTask := l.Sub != 0
 		return l.Turn == first && inTask || slices.Contains(between, l.Turn) || l.Turn == retry && !inTask
 	})

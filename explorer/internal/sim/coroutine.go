@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"iter"
 	"runtime"
+	"slices"
 
 	"github.com/pswb/pswb/internal/violation"
 )
@@ -14,39 +15,45 @@ type coroutine struct {
 	resume func() (struct{}, bool)
 	stop   func()
 	yield  func(struct{}) bool
-	thread *thread // whose turn is on its stack
+	thread *Thread // whose turn is on its stack
 	header string  // "goroutine 12 ", as a traceback begins
 	dying  bool    // runtime.Goexit has begun on it
 }
 
-type pool struct {
-	all       []*coroutine
-	free      []*coroutine
-	running   *coroutine
+// coroutines is the pool on which an engine's handlers and tasks run.
+type coroutines struct {
+	world   *World
+	all     []*coroutine
+	free    []*coroutine
+	running *coroutine
+	next    *Thread // the one that the driver resumes
+	aborted bool    // a turn has ended abruptly, so the driver has to decide the next step
+
 	unwinding bool
-	protests  int // calls into the engine by the handler that is being unwound
+	lateCalls int // into the engine, by the handler that is being unwound
 }
 
 // unwound is the panic that ends a parked handler after the verdict.
 type unwound struct{}
 
 // drive resumes coroutines until the execution is over.
-func (e *Engine) drive() {
-	for e.next = e.decide(); e.next != nil; {
-		co := e.next.co
+func (p *coroutines) drive() {
+	p.next = p.world.decide()
+	for p.next != nil {
+		co := p.next.co
 		if co == nil {
-			co = e.idleCoroutine()
+			co = p.idle()
 		}
-		e.pool.run(co)
-		if e.interrupted {
-			e.interrupted = false
-			e.next = e.decide()
+		p.run(co)
+		if p.aborted {
+			p.aborted = false
+			p.next = p.world.decide()
 		}
 	}
 }
 
-func (e *Engine) idleCoroutine() *coroutine {
-	p := &e.pool
+// idle returns a coroutine with no turn on its stack.
+func (p *coroutines) idle() *coroutine {
 	if n := len(p.free); n > 0 {
 		co := p.free[n-1]
 		p.free = p.free[:n-1]
@@ -60,20 +67,21 @@ func (e *Engine) idleCoroutine() *coroutine {
 		stopped := false
 		defer func() {
 			// No recover ends a Goexit, and it would pass on to the driver.
-			if co.dying = !stopped; co.dying {
+			co.dying = !stopped
+			if co.dying {
 				yield(struct{}{})
 			}
 		}()
-		for e.serve(co); yield(struct{}{}); {
-			e.serve(co)
+		for !stopped {
+			p.serve(co)
+			stopped = !yield(struct{}{})
 		}
-		stopped = true
 	})
 	p.all = append(p.all, co)
 	return co
 }
 
-func (p *pool) run(co *coroutine) {
+func (p *coroutines) run(co *coroutine) {
 	p.running = co
 	co.resume()
 	switch {
@@ -86,119 +94,119 @@ func (p *pool) run(co *coroutine) {
 
 // retire lets a dying coroutine end. Its Goexit also ends whoever resumes it,
 // so that is a goroutine made for the purpose.
-func (p *pool) retire(co *coroutine) {
+func (p *coroutines) retire(co *coroutine) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		co.stop()
 	}()
 	<-done
-	for i, other := range p.all {
-		if last := len(p.all) - 1; other == co {
-			p.all[i], p.all = p.all[last], p.all[:last]
-			break
-		}
-	}
+	i, last := slices.Index(p.all, co), len(p.all)-1
+	p.all[i], p.all = p.all[last], p.all[:last]
 }
 
 // serve runs turns on co until the next thread is one that is parked elsewhere.
-func (e *Engine) serve(co *coroutine) {
+func (p *coroutines) serve(co *coroutine) {
 	finished := false
 	defer func() {
 		if finished {
 			return
 		}
 		// This is inside the coroutine, where the frames of a panic are intact.
-		e.abort(co.thread, recover())
+		p.abort(co.thread, recover())
 		if co.thread != nil {
 			co.thread.co, co.thread = nil, nil
 		}
 	}()
-	for t := e.next; t != nil && t.co == nil; t = e.next {
+	for t := p.next; t != nil && t.co == nil; t = p.next {
 		t.co, co.thread = co, t
-		e.turn(t)
+		p.world.turn(t)
 		t.co, co.thread = nil, nil
-		e.next = e.decide()
+		p.next = p.world.decide()
 	}
 	finished = true
 }
 
-// abort deals with a turn of t that ended in the panic p, or in Goexit.
-func (e *Engine) abort(t *thread, p any) {
-	e.interrupted = true
-	if e.over {
+// abort deals with a turn of t that ended in a panic with the given value, or in Goexit.
+func (p *coroutines) abort(t *Thread, panicked any) {
+	w := p.world
+	p.aborted = !p.unwinding
+	if w.over {
 		return
 	}
-	gaveWay := t != nil && t.task == nil && t.actor.Unwound()
-	switch stray := e.watch.stray.Swap(nil); {
+	terminated := t != nil && t.Task == nil && t.Machine.Unwound()
+	switch stray := w.watchdog.stray.Swap(nil); {
 	case stray != nil:
-		e.fail(stray)
-	case p != nil:
-		e.fail(violation.Panicked(p))
-	case gaveWay:
-		t.actor.rest()
+		w.Fail(stray)
+	case panicked != nil:
+		w.Fail(violation.Panicked(panicked))
+	case terminated:
+		t.Machine.endTurn()
 	default:
-		e.fail(violation.Exited())
-		e.Fatal = true
+		w.Fail(violation.Exited())
+		w.Fatal = true
 	}
 }
 
-// pause is a scheduling point inside t's handler. It returns when t is chosen.
-func (e *Engine) pause(t *thread) {
-	if e.next = e.decide(); e.next != t {
-		e.park()
+// pause is a scheduling point inside t's handler or task. It returns when t is chosen.
+func (p *coroutines) pause(t *Thread) {
+	p.next = p.world.decide()
+	if p.next != t {
+		p.park()
 	}
-	e.resumed()
+	p.world.callHook()
 }
 
 // park leaves the running coroutine to the driver.
-func (e *Engine) park() {
-	if !e.pool.unwinding {
-		e.pool.running.yield(struct{}{})
+func (p *coroutines) park() {
+	if !p.unwinding {
+		p.running.yield(struct{}{})
 	}
-	if e.pool.unwinding {
-		e.pool.protest()
+	if p.unwinding {
+		p.countLateCall()
 		panic(unwound{})
 	}
 }
 
-// halt parks the running handler for good if the verdict is fixed.
-func (e *Engine) halt() {
-	if e.over {
-		e.next = nil
-		e.park()
+// parkIfOver parks the running handler for good if the verdict is fixed.
+func (p *coroutines) parkIfOver() {
+	if p.world.over {
+		p.next = nil
+		p.park()
 	}
 }
 
 // inert reports whether the caller is a handler that is being unwound. Its
 // deferred calls may still use their Context, to no effect.
-func (e *Engine) inert() bool {
-	if e.pool.unwinding {
-		e.pool.protest()
+func (p *coroutines) inert() bool {
+	if p.unwinding {
+		p.countLateCall()
 	}
-	return e.pool.unwinding
+	return p.unwinding
 }
 
-// protest ends a handler that recovers from being unwound and carries on.
-func (p *pool) protest() {
-	if p.protests++; p.protests > 1000 {
+// countLateCall ends a handler that recovers from being unwound and carries on.
+func (p *coroutines) countLateCall() {
+	const mostLateCalls = 1000
+	p.lateCalls++
+	if p.lateCalls > mostLateCalls {
 		runtime.Goexit()
 	}
 }
 
 // unwind ends every parked handler, and frees its coroutine.
-func (p *pool) unwind() {
+func (p *coroutines) unwind() {
 	p.unwinding = true
 	for i := len(p.all) - 1; i >= 0 && len(p.free) < len(p.all); i-- {
 		if co := p.all[i]; co.thread != nil {
-			p.protests = 0
+			p.lateCalls = 0
 			p.run(co)
 		}
 	}
 	p.unwinding = false
 }
 
-func (p *pool) close() {
+func (p *coroutines) close() {
 	for _, co := range p.free {
 		co.stop()
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
@@ -111,7 +112,7 @@ func (f *frame) text() string {
 		return strings.TrimSpace("goes on " + f.name)
 	}
 	verb := map[story.Action]string{story.Terminate: "is terminated", story.Crash: "crashes"}[f.action]
-	if f.name == betweenSteps {
+	if f.name == point.Any {
 		return verb
 	}
 	return verb + " at " + f.name
@@ -132,9 +133,9 @@ func (f *frame) sameStep(g *frame) bool {
 		f.state == g.state && f.name == g.name && reflect.TypeOf(f.event) == reflect.TypeOf(g.event)
 }
 
-// Marks returns those of the first n steps of the last execution, or of as many as were recorded.
-func (e *Engine) Marks(n int) []trace.Mark {
-	frames := e.recorder.frames
+// Marks returns those of the first n steps, or of as many as were recorded.
+func (r *Recording) Marks(n int) []trace.Mark {
+	frames := r.frames
 	marks := make([]trace.Mark, min(n, len(frames)))
 	for i := range marks {
 		line := frames[i].line()
@@ -143,61 +144,15 @@ func (e *Engine) Marks(n int) []trace.Mark {
 	return marks
 }
 
-// A Difference is the first step at which two executions part.
-type Difference struct {
-	Step        int
-	First, Then string // what each did there
-	Site        callers.Site
-	// Events are the payloads, if only they differ.
-	Events    [2]any
-	step      frame // of the first execution
-	announced bool  // the payloads are those of announcements
+// A RecordedStep is what a Recording knows of a step at any level of detail.
+type RecordedStep struct {
+	Action story.Action
+	Event  any // that it sends or takes, if any
+	Cause  int // as in story.Step
 }
 
-// Locate takes the place in the code from the last execution of e, which has
-// recorded Sites. It reports whether that took the same step there as the first.
-func (d *Difference) Locate(e *Engine) bool {
-	if d.Step > len(e.recorder.frames) {
-		return false
-	}
-	f := &e.recorder.frames[d.Step-1]
-	if d.Site = f.where(); d.announced && f.announced != nil {
-		d.Site = f.announced.mark.Site()
-	}
-	return d.step.actor == nil || d.step.sameStep(f)
-}
-
-// Compare returns where the last execution of e parts from that of first, among
-// their first n steps, or nil. Both were recorded.
-func (e *Engine) Compare(first *Engine, n int) *Difference {
-	a, b := first.recorder.frames, e.recorder.frames
-	for i := range min(n, len(a)) {
-		if i < len(b) && a[i].sameStep(&b[i]) && a[i].hash == b[i].hash {
-			continue
-		}
-		d := &Difference{Step: i + 1, First: a[i].line(), Then: "nothing", step: a[i]}
-		if i < len(b) {
-			d.describe(&a[i], &b[i])
-		}
-		return d
-	}
-	return nil
-}
-
-func (d *Difference) describe(f, g *frame) {
-	if d.Then = g.line(); !f.sameStep(g) {
-		return
-	}
-	var h value.Hasher
-	d.Events = [2]any{f.event, g.event}
-	if f.announced != nil && g.announced != nil && h.Hash(f.event) == h.Hash(g.event) {
-		d.Events, d.announced = [2]any{f.announced.event, g.announced.event}, true
-	}
-	if h.Hash(d.Events[0]) == h.Hash(d.Events[1]) {
-		d.Events = [2]any{}
-		d.Then += ", but with other choices, timers, tasks or announcements"
-		return
-	}
-	d.First += ", with " + value.Event(d.Events[0])
-	d.Then += ", with " + value.Event(d.Events[1])
+// Step describes the step with the given number.
+func (r *Recording) Step(n int) RecordedStep {
+	f := &r.frames[n-1]
+	return RecordedStep{f.action, f.event, f.cause}
 }

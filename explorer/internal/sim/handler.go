@@ -6,111 +6,112 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-func (a *actor) Choose(n int) int { return a.caller().Choose(n) }
+// sharedTarget is the strategy.Task.Target of an operation on a shared object.
+const sharedTarget = -1
 
-func (a *actor) Fault(name string) bool { return a.caller().Fault(name) }
-
-func (a *actor) Announce(event any) { a.caller().Announce(event) }
-
-func (a *actor) Log(format string, args ...any) { a.caller().Log(format, args...) }
-
-func (a *actor) Fail(f *violation.Violation) { a.caller().Fail(f) }
-
-// step waits until the scheduler lets the running handler or task go on.
-func (t *thread) step(action story.Action, name string, target int) {
+// step waits until the scheduler lets the running handler or task do what the action says.
+func (t *Thread) step(action story.Action, name string, target int) {
 	t.pending = pending{action: action, name: name}
 	t.wait(target)
 }
 
-// wait is the step for what is pending, which touches the inbox of the thread with the given id.
-func (t *thread) wait(target int) {
-	a, e := t.actor, t.actor.engine
+// wait is the step for what is pending, which touches the inbox of the thread with the given ID.
+func (t *Thread) wait(target int) {
+	m, w := t.Machine, t.Machine.world
 	if t.slot >= 0 {
-		e.view.Ready[t.slot].Target = target
+		w.View.Ready[t.slot].Target = target
 	}
-	e.touch(a)
-	e.pause(t)
-	e.touch(a)
-	if e.rec != nil {
-		e.rec.action(&t.pending)
+	w.changes.touch(m)
+	w.coroutines.pause(t)
+	w.changes.touch(m)
+	if t.Task != nil {
+		w.changes.touchOutside()
 	}
-	if e.dry() {
-		e.halt()
+	if w.recording != nil {
+		w.recording.action(&t.pending)
 	}
+	if w.dry {
+		w.Stop()
+	}
+	w.coroutines.parkIfOver()
 }
 
 // carryOn is the step that a handler needs after a failover has come in between.
-func (t *thread) carryOn() { t.step(story.Continue, "", t.actor.id) }
+func (t *Thread) carryOn() { t.step(story.Continue, "", t.Machine.Thread.ID) }
 
-func (a *actor) Pause(p core.Pause, name string) {
-	e := a.engine
-	switch {
-	case e.inert():
-	case p == core.BeforeCreate:
-		a.step(story.Create, name, a.id)
-	case p == core.BeforeShared:
-		a.step(story.Shared, name, -1)
-	default:
-		a.step(story.Point, name, a.id)
-		row := e.ledger.point(name, a.Within() != nil)
-		if e.ledger.hit(row); e.reach(a, row) {
-			a.carryOn()
-		}
+func (m *Machine) BeforeCreate(name string) {
+	if !m.world.coroutines.inert() {
+		m.step(story.Create, name, m.Thread.ID)
 	}
 }
 
-func (a *actor) Send(to *core.Actor, env core.Envelope) { a.send(to, env) }
+func (m *Machine) UseShared(object any, operation string) {
+	if !m.world.coroutines.inert() {
+		m.step(story.Shared, operation, sharedTarget)
+		m.world.changes.touchShared(object)
+	}
+}
 
-func (t *thread) send(to *core.Actor, env core.Envelope) {
-	a, e := t.actor, t.actor.engine
-	if e.inert() {
+func (m *Machine) Point(name string) {
+	w := m.world
+	if w.coroutines.inert() {
 		return
 	}
-	receiver, ok := to.Host.(*actor)
-	if !ok || receiver.engine != e || receiver.serial != e.serial {
-		a.Fail(violation.Here(violation.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
-			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", a, to))
+	m.step(story.Point, name, m.Thread.ID)
+	row := w.counter.PointRow(&m.Actor, name)
+	w.counter.Hit(row)
+	if w.failovers.reach(m, row) {
+		m.carryOn()
+	}
+}
+
+func (m *Machine) Send(to *core.Actor, env core.Envelope) { m.send(to, env) }
+
+// send is for both handlers and tasks, as are the methods in choice.go.
+func (t *Thread) send(to *core.Actor, env core.Envelope) {
+	m, w := t.Machine, t.Machine.world
+	if w.coroutines.inert() {
+		return
+	}
+	receiver, ok := to.Host.(*Machine)
+	if !ok || receiver.world != w || receiver.stale() {
+		t.Fail(violation.Here(violation.Nondeterminism, "%v sends to %v, which belongs to an earlier iteration or another test; "+
+			"the ID was left over in a variable that outlives the test body, so make that variable inside the body", m, to))
 	}
 	t.pending.action, t.pending.to, t.pending.event, t.pending.name = story.Send, to, env.Event, ""
-	t.wait(receiver.id)
+	t.wait(receiver.Thread.ID)
 	if env.Tag != nil {
-		e.mustHandle = e.mustHandle || env.Tag.MustHandle
+		w.mustHandle = w.mustHandle || env.Tag.MustHandle
 	}
-	if e.rec != nil {
-		env.Tag = e.rec.stamp(env)
+	if w.recording != nil {
+		env.Tag = w.recording.stamp(env)
 	}
-	row := e.ledger.send(a.rows, env.Event, receiver.rows)
-	e.observe(env.Event, &a.Actor, to)
-	e.touch(receiver)
-	core.Deliver(to, env, &a.Actor)
-	e.halt()
-	if e.reach(a, row) {
+	w.tree.Observer.Sent(&m.Actor, to, env)
+	w.monitors.show(env.Event, &m.Actor, to)
+	w.changes.touch(receiver)
+	core.Deliver(to, env, &m.Actor)
+	w.coroutines.parkIfOver()
+	if w.failovers.reach(m, w.counter.SendRow(&m.Actor, to, env.Event)) {
 		t.carryOn()
 	}
 }
 
-func (a *actor) Await(m core.Matcher, blocked bool) {
-	e := a.engine
-	if e.inert() {
-		e.park()
+func (m *Machine) Await(match core.Matcher, blocked bool) {
+	w := m.world
+	if w.coroutines.inert() {
+		w.coroutines.park()
 	}
-	if e.rec != nil {
-		e.rec.awaits(a, blocked)
+	if w.recording != nil {
+		w.recording.awaits(m, blocked)
 	}
-	row := e.ledger.receive(a.rows, a.Top(), m.Type())
-	a.awaits = m
-	e.setReady(&a.thread, a.Terminating() || !blocked && a.Inbox.Holds(m))
-	a.step(story.Receive, e.ledger.rows[row].Event, a.id)
-	a.awaits = nil
-	if a.Inbox.Holds(m) && e.reach(a, row) {
-		a.wait(a.id)
+	row := w.counter.ReceiveRow(&m.Actor, match)
+	m.awaits = match
+	w.setReady(&m.Thread, m.Terminating() || !blocked && m.Inbox.Holds(match))
+	m.step(story.Receive, w.counter.At(row).Event, m.Thread.ID)
+	m.awaits = nil
+	if m.Inbox.Holds(match) && w.failovers.reach(m, row) {
+		m.wait(m.Thread.ID)
 	}
 }
 
-func (a *actor) Received(m core.Matcher, env core.Envelope) {
-	e := a.engine
-	e.ledger.hit(e.ledger.receive(a.rows, a.Top(), m.Type()))
-	if e.rec != nil {
-		e.rec.took(env)
-	}
-}
+func (m *Machine) Received(core.Envelope) {}

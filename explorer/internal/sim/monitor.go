@@ -1,120 +1,108 @@
 package sim
 
 import (
-	"github.com/pswb/pswb/internal/callers"
+	"fmt"
+
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/violation"
 )
 
+// monitors are those of the running execution.
+type monitors struct {
+	world *World
+	list  []*monitor
+	open  int // how many obligations
+}
+
 // A monitor is the core.MonitorHost of one monitor.
 type monitor struct {
 	core.Monitor
-	engine *Engine
-	rows   *typeRows
-	state  *core.State // the last that it entered
-	cause  *core.Rule
-	marks  uint8  // the trackers that have it as dirty
-	hash   uint64 // its share of the deep hash
+	world *World
+	hash  uint64 // its share of the state's hash
 }
 
-const allTrackers = 0xFF
+func (ms *monitors) reset() { ms.list, ms.open = ms.list[:0], 0 }
 
-func (a *actor) AddMonitor(t *core.Type, value any) {
-	e := a.engine
-	if e.inert() {
+func (m *Machine) AddMonitor(t *core.Type, value any) {
+	w := m.world
+	if w.coroutines.inert() {
 		return
 	}
-	m := &monitor{engine: e, rows: e.ledger.of(t, true), marks: allTrackers}
-	e.ledger.hit(m.rows.machine)
-	e.monitors = append(e.monitors, m)
-	defer e.guardMonitors(a.Suspend())
-	m.Start(t, value, m)
+	added := &monitor{world: w}
+	added.Index = len(w.monitors.list)
+	w.monitors.list = append(w.monitors.list, added)
+	defer w.monitors.guard(m.Suspend())
+	added.Start(w.tree, t, value, added)
 }
 
-// observe shows the monitors an event.
-func (e *Engine) observe(event any, from, to *core.Actor) {
-	if len(e.monitors) > 0 {
-		e.showMonitors(event, from, to)
+// show shows the monitors an event.
+func (ms *monitors) show(event any, from, to *core.Actor) {
+	if len(ms.list) > 0 {
+		ms.showEach(event, from, to)
 	}
 }
 
-func (e *Engine) showMonitors(event any, from, to *core.Actor) {
-	defer e.guardMonitors(from.Suspend())
-	for _, m := range e.monitors {
+func (ms *monitors) showEach(event any, from, to *core.Actor) {
+	defer ms.guard(from.Suspend())
+	for _, m := range ms.list {
 		m.Observe(event, from, to)
 	}
 }
 
-// guardMonitors is deferred around monitors. It makes a monitor's panic a
-// violation before the sender's recover can swallow it.
-func (e *Engine) guardMonitors(runner core.Suspension) {
-	runner.Resume()
-	if e.over {
+// guard is deferred around monitors. It makes a monitor's panic a violation
+// before the sender's recover can swallow it.
+func (ms *monitors) guard(sender core.Suspension) {
+	sender.Resume()
+	w := ms.world
+	if w.over {
 		return
 	}
 	if p := recover(); p != nil {
-		e.fail(violation.Panicked(p))
-		e.halt()
+		w.Fail(violation.Panicked(p))
+		w.coroutines.parkIfOver()
 	}
 }
 
 func (m *monitor) Log(format string, args ...any) {
-	if m.engine.detailed() {
-		m.engine.log(m.Type().Name+": ", format, args)
+	if m.world.telling() {
+		m.world.recording.note(story.Log, m.Type().Name+": "+fmt.Sprintf(format, args...))
 	}
 }
 
-func (m *monitor) Fail(f *violation.Violation) { caller{engine: m.engine}.Fail(f) }
-
-func (m *monitor) Saw(r *core.Rule) {
-	m.cause, m.marks = r, allTrackers
-	m.engine.ledger.hit(m.rows.rules + r.Index)
-}
-
-func (m *monitor) Entered(s *core.State) {
-	e, from := m.engine, m.state
-	e.ledger.hit(m.rows.states + s.Index)
-	if m.state = s; from != nil {
-		e.ledger.hit(e.ledger.transition(m.rows, from, s, m.cause))
-	}
-	if e.detailed() {
-		e.rec.entered(m.Type(), s)
-		if from != nil && from != s {
-			e.rec.noteAt(story.Observe, "monitor "+m.Type().Name+" goes to "+s.Name+map[core.Heat]string{core.Hot: " (hot)"}[s.Heat], m.cause.Where(s))
-		}
-	}
+func (m *monitor) Fail(v *violation.Violation) {
+	m.world.Fail(v)
+	m.world.coroutines.parkIfOver()
 }
 
 func (m *monitor) Opened(o *core.Obligation) {
-	e := m.engine
+	w := m.world
 	if o.Since == 0 {
-		o.Since = e.step
-		e.owed++
+		o.Since = w.Step
+		w.monitors.open++
 	}
-	switch {
-	case o.State != nil:
-		o.Site, o.Step = m.cause.Where(o.State), e.step
-	case e.detailed():
-		if text := o.String(); text != o.Told { // to expect the same again changes nothing
-			o.Told, o.Site, o.Step = text, callers.Here().Site(), e.step
-			e.rec.noteAt(story.Observe, text, o.Site)
-		}
+	if o.State != nil {
+		o.Site, o.Step = m.Cause.Where(o.State), w.Step
+	} else if w.telling() {
+		w.recording.expected(o)
 	}
 }
 
 func (m *monitor) Closed(o *core.Obligation) {
-	e := m.engine
-	e.owed--
-	if e.detailed() && o.State == nil {
-		e.rec.note(story.Observe, "monitor "+m.Type().Name+" sees it met: "+o.Text())
+	w := m.world
+	w.monitors.open--
+	if w.telling() && o.State == nil {
+		w.recording.note(story.Observe, "monitor "+m.Type().Name+" sees it met: "+o.Text())
 	}
 }
 
-// obligations returns all that are open.
-func (e *Engine) obligations() []*core.Obligation {
+// Owes reports whether any obligation is open.
+func (w *World) Owes() bool { return w.monitors.open > 0 }
+
+// Obligations returns all that are open.
+func (w *World) Obligations() []*core.Obligation {
 	var open []*core.Obligation
-	for _, m := range e.monitors {
+	for _, m := range w.monitors.list {
 		open = append(open, m.Obligations()...)
 	}
 	return open

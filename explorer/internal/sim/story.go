@@ -4,26 +4,24 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
-	"github.com/pswb/pswb/internal/violation"
 )
 
 // shown is how many queued events, and open obligations, a snapshot spells out.
 const shown = 6
 
 // snapshot adds the machines and monitors that the step has changed.
-func (r *recorder) snapshot(s *story.Step) {
-	e := r.engine
-	for _, a := range e.changed(&r.changes) {
+func (r *Recording) snapshot(s *story.Step) {
+	changes := &r.world.changes
+	for _, a := range changes.machines(&changes.snapshots) {
 		if a.Num > 0 {
-			s.Machines = append(s.Machines, a.snapshot())
+			s.Machines = append(s.Machines, snapshotOf(a))
 		}
 	}
-	for i, m := range e.monitors {
-		if !m.changed(&r.changes) {
+	for i, m := range r.world.monitors.list {
+		if !changes.snapshots.monitor(m) {
 			continue
 		}
 		snap := story.Monitor{Index: i, Name: m.Type().Name, State: m.State().Name, Heat: string(m.State().Heat), Fields: value.Fields(m.Value())}
@@ -36,8 +34,8 @@ func (r *recorder) snapshot(s *story.Step) {
 	}
 }
 
-func (a *actor) snapshot() story.Machine {
-	m := story.Machine{Actor: a.Num, Status: a.status(), Queued: a.Inbox.Len()}
+func snapshotOf(a *Machine) story.Machine {
+	m := story.Machine{Actor: a.Num, Status: statusOf(a), Queued: a.Inbox.Len()}
 	queued := a.Inbox.All()
 	if a.Service != nil {
 		held := a.Service.Held()
@@ -58,7 +56,7 @@ func (a *actor) snapshot() story.Machine {
 	return m
 }
 
-func (a *actor) status() story.Status {
+func statusOf(a *Machine) story.Status {
 	switch {
 	case a.Killed():
 		return story.Crashed
@@ -77,9 +75,9 @@ func (a *actor) status() story.Status {
 }
 
 // Story tells the last execution, which was recorded in Full.
-func (e *Engine) Story() *story.Story {
-	r := &e.recorder
-	s := &story.Story{Actors: r.actors, Steps: r.steps, Cycle: e.Cycle, Omitted: e.Steps - len(r.steps)}
+func (r *Recording) Story() *story.Story {
+	x := &r.world.Execution
+	s := &story.Story{Actors: r.actors, Steps: r.steps, Cycle: x.Cycle, Omitted: x.Steps - len(r.steps)}
 	if r.tail <= len(r.steps) {
 		s.Tail = r.tail
 	}
@@ -94,11 +92,9 @@ func (e *Engine) Story() *story.Story {
 			step.Point = f.name
 		}
 	}
-	if f := e.Failure; f != nil {
-		s.Violation = &violation.Violation{
-			Kind: f.Kind, Message: f.Message, Site: callers.First(f.Stack), Stack: f.Stack,
-			Step: min(cmp.Or(f.Step, e.Steps), len(s.Steps)), Waiters: e.Waiters,
-		}
+	if x.Violation != nil {
+		s.Violation = new(*x.Violation)
+		s.Violation.Step = min(cmp.Or(x.Violation.Step, x.Steps), len(s.Steps))
 	}
 	return s
 }

@@ -11,108 +11,119 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// A task is a function given to Go. It takes two steps: one runs it, even if its
+// A Task is a function given to Go. It takes two steps: one runs it, even if its
 // owner has crashed since, and one delivers its result.
-type task struct {
-	thread
+type Task struct {
+	Thread Thread
+	Number int32 // counts its machine's tasks from 1
+	Tag    core.Tag
+
 	handle core.Task
-	tag    core.Tag
-	number int32
 	work   core.Work
 	runner uintptr // the goroutine that runs it, or 0
 	result any
 	ctx    context.Context // made only for those who wait on it
 }
 
-func (a *actor) Go(work core.Work) {
-	e := a.engine
-	if e.inert() {
+func (m *Machine) Go(work core.Work) {
+	w := m.world
+	if w.coroutines.inert() {
 		return
 	}
-	a.lastTask++
-	t := &task{number: a.lastTask, work: work, tag: core.Tag{Own: true, Timer: work.Limit}}
-	t.handle = core.NewTask(t, t)
-	e.initThread(&t.thread, a, t)
-	a.tasks = append(a.tasks, t)
-	e.setReady(&t.thread, true)
-	if e.rec != nil {
-		e.rec.started(&t.tag, nil)
+	m.lastTask++
+	t := &Task{Number: m.lastTask, work: work, Tag: core.Tag{Own: true, Timer: work.Limit}}
+	t.handle, t.Thread = core.NewTask(t, t), w.newThread(m, t)
+	m.Tasks = append(m.Tasks, t)
+	w.setReady(&t.Thread, true)
+	if w.recording != nil {
+		w.recording.started(&t.Tag, nil)
 	}
 }
 
-func (t *task) turn() {
-	a, e := t.actor, t.actor.engine
-	if e.rec != nil {
-		e.rec.task(t)
+func (t *Task) turn() {
+	m, w := t.Thread.Machine, t.Thread.Machine.world
+	if w.recording != nil {
+		w.recording.task(t)
 	}
-	if e.dry() {
+	if w.dry {
+		w.Stop()
 		return
 	}
-	e.touch(a)
+	w.changes.touch(m)
 	if t.result != nil {
-		core.Deliver(&a.Actor, core.Envelope{Event: t.result, Tag: &t.tag}, nil)
+		core.Deliver(&m.Actor, core.Envelope{Event: t.result, Tag: &t.Tag}, nil)
 	} else {
-		t.runner = goid.Current()
-		t.result = t.work.Call(&t.handle)
-		t.runner, t.pending = 0, pending{}
-		if limit := t.work.Limit; t.result == nil {
-			limit.Stop()
-		} else if !a.Halted() && !limit.IsStopped() {
-			return
+		t.run()
+		if t.result != nil && !m.Halted() && !t.work.Limit.IsStopped() {
+			return // It stays ready, to deliver the result.
 		}
 	}
-	e.setReady(&t.thread, false)
-	a.tasks = slices.DeleteFunc(a.tasks, func(other *task) bool { return other == t })
+	w.setReady(&t.Thread, false)
+	m.Tasks = slices.DeleteFunc(m.Tasks, func(other *Task) bool { return other == t })
 }
 
-// caller returns the task's services, after checking that it is what is running.
-func (t *task) caller() caller {
-	if t.runner != goid.Current() {
-		t.actor.Stray(violation.Misusef("a Task of %v is used outside the function that it was passed to; "+
-			"do not keep it, or hand it to a goroutine", t.actor))
+func (t *Task) run() {
+	t.Thread.Machine.world.changes.touchOutside()
+	t.runner = goid.Current()
+	t.result = t.work.Call(&t.handle)
+	t.runner, t.Thread.pending = 0, pending{}
+	if t.result == nil {
+		t.work.Limit.Stop()
 	}
-	return caller{t.actor.engine, &t.thread}
 }
 
-func (t *task) Deadline() (time.Time, bool) { return time.Time{}, false }
+// use returns the task's thread, after checking that the task is what is running.
+func (t *Task) use() *Thread {
+	if m := t.Thread.Machine; t.runner != goid.Current() {
+		m.Stray(violation.Misusef("a Task of %v is used outside the function that it was passed to; "+
+			"do not keep it, or hand it to a goroutine", m))
+	}
+	return &t.Thread
+}
 
-func (t *task) Err() error {
-	if a := t.actor; a.Halted() || t.work.Limit.IsStopped() || a.serial != a.engine.serial || a.engine.over {
+func (t *Task) Deadline() (time.Time, bool) { return time.Time{}, false }
+
+func (t *Task) Err() error {
+	if m := t.Thread.Machine; m.Halted() || t.work.Limit.IsStopped() || m.stale() || m.world.over {
 		return context.Canceled
 	}
 	return nil
 }
 
-func (t *task) Done() <-chan struct{} { return t.context().Done() }
+func (t *Task) Done() <-chan struct{} { return t.context().Done() }
 
-func (t *task) Value(key any) any { return t.context().Value(key) }
+func (t *Task) Value(key any) any { return t.context().Value(key) }
 
-func (t *task) context() context.Context {
-	if a := t.actor; t.ctx == nil {
-		if a.ctx == nil {
-			a.ctx, a.cancel = context.WithCancel(context.Background())
-		}
-		if t.ctx = t.work.Limit.Bind(a.ctx); t.Err() != nil && !t.work.Limit.IsStopped() {
-			a.cancel()
-		}
+func (t *Task) context() context.Context {
+	if t.ctx != nil {
+		return t.ctx
+	}
+	m := t.Thread.Machine
+	if m.context == nil {
+		ctx, cancel := context.WithCancel(context.Background())
+		m.context = &taskContext{ctx, cancel}
+	}
+	t.ctx = t.work.Limit.Bind(m.context.Context)
+	if t.Err() != nil && !t.work.Limit.IsStopped() {
+		m.cancelTasks()
 	}
 	return t.ctx
 }
 
-func (t *task) Yield() {
-	if !t.caller().engine.inert() {
-		t.step(story.Continue, "with a task", t.actor.id)
+func (t *Task) Yield() {
+	if m := t.use().Machine; !m.world.coroutines.inert() {
+		t.Thread.step(story.Continue, "with a task", m.Thread.ID)
 	}
 }
 
-func (t *task) Send(to *core.Actor, env core.Envelope) { t.caller().thread.send(to, env) }
+func (t *Task) Send(to *core.Actor, env core.Envelope) { t.use().send(to, env) }
 
-func (t *task) Choose(n int) int { return t.caller().Choose(n) }
+func (t *Task) Choose(n int) int { return t.use().Choose(n) }
 
-func (t *task) Fault(name string) bool { return t.caller().Fault(name) }
+func (t *Task) Fault(name string) bool { return t.use().Fault(name) }
 
-func (t *task) Announce(event any) { t.caller().Announce(event) }
+func (t *Task) Announce(event any) { t.use().Announce(event) }
 
-func (t *task) Log(format string, args ...any) { t.caller().Log(format, args...) }
+func (t *Task) Log(format string, args ...any) { t.use().Log(format, args...) }
 
-func (t *task) Fail(f *violation.Violation) { t.caller().Fail(f) }
+func (t *Task) Fail(v *violation.Violation) { t.use().Fail(v) }

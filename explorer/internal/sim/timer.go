@@ -1,157 +1,106 @@
 package sim
 
 import (
-	"cmp"
-	"container/heap"
 	"time"
 
+	"github.com/pswb/pswb/explorer/internal/clock"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
 )
 
-// epoch is the virtual time at which every execution begins.
-var epoch = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
+// A Timer is a call of After or Every.
+type Timer struct {
+	clock.Alarm
+	Owner   *Machine
+	Number  int32 // counts its machine's timers from 1
+	Event   any
+	Tag     core.Tag
+	ArmedAt int // the step
 
-type timer struct {
-	core.Timer
-	tag    core.Tag
-	owner  *actor
-	number int32
-	event  any
-	delay  time.Duration
-	repeat bool
-
-	deadline time.Time
-	order    int // breaks ties between deadlines
-	armedAt  int // the step
-	slot     int // in the heap, or -1
-	place    int // in the owner's list
+	handle core.Timer
+	place  int // in Owner.Timers
 }
 
-// timers holds those that are armed, the earliest first.
-type timers struct {
-	heap  []*timer
-	now   time.Time
-	armed int
-}
+func (m *Machine) Now() time.Time { return m.world.Clock.Now() }
 
-func (ts *timers) Len() int { return len(ts.heap) }
-
-func (ts *timers) Less(i, j int) bool {
-	a, b := ts.heap[i], ts.heap[j]
-	return cmp.Or(a.deadline.Compare(b.deadline), a.order-b.order) < 0
-}
-
-func (ts *timers) Swap(i, j int) {
-	ts.heap[i], ts.heap[j] = ts.heap[j], ts.heap[i]
-	ts.heap[i].slot, ts.heap[j].slot = i, j
-}
-
-func (ts *timers) Push(x any) {
-	t := x.(*timer)
-	t.slot, ts.heap = len(ts.heap), append(ts.heap, t)
-}
-
-func (ts *timers) Pop() any {
-	t := ts.heap[len(ts.heap)-1]
-	t.slot, ts.heap = -1, ts.heap[:len(ts.heap)-1]
-	return t
-}
-
-func (a *actor) Now() time.Time { return a.engine.timers.now }
-
-func (a *actor) StartTimer(d time.Duration, periodic bool, event any) *core.Timer {
-	e := a.engine
-	a.lastTimer++
-	t := &timer{owner: a, number: a.lastTimer, event: event, delay: d, repeat: periodic, slot: -1}
-	t.Driver, t.tag = t, core.Tag{Timer: &t.Timer, Own: true}
-	if e.inert() {
-		return &t.Timer
+func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Timer {
+	w := m.world
+	m.lastTimer++
+	t := &Timer{Alarm: clock.Alarm{Delay: d, Repeats: repeats}, Owner: m, Number: m.lastTimer, Event: event}
+	t.handle.Driver, t.Tag = t, core.Tag{Timer: &t.handle, Own: true}
+	if w.coroutines.inert() {
+		return &t.handle
 	}
-	if e.rec != nil {
-		e.rec.started(&t.tag, event)
-		e.rec.absorb(uint64(d))
+	if w.recording != nil {
+		w.recording.started(&t.Tag, event)
+		w.recording.absorb(uint64(d))
 	}
-	t.arm(e.timers.now)
-	return &t.Timer
+	w.Clock.Arm(t)
+	t.joinOwner()
+	return &t.handle
 }
 
-// arm sets the timer to fire one delay after from.
-func (t *timer) arm(from time.Time) {
-	e := t.owner.engine
-	e.timers.armed++
-	t.deadline, t.order, t.armedAt = from.Add(t.delay), e.timers.armed, e.step
-	heap.Push(&e.timers, t)
-	t.place, t.owner.timers = len(t.owner.timers), append(t.owner.timers, t)
+// joinOwner lists a timer that has just been armed with its machine.
+func (t *Timer) joinOwner() {
+	m := t.Owner
+	t.ArmedAt, t.place = m.world.Step, len(m.Timers)
+	m.Timers = append(m.Timers, t)
 }
 
-func (t *timer) disarm() {
-	if t.slot < 0 {
+func (t *Timer) disarm() {
+	if !t.Armed() {
 		return
 	}
-	a, last := t.owner, len(t.owner.timers)-1
-	heap.Remove(&a.engine.timers, t.slot)
-	a.timers[last].place = t.place
-	a.timers[t.place], a.timers = a.timers[last], a.timers[:last]
+	m, last := t.Owner, len(t.Owner.Timers)-1
+	m.world.Clock.Disarm(t)
+	m.Timers[last].place = t.place
+	m.Timers[t.place], m.Timers = m.Timers[last], m.Timers[:last]
 }
 
-func (t *timer) Stopped() {
-	if a := t.owner; a.serial == a.engine.serial && !a.engine.over {
+func (t *Timer) Stopped() {
+	if m := t.Owner; !m.stale() && !m.world.over {
 		t.disarm()
-		a.Wake()
+		m.Wake()
 	}
 }
 
-// Taken arms the next tick, skipping those that were missed.
-func (t *timer) Taken() {
-	if t.repeat && !t.IsStopped() {
-		now := t.owner.engine.timers.now
-		t.arm(now.Add(-(now.Sub(t.deadline) % t.delay)))
+// Taken arms the next tick.
+func (t *Timer) Taken() {
+	if t.Repeats && !t.handle.IsStopped() {
+		t.Owner.world.Clock.Rearm(t)
+		t.joinOwner()
 	}
+}
+
+// Decision returns the decision that fires t.
+func (t *Timer) Decision() trace.Decision {
+	return trace.Decision{Op: trace.Timer, Machine: int32(t.Owner.Num), Sub: t.Number}
+}
+
+// MayFire reports whether the settings allow an armed timer to fire next.
+func (t *Timer) MayFire() bool {
+	w := t.Owner.world
+	return !w.Settings.OrderedTimers || t == w.Clock.Timers()[0]
+}
+
+// MayFire returns the timers that the settings allow to fire next, the earliest first.
+func (w *World) MayFire() []*Timer {
+	timers := w.Clock.Timers()
+	if w.Settings.OrderedTimers {
+		return timers[:min(1, len(timers))]
+	}
+	return timers
 }
 
 // fire is the step in which a timer's event enters its owner's inbox.
-func (e *Engine) fire(t *timer) {
-	e.begin(trace.Decision{Op: trace.Timer, Machine: int32(t.owner.Num), Sub: t.number})
-	e.resumed()
+func (t *Timer) fire() {
+	w := t.Owner.world
+	w.begin(t.Decision())
+	w.callHook()
 	t.disarm()
-	if t.deadline.After(e.timers.now) {
-		e.timers.now = t.deadline
+	w.Clock.Reach(t.Deadline)
+	if w.recording != nil {
+		w.recording.fired(t)
 	}
-	if e.rec != nil {
-		e.rec.fired(t)
-	}
-	core.Deliver(&t.owner.Actor, core.Envelope{Event: t.event, Tag: &t.tag}, nil)
-}
-
-// mayFire returns the timers that the settings allow to fire next.
-func (e *Engine) mayFire() []*timer {
-	if e.settings.OrderedTimers {
-		return e.timers.heap[:min(1, len(e.timers.heap))]
-	}
-	return e.timers.heap
-}
-
-// offerTimer may fire a timer in a search, and must if idle. All timers together
-// get one chance a step, so however many there are, they crowd out nothing.
-func (e *Engine) offerTimer(idle bool) bool {
-	candidates, i := e.mayFire(), 0
-	e.Branched = e.Branched || !idle || len(candidates) > 1
-	switch {
-	case e.exhaustive && idle:
-		i = e.consult(len(candidates))
-	case e.exhaustive:
-		if i = e.consult(len(candidates)+1) - 1; i < 0 {
-			return e.over
-		}
-	case !idle && !e.timesOutEarly():
-		return false
-	case e.chance(e.rates.disorder):
-		i = e.rand.IntN(len(candidates))
-	}
-	if !idle || i > 0 {
-		e.lasso.spoil()
-	}
-	e.fire(candidates[i])
-	return true
+	core.Deliver(&t.Owner.Actor, core.Envelope{Event: t.Event, Tag: &t.Tag}, nil)
 }

@@ -5,84 +5,79 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/explorer/internal/liveness"
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// conclude ends an execution in which nothing can run.
-func (e *Engine) conclude() {
-	e.Quiet = true
-	e.checkDeadlock()
-	if e.mustHandle {
-		e.checkHandled()
+// Stop ends the execution where it is, without looking for a violation.
+func (w *World) Stop() { w.over = true }
+
+// Fail ends the execution with a violation, unless the verdict is fixed already.
+func (w *World) Fail(v *violation.Violation) {
+	if w.over {
+		return
 	}
-	if e.owed > 0 {
-		e.failLiveness("but the run has ended", e.obligations())
+	w.Violation, w.over = v, true
+	if w.plan.Hooks {
+		hook.Violated()
 	}
-	e.over = true
 }
 
-func (e *Engine) checkDeadlock() {
+// FailLiveness reports the first of some open obligations. How says why it will never be met.
+func (w *World) FailLiveness(open []*core.Obligation, how string) {
+	if !w.over && open[0].State == nil {
+		w.Identity = value.Text(open[0].Key)
+	}
+	w.Fail(liveness.Violation(open, how))
+}
+
+// Conclude ends an execution that is Quiet, with a violation if anything is left waiting.
+func (w *World) Conclude() {
+	w.Ended = true
+	w.checkDeadlock()
+	if w.mustHandle {
+		w.checkHandled()
+	}
+	if w.Owes() {
+		w.FailLiveness(w.Obligations(), "but the run has ended")
+	}
+	w.Stop()
+}
+
+func (w *World) checkDeadlock() {
 	var waits, kinds []string
-	for _, a := range e.actors {
-		if a.awaits == nil || a.Halted() {
+	var waiters []violation.Waiter
+	for _, m := range w.Machines {
+		if m.awaits == nil || m.Halted() {
 			continue
 		}
-		waits = append(waits, fmt.Sprintf("%v waits for %s", a, a.pending.name))
-		kinds = append(kinds, a.Type.Name+"."+a.pending.name)
-		if e.rec != nil {
-			e.Waiters = append(e.Waiters, violation.Waiter{Actor: a.Num, Event: a.pending.name, Site: e.rec.waits[a].Site(), Step: a.since})
+		waits = append(waits, fmt.Sprintf("%v waits for %s", m, m.pending.name))
+		kinds = append(kinds, m.Type.Name+"."+m.pending.name)
+		if w.recording != nil {
+			waiters = append(waiters, violation.Waiter{Actor: m.Num, Event: m.pending.name, Site: w.recording.waits[m].Site(), Step: m.Since})
 		}
 	}
 	if len(waits) == 0 {
 		return
 	}
-	f := violation.At(nil, violation.Deadlock, "nothing can run, and %s", strings.Join(waits, "; "))
+	v := violation.At(nil, violation.Deadlock, "nothing can run, and %s", strings.Join(waits, "; "))
 	slices.Sort(kinds)
-	f.Key = fmt.Sprint(violation.Deadlock, slices.Compact(kinds))
-	if len(e.Waiters) > 0 {
-		f.PointAt(e.Waiters[0].Site, e.Waiters[0].Step)
+	v.Key, v.Waiters = fmt.Sprint(violation.Deadlock, slices.Compact(kinds)), waiters
+	if len(waiters) > 0 {
+		v.PointAt(waiters[0].Site, waiters[0].Step)
 	}
-	e.fail(f)
+	w.Fail(v)
 }
 
-func (e *Engine) checkHandled() {
-	for _, a := range e.actors {
-		for env := range a.Inbox.All() {
-			if f := env.Unhandled(&a.Actor, "the run has ended with it still deferred"); f != nil {
-				e.fail(f)
+func (w *World) checkHandled() {
+	for _, m := range w.Machines {
+		for env := range m.Inbox.All() {
+			if v := env.Unhandled(&m.Actor, "the run has ended with it still deferred"); v != nil {
+				w.Fail(v)
 			}
 		}
 	}
-}
-
-// othersShown is how many further obligations a report names.
-const othersShown = 4
-
-// failLiveness reports the first of some open obligations.
-func (e *Engine) failLiveness(how string, open []*core.Obligation) {
-	if e.over {
-		return
-	}
-	o := open[0]
-	f := violation.At(nil, violation.Liveness, "%v, %s", o, how)
-	for i, other := range open[1:] {
-		if i == othersShown {
-			f.Message += fmt.Sprintf("\nand %d more", len(open)-1-i)
-			break
-		}
-		f.Message += "\nalso, " + other.String()
-	}
-	f.Key = fmt.Sprint(violation.Liveness, " ", o.Monitor.Type().Name, " ", o.Format)
-	if o.State != nil {
-		f.Key += o.State.Name
-	} else {
-		e.Identity = value.Text(o.Key)
-	}
-	if f.Step = o.Step; o.Site.File != "" {
-		f.Stack = []callers.Site{o.Site}
-	}
-	e.fail(f)
 }

@@ -13,74 +13,76 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// A Watch lets another goroutine see whether engines, which run one at a time,
+// A Watchdog lets another goroutine see whether engines, which run one at a time,
 // are still taking steps. It costs them one plain load a step.
-type Watch struct {
+type Watchdog struct {
 	poked     atomic.Bool
 	abandoned atomic.Bool
 	closed    atomic.Bool
-	strayed   atomic.Bool            // ever
-	engine    atomic.Pointer[Engine] // the one that is running
+	strayed   atomic.Bool           // ever
+	running   atomic.Pointer[World] // of the engine that is running
 	stray     atomic.Pointer[violation.Violation]
 }
 
-func (w *Watch) enter(e *Engine) { w.engine.Store(e) }
+func (d *Watchdog) enter(w *World) { d.running.Store(w) }
 
-func (w *Watch) leave() {
-	w.engine.Store(nil)
-	w.answer()
+func (d *Watchdog) leave() {
+	d.running.Store(nil)
+	d.showLife()
 }
 
-func (w *Watch) answer() {
-	w.poked.Store(false)
-	if w.abandoned.Load() {
-		select {} // a slow step has been reported as a hang; its results belong to the watchdog now
+func (d *Watchdog) showLife() {
+	d.poked.Store(false)
+	if d.abandoned.Load() {
+		select {} // A slow step has been reported as a hang, so its results belong to the watchdog now.
 	}
 }
 
-func (e *Engine) answerWatch() {
-	e.watch.answer()
-	if f := e.watch.stray.Swap(nil); f != nil && !e.over {
-		e.fail(f)
-		e.Fatal = true // it came from a goroutine, at a moment that no replay repeats
+// answer is called between two steps, after a poke.
+func (d *Watchdog) answer(w *World) {
+	d.showLife()
+	if v := d.stray.Swap(nil); v != nil && !w.over {
+		w.Fail(v)
+		w.Fatal = true // It came from a goroutine, at a moment that no replay repeats.
 	}
 }
 
 // reportStray ends a goroutine that has misused a Context or a Task. The engine
 // may be running beside it, so it only leaves word; if nobody will read that, it panics.
-func (w *Watch) reportStray(f *violation.Violation) {
-	if !w.strayed.Swap(true) && w.closed.Load() {
+func (d *Watchdog) reportStray(f *violation.Violation) {
+	if !d.strayed.Swap(true) && d.closed.Load() {
 		panic("pswb: " + f.Message)
 	}
-	w.stray.CompareAndSwap(nil, f)
-	w.poked.Store(true)
+	d.stray.CompareAndSwap(nil, f)
+	d.poked.Store(true)
 	runtime.Goexit()
 }
 
 // Close says that no engine will run again.
-func (w *Watch) Close() { w.closed.Store(true) }
+func (d *Watchdog) Close() { d.closed.Store(true) }
 
 // Poke reports whether an engine is running and has taken no step since the last call.
-func (w *Watch) Poke() (still bool) { return w.poked.Swap(true) && w.engine.Load() != nil }
+func (d *Watchdog) Poke() (still bool) { return d.poked.Swap(true) && d.running.Load() != nil }
 
 // Strayed reports whether a goroutine has been ended for a misuse, which a handler may be waiting for.
-func (w *Watch) Strayed() bool { return w.stray.Load() != nil }
+func (d *Watchdog) Strayed() bool { return d.stray.Load() != nil }
 
 // Abandon gives up on the stuck engine, and returns its execution so far. It
 // returns nil if the engine has moved after all. The engine's goroutines stay
 // behind, since nothing can stop them.
-func (w *Watch) Abandon(waited time.Duration) *Execution {
-	e := w.engine.Load()
-	if e == nil || !w.poked.Load() {
+func (d *Watchdog) Abandon(waited time.Duration) *Execution {
+	w := d.running.Load()
+	if w == nil || !d.poked.Load() {
 		return nil
 	}
-	w.abandoned.Store(true)
-	x := &Execution{Fatal: true, Failure: w.stray.Swap(nil)}
+	d.abandoned.Store(true)
+	x := &Execution{Fatal: true, Violation: d.stray.Swap(nil)}
 	var header string
 	var culprit core.Actor
 	var unwinding bool
-	x.Decisions, header, unwinding = e.peek(&culprit)
-	if x.Steps = x.Schedule.Steps(); x.Failure != nil {
+	x.Decisions, header, unwinding = w.peek(&culprit)
+	x.Steps = x.Schedule.Steps()
+	if x.Violation != nil {
 		return x
 	}
 	status, stack := goroutine(header)
@@ -103,8 +105,8 @@ func (w *Watch) Abandon(waited time.Duration) *Execution {
 	if unwinding {
 		handler = "a deferred call in " + handler + ", run when the iteration was over,"
 	}
-	x.Failure = violation.At(stack, violation.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
-	x.Failure.Key = string(violation.Hang) + " " + handler
+	x.Violation = violation.At(stack, violation.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
+	x.Violation.Key = string(violation.Hang) + " " + handler
 	return x
 }
 
@@ -112,24 +114,26 @@ func (w *Watch) Abandon(waited time.Duration) *Execution {
 // not writing; the race detector cannot know that.
 //
 //go:norace
-func (e *Engine) peek(culprit *core.Actor) (decisions []trace.Decision, header string, unwinding bool) {
-	decisions = make([]trace.Decision, len(e.Decisions))
+func (w *World) peek(culprit *core.Actor) (decisions []trace.Decision, header string, unwinding bool) {
+	decisions = make([]trace.Decision, len(w.Decisions))
 	for i := range decisions {
-		decisions[i] = e.Decisions[i]
+		decisions[i] = w.Decisions[i]
 	}
-	if co := e.pool.running; co != nil {
-		if header = co.header; co.thread != nil {
-			culprit.Num, culprit.Spec = co.thread.actor.Num, co.thread.actor.Spec
+	if co := w.coroutines.running; co != nil {
+		header = co.header
+		if co.thread != nil {
+			culprit.Num, culprit.Spec = co.thread.Machine.Num, co.thread.Machine.Spec
 		}
 	}
-	return decisions, header, e.pool.unwinding
+	return decisions, header, w.coroutines.unwinding
 }
 
 // goroutine returns the status and the user's frames of the goroutine whose traceback begins with header.
 func goroutine(header string) (status string, stack []callers.Site) {
-	buf := make([]byte, 1<<20)
+	const firstSize, largestSize = 1 << 20, 1 << 28
+	buf := make([]byte, firstSize)
 	n := runtime.Stack(buf, true)
-	for ; n == len(buf) && n < 1<<28; n = runtime.Stack(buf, true) {
+	for ; n == len(buf) && n < largestSize; n = runtime.Stack(buf, true) {
 		buf = make([]byte, 4*n)
 	}
 	for text := range strings.SplitSeq(string(buf[:n]), "\n\n") {

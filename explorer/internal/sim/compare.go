@@ -1,0 +1,66 @@
+package sim
+
+import (
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/value"
+)
+
+// A Difference is the first step at which two executions part.
+type Difference struct {
+	Step        int
+	First, Then string // what each did there
+	Site        callers.Site
+	// Events are the payloads, if only they differ.
+	Events    [2]any
+	step      frame // of the first execution
+	announced bool  // the payloads are those of announcements
+}
+
+// Locate takes the place in the code from a Recording of Sites.
+// It reports whether that took the same step there as the first.
+func (d *Difference) Locate(r *Recording) bool {
+	if d.Step > len(r.frames) {
+		return false
+	}
+	f := &r.frames[d.Step-1]
+	d.Site = f.where()
+	if d.announced && f.announced != nil {
+		d.Site = f.announced.mark.Site()
+	}
+	return d.step.actor == nil || d.step.sameStep(f)
+}
+
+// Compare returns where r parts from first, among their first n steps, or nil.
+func (r *Recording) Compare(first *Recording, n int) *Difference {
+	a, b := first.frames, r.frames
+	for i := range min(n, len(a)) {
+		if i < len(b) && a[i].sameStep(&b[i]) && a[i].hash == b[i].hash {
+			continue
+		}
+		d := &Difference{Step: i + 1, First: a[i].line(), Then: "nothing", step: a[i]}
+		if i < len(b) {
+			d.describe(&a[i], &b[i])
+		}
+		return d
+	}
+	return nil
+}
+
+func (d *Difference) describe(f, g *frame) {
+	d.Then = g.line()
+	if !f.sameStep(g) {
+		return
+	}
+	var h value.Hasher
+	d.Events = [2]any{f.event, g.event}
+	if f.announced != nil && g.announced != nil && h.Hash(f.event) == h.Hash(g.event) {
+		d.Events, d.announced = [2]any{f.announced.event, g.announced.event}, true
+	}
+	if h.Hash(d.Events[0]) == h.Hash(d.Events[1]) {
+		d.Events = [2]any{}
+		d.Then += ", but with other choices, timers, tasks or announcements"
+		return
+	}
+	d.First += ", with " + value.Event(d.Events[0])
+	d.Then += ", with " + value.Event(d.Events[1])
+}
