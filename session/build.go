@@ -136,8 +136,8 @@ func buildError(errs ...error) error {
 		if errors.Is(err, context.Canceled) || errors.Is(err, worker.ErrClosed) {
 			return err
 		}
-		if err != nil && !slices.Contains(texts, err.Error()) {
-			texts = append(texts, err.Error())
+		if err != nil {
+			texts = job.Union(texts, []string{err.Error()})
 		}
 	}
 	if len(texts) == 0 {

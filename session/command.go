@@ -23,9 +23,7 @@ func (s *Session) Command(t *Test, settings job.Settings) string {
 	}
 	flag(settings.Iterations > 0, "iterations", settings.Iterations)
 	flag(settings.Time > 0, "time", settings.Time)
-	if settings.Seed != nil {
-		flag(true, "seed", *settings.Seed)
-	}
+	flag(settings.Seed != nil, "seed", *settings.WithDefaults().Seed)
 	flag(len(settings.Strategies) > 0, "strategy", strings.Join(settings.Strategies, ","))
 	flag(settings.MaxSteps > 0, "max-steps", settings.MaxSteps)
 	flag(len(settings.Failover) > 0, "failover", strings.Join(settings.Failover, ","))

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -142,8 +141,8 @@ func (st *StateStore) Flush() error {
 	st.writing.Lock()
 	defer st.writing.Unlock()
 	st.mu.Lock()
-	files := maps.Clone(st.pending)
-	clear(st.pending)
+	files := st.pending
+	st.pending = map[string]any{}
 	st.mu.Unlock()
 	var failure error
 	for path, file := range files {

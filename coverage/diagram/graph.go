@@ -6,6 +6,7 @@
 package diagram
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -116,10 +117,7 @@ func stateGraph(rows []coverage.Row) Graph {
 			i := g.node(r.State)
 			g.nodes[i].lines = append(g.nodes[i].lines, counted(string(r.Rule)+" "+r.Event, r.Hits))
 		case r.Kind == coverage.Transition:
-			if r.Event == "" {
-				r.Event = "on entry"
-			}
-			g.edges = append(g.edges, edge{g.node(r.State), g.node(r.Target), counted(r.Event, r.Hits), r.Hits == 0})
+			g.edges = append(g.edges, edge{g.node(r.State), g.node(r.Target), counted(cmp.Or(r.Event, "on entry"), r.Hits), r.Hits == 0})
 		}
 	}
 	return g

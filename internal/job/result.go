@@ -60,8 +60,7 @@ type Find struct {
 	// does the search; it is told without running that step, and not shrunk.
 	Fatal    bool           `json:"fatal,omitempty"`
 	Schedule trace.Schedule `json:"schedule"`
-	// Output is what the process printed before it died or failed the testing.T.
-	// The coordinator fills it in.
+	// Output is what the process printed before it died or failed the testing.T. The pool sets it.
 	Output string `json:"-"`
 }
 

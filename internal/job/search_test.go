@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/pswb/pswb/coverage"
@@ -103,4 +104,21 @@ func TestTimeAloneLiftsTheIterations(t *testing.T) {
 	own := Settings{Iterations: 50, MaxSteps: 7}
 	require.Equal(t, Settings{Iterations: Endless, Time: 1, MaxSteps: 7}, Settings{Time: 1}.Over(own))
 	require.Equal(t, 9, Settings{Time: 1, Iterations: 9}.Over(own).Iterations)
+}
+
+func TestExhaustiveStrategyAloneGetsOneBatch(t *testing.T) {
+	for names, count := range map[string]int{"dfs": 1000, "own": 1000, "own:3": 1000, "own random": firstBatchSize, "other": firstBatchSize} {
+		s := Settings{Strategies: strings.Fields(names)}.Over(Settings{Exhaustive: []string{"own"}})
+		b, _ := NewSearch(s, Position{}).Next()
+		require.Equal(t, count, b.Count, names)
+	}
+}
+
+func TestAddFindKeepsTheFirstWithEachKey(t *testing.T) {
+	var r Result
+	for i, key := range []string{"a", "b", "a"} {
+		require.Equal(t, key, r.AddFind(Find{Violation: violation.Violation{Key: key}, Iteration: i + 1, Count: 2}).Key)
+	}
+	require.Len(t, r.Finds, 2)
+	require.Equal(t, []int{1, 4}, []int{r.Finds[0].Iteration, r.Finds[0].Count})
 }

@@ -1,6 +1,7 @@
 package scaffold
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"go/version"
@@ -56,9 +57,7 @@ func findModule(dir, path string) (*userModule, error) {
 			break
 		}
 	}
-	if path == "" {
-		path = "example.com/" + identifier(filepath.Base(dir))
-	}
+	path = cmp.Or(path, "example.com/"+identifier(filepath.Base(dir)))
 	if err := module.CheckImportPath(path); err != nil {
 		return nil, fmt.Errorf("--module: %w", err)
 	}

@@ -3,6 +3,7 @@
 package debug
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -173,7 +174,7 @@ func (p *replay) isAt(site callers.Site) bool {
 
 // toHang lets step n get stuck, and stops it there.
 func (p *replay) toHang(n int, site callers.Site) (stop, error) {
-	// The step gets as long as the watchdog gave it to reach the site. One that is still running a moment later is stuck.
+	// The step gets a generous time to reach the site. If it still runs a moment later, it is stuck.
 	const findSite, getStuck = 5 * time.Second, 150 * time.Millisecond
 	s, err := p.toStep(n)
 	if err != nil || s.kind != reached {
@@ -244,8 +245,6 @@ func (p *replay) forward(breakpoints []Breakpoint) (stop, error) {
 		return stop{note: fmt.Sprintf("the end of the trace; %d more steps are not shown", p.story.Omitted)}, nil
 	}
 	s, err = p.enter()
-	if s.note == "" {
-		s.note = note
-	}
+	s.note = cmp.Or(s.note, note)
 	return s, err
 }

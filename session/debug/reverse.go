@@ -3,6 +3,7 @@
 package debug
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -48,13 +49,11 @@ func (p *replay) reverse(breakpoints []Breakpoint) (stop, error) {
 		upTo = from - 1
 	}
 	s, err := p.toStep(max(floor, 1))
-	switch {
-	case s.note != "":
-	case floor == 0:
-		s.note = "no earlier breakpoint; this is the first step"
-	default:
-		s.note = "breakpoint on " + b.String()
+	note := "breakpoint on " + b.String()
+	if floor == 0 {
+		note = "no earlier breakpoint; this is the first step"
 	}
+	s.note = cmp.Or(s.note, note)
 	return s, err
 }
 

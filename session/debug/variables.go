@@ -19,6 +19,7 @@ const (
 )
 
 var (
+	composite = []reflect.Kind{reflect.Struct, reflect.Map, reflect.Slice, reflect.Array}
 	// loadLine is enough for a variable's one line.
 	loadLine = proc.LoadConfig{FollowPointers: true, MaxVariableRecurse: 2, MaxStringLen: 256, MaxArrayValues: 12, MaxStructFields: -1}
 	// loadParts is enough for the rows of its parts.
@@ -93,7 +94,7 @@ func (t *tree) add(row Variable, v *proc.Variable) {
 	}
 	row.Type, row.Value, row.Bad = shortType(v), t.format(v, 0), v.Unreadable != nil
 	inner := t.pointee(v)
-	row.Parts = inner != nil && hasParts(inner)
+	row.Parts = inner != nil && slices.Contains(composite, inner.Kind) && inner.Len > 0 && inner.Unreadable == nil
 	t.rows = append(t.rows, row)
 	if !row.Parts || !t.open[row.Path] {
 		return
@@ -127,11 +128,6 @@ func (t *tree) add(row Variable, v *proc.Variable) {
 			Value: fmt.Sprintf("%d more; evaluate a slice of it, as in x[%d:]", more, len(parts)),
 		})
 	}
-}
-
-func hasParts(v *proc.Variable) bool {
-	composite := slices.Contains([]reflect.Kind{reflect.Struct, reflect.Map, reflect.Slice, reflect.Array}, v.Kind)
-	return composite && v.Len > 0 && v.Unreadable == nil
 }
 
 // pointee follows pointers and interfaces to the value whose parts are v's. It

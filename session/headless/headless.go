@@ -29,8 +29,6 @@ const (
 	Interrupted
 )
 
-var statusOf = map[session.Verdict]Status{session.Passed: Clean, session.Violated: Violated, session.Failed: Failed}
-
 // A Console is where a command writes: its results to Out, and its progress
 // and errors to Err.
 type Console struct {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/textfile"
 	"github.com/pswb/pswb/session"
@@ -57,10 +58,7 @@ func (c *junitCounts) add(test junitCase) {
 func writeJUnit(path string, results *session.Results, config session.Config) error {
 	var all junitSuites
 	add := func(test junitCase) {
-		if n := len(all.Suites); n == 0 || all.Suites[n-1].Name != test.Class {
-			all.Suites = append(all.Suites, junitSuite{Name: test.Class})
-		}
-		suite := &all.Suites[len(all.Suites)-1]
+		suite, _ := job.Upsert(&all.Suites, junitSuite{Name: test.Class}, func(s *junitSuite) string { return s.Name })
 		suite.Cases = append(suite.Cases, test)
 		suite.add(test)
 		all.add(test)

@@ -1,6 +1,7 @@
 package headless
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -59,6 +60,7 @@ func configOf(r *session.Results) session.Config {
 }
 
 func worst(results *session.Results) (status Status) {
+	statusOf := map[session.Verdict]Status{session.Violated: Violated, session.Failed: Failed}
 	for i := range results.Tests {
 		verdict, _ := results.Tests[i].Verdict()
 		status = max(status, statusOf[verdict])
@@ -133,9 +135,8 @@ func (c Console) explore(ctx context.Context, s *session.Session, run Run, repor
 		status, results.Incomplete = Interrupted, "it was interrupted"
 	} else if unknownPoint != nil {
 		for i := reported; i < len(results.Tests); i++ {
-			if r := &results.Tests[i]; r.Error == "" {
-				r.Error, _, _ = strings.Cut(unknownPoint.Error(), ";")
-			}
+			brief, _, _ := strings.Cut(unknownPoint.Error(), ";")
+			results.Tests[i].Error = cmp.Or(results.Tests[i].Error, brief)
 		}
 		defer c.Fail(unknownPoint)
 	}

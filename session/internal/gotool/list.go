@@ -2,6 +2,7 @@ package gotool
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -83,9 +84,7 @@ func (t *Tool) List(ctx context.Context, patterns []string) ([]Target, error) {
 		target := Target{Package: p}
 		if main := all[p.ImportPath+".test"]; main != nil {
 			target.Parts, target.godebug = imported(all, main), main.DefaultGODEBUG
-			if p.Error == nil {
-				p.Error = main.Error
-			}
+			p.Error = cmp.Or(p.Error, main.Error)
 		}
 		targets = append(targets, target)
 	}

@@ -47,15 +47,14 @@ type Plan struct {
 // A Pool is a search of one test, under way or over. It is safe for concurrent use.
 type Pool struct {
 	plan Plan
-	// stopped ends when Stop is called. searching ends then too, and also when the
-	// search is complete, has failed or is out of time.
-	stopped, searching context.Context
-	stop, endSearch    context.CancelFunc
-	found              chan struct{}   // wakes the explainer
-	searched           chan struct{}   // closed when every worker has been let go
-	finished           context.Context // ends when every find has been explained as well
-	diagnosing         sync.Mutex      // one death is diagnosed at a time
-	working            atomic.Int32    // workers that have started and are still there
+	// stopped ends when Stop is called. searching also ends when the search is complete,
+	// has failed or is out of time. finished ends once every find has been explained.
+	stopped, searching, finished  context.Context
+	stop, endSearch, markFinished context.CancelFunc
+	found                         chan struct{} // wakes the explainer
+	searched                      chan struct{} // closed when every worker has been let go
+	diagnosing                    sync.Mutex    // one death is diagnosed at a time
+	working                       atomic.Int32  // workers that have started and are still there
 
 	mu           sync.Mutex
 	search       *job.Search
@@ -94,8 +93,7 @@ func Start(plan Plan) *Pool {
 	}
 	p.stopped, p.stop = context.WithCancel(context.Background())
 	p.searching, p.endSearch = context.WithCancel(p.stopped)
-	finished, finish := context.WithCancel(context.Background())
-	p.finished = finished
+	p.finished, p.markFinished = context.WithCancel(context.Background())
 	p.fail(plan.Err)
 	go func() {
 		p.runSlots()
@@ -104,7 +102,7 @@ func Start(plan Plan) *Pool {
 	go func() {
 		p.explainAll()
 		p.stop()
-		finish()
+		p.markFinished()
 	}()
 	return p
 }

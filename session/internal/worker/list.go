@@ -30,9 +30,9 @@ func (g *Group) List(ctx context.Context, b Binary, tests []string, f Filter) ([
 		own := all.under(test)
 		if !all.clean() {
 			own, err = g.listAlone(ctx, b, test, f)
-			if err != nil {
-				return nil, err
-			}
+		}
+		if err != nil {
+			return nil, err
 		}
 		hellos = append(hellos, own...)
 	}
