@@ -23,7 +23,6 @@ type model struct {
 	shell   *kit.Shell
 	theme   kit.Theme
 	size    tea.WindowSizeMsg
-	start   tea.Cmd
 	explore *explore.Screen
 	layers  []*layer
 	closing sync.WaitGroup
@@ -37,7 +36,7 @@ type layer struct {
 
 type closable interface {
 	kit.Screen
-	Init() tea.Cmd
+	Init()
 	Close()
 }
 
@@ -46,7 +45,8 @@ func newModel(shell *kit.Shell, c explore.Config) *model {
 }
 
 func (m *model) Init() tea.Cmd {
-	return tea.Batch(tea.RequestBackgroundColor, m.explore.Init(), m.start)
+	m.explore.Init()
+	return tea.Batch(tea.RequestBackgroundColor, m.shell.Commands())
 }
 
 func (m *model) top() kit.Screen {
@@ -63,14 +63,13 @@ func (m *model) View() tea.View {
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	cmd, input := m.shell.Handle(m.top(), msg)
-	if !input {
-		cmd = m.route(msg)
-	}
-	return m, tea.Batch(cmd, m.saveBreakpoints())
+	m.shell.Handle(m.top(), msg)
+	m.route(msg)
+	m.saveBreakpoints()
+	return m, m.shell.Commands()
 }
 
-func (m *model) route(msg tea.Msg) tea.Cmd {
+func (m *model) route(msg tea.Msg) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		m.size = msg
@@ -80,15 +79,15 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 		m.theme.SetBasic(msg.Profile <= colorprofile.ANSI)
 	case kit.Result: // dropped if its screen has been closed
 		if msg.Screen == m.explore || slices.ContainsFunc(m.layers, func(l *layer) bool { return l.closable == msg.Screen }) {
-			return msg.Screen.Update(msg.Apply)
+			msg.Apply()
 		}
 	case explore.Open:
-		return func() tea.Msg { return m.load(msg) }
+		m.shell.Go(func() tea.Msg { return m.load(msg) })
 	case opening:
-		return m.open(msg)
+		m.open(msg)
 	case explore.Drive:
 		backend := driver{m.explore.Session, msg.Test, msg.Points}
-		return m.push(&layer{closable: drive.New(m.shell, backend, explore.Title(msg.Test), msg.Prefix), test: msg.Test})
+		m.push(&layer{closable: drive.New(m.shell, backend, explore.Title(msg.Test), msg.Prefix), test: msg.Test})
 	}
 	if n := len(m.layers); n > 0 {
 		switch top := m.layers[n-1]; msg := msg.(type) {
@@ -96,18 +95,18 @@ func (m *model) route(msg tea.Msg) tea.Cmd {
 			m.remove(func(l *layer) bool { return l == top })
 		case kit.SearchFrom:
 			m.remove(func(*layer) bool { return true })
-			return m.explore.SearchFrom(top.test, msg.Prefix)
+			m.explore.SearchFrom(top.test, msg.Prefix)
 		case kit.DriveFrom:
-			return m.explore.DriveFrom(top.test, msg.Prefix)
+			m.explore.DriveFrom(top.test, msg.Prefix)
 		case kit.Rebuilt:
 			// A Drive screen beneath still runs the old code, so close it.
 			m.remove(func(l *layer) bool { _, driven := l.closable.(*drive.Screen); return driven && l != top })
-			return m.explore.Rebuild()
+			m.explore.Rebuild()
+			m.explore.Settle()
 		case drive.Debug:
-			return kit.Send(explore.Open{Test: top.test, Outcome: msg.Outcome, Path: msg.Path})
+			m.shell.Send(explore.Open{Test: top.test, Outcome: msg.Outcome, Path: msg.Path})
 		}
 	}
-	return nil
 }
 
 type opening struct {
@@ -124,17 +123,17 @@ func (m *model) load(o explore.Open) opening {
 	return opening{o, saved, breakpoints, err}
 }
 
-func (m *model) open(o opening) tea.Cmd {
+func (m *model) open(o opening) {
 	screen := replay.New(m.shell, replay.Config{Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Saved: o.saved, Breakpoints: o.breakpoints})
 	m.explore.Notice(o.problem)
-	return m.push(&layer{screen, o.Test, screen.Breakpoints()})
+	m.push(&layer{screen, o.Test, screen.Breakpoints()})
 }
 
-func (m *model) push(top *layer) tea.Cmd {
+func (m *model) push(top *layer) {
 	m.remove(func(l *layer) bool { return reflect.TypeOf(l.closable) == reflect.TypeOf(top.closable) })
 	m.layers = append(m.layers, top)
 	m.shell.Dismiss()
-	return top.Init()
+	top.Init()
 }
 
 // remove takes layers away, and closes them in the background.
@@ -148,15 +147,15 @@ func (m *model) remove(unwanted func(*layer) bool) {
 	})
 }
 
-func (m *model) saveBreakpoints() tea.Cmd {
+func (m *model) saveBreakpoints() {
 	for _, l := range m.layers {
 		if screen, ok := l.closable.(*replay.Screen); ok && !bytes.Equal(screen.Breakpoints(), l.breakpoints) {
 			l.breakpoints = screen.Breakpoints()
 			m.explore.Store.PutBreakpoints(l.test.Package, l.breakpoints)
-			return m.explore.Flush()
+			m.explore.Flush()
+			return
 		}
 	}
-	return nil
 }
 
 // close ends all that the screens have started, and saves.

@@ -55,7 +55,7 @@ func Run(ctx context.Context, c Config) error {
 	}
 	m := newModel(&kit.Shell{Keys: keys}, explore.Config{Session: c.Session, Store: store, Desk: desk, Flags: c.Flags, Notices: append(problems, err)})
 	if d := c.Debug; d != nil {
-		m.start = m.open(m.load(explore.Open(*d)))
+		m.open(m.load(explore.Open(*d)))
 	}
 	_, err = tea.NewProgram(m, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)).Run()
 	closing := m.close()

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
@@ -20,7 +18,7 @@ import (
 	"github.com/pswb/pswb/ui/internal/machines"
 )
 
-// A Backend runs the test. The screen calls it from commands only.
+// A Backend runs the test. The screen calls it only in the background.
 type Backend interface {
 	// Drive runs the decisions, and then on to the point until, if that is set.
 	Drive(ctx context.Context, decisions []trace.Decision, until string) (*job.Outcome, error)
@@ -58,7 +56,7 @@ type Screen struct {
 	past, undone [][]trace.Decision // for undo and redo
 	points       []string
 	busy         bool
-	queue        []func() tea.Cmd // what was asked for while busy
+	queue        []func() // what was asked for while busy
 
 	panes    kit.Panes
 	next     kit.List
@@ -76,15 +74,15 @@ func New(shell *kit.Shell, backend Backend, title kit.Line, prefix []trace.Decis
 }
 
 // Init runs the prefix, and finds the points that can be run to.
-func (s *Screen) Init() tea.Cmd {
-	return tea.Batch(s.run(s.start, "", func() {}), kit.Async(s, func() func() tea.Cmd {
+func (s *Screen) Init() {
+	s.run(s.start, "", func() {})
+	s.shell.Async(s, func() func() {
 		points := s.backend.Points(s.ctx)
-		return func() tea.Cmd {
+		return func() {
 			s.points = points
 			s.shell.Offer(runToLabel, points)
-			return nil
 		}
-	}))
+	})
 }
 
 // Close ends the backend's work.
@@ -93,11 +91,11 @@ func (s *Screen) Close() { s.cancel() }
 func (s *Screen) decisions() []trace.Decision { return slices.Clip(s.outcome.Trace.Decisions) }
 
 // run runs the decisions in the background. If they can be run, it calls commit to update the history.
-func (s *Screen) run(decisions []trace.Decision, until string, commit func()) tea.Cmd {
+func (s *Screen) run(decisions []trace.Decision, until string, commit func()) {
 	s.busy = true
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		outcome, err := s.backend.Drive(s.ctx, decisions, until)
-		return func() tea.Cmd {
+		return func() {
 			s.busy = false
 			switch {
 			case err == nil:
@@ -109,38 +107,29 @@ func (s *Screen) run(decisions []trace.Decision, until string, commit func()) te
 				s.queue = nil
 				s.shell.Warn("%v", err)
 			}
-			return nil
 		}
 	})
 }
 
 // move is run for a move that can be undone.
-func (s *Screen) move(decisions []trace.Decision, until string) tea.Cmd {
+func (s *Screen) move(decisions []trace.Decision, until string) {
 	from := s.decisions()
-	return s.run(decisions, until, func() { s.past, s.undone = append(s.past, from), nil })
+	s.run(decisions, until, func() { s.past, s.undone = append(s.past, from), nil })
 }
 
-func (s *Screen) take(o job.Option) tea.Cmd { return s.move(append(s.decisions(), o.Decision), "") }
+func (s *Screen) take(o job.Option) { s.move(append(s.decisions(), o.Decision), "") }
 
-// Update implements kit.Screen. Once a move has ended, it goes on with the keys that were typed ahead.
-func (s *Screen) Update(apply func() tea.Cmd) tea.Cmd {
-	cmds := []tea.Cmd{apply()}
+// Settle implements kit.Screen. Once a move has ended, it goes on with the keys that were typed ahead.
+func (s *Screen) Settle() {
 	for !s.busy && len(s.queue) > 0 {
 		first := s.queue[0]
 		s.queue = s.queue[1:]
-		cmds = append(cmds, first())
+		first()
 	}
-	return tea.Batch(cmds...)
 }
 
-// inTurn does something now, or after the moves before it: keys typed ahead are not lost.
-func (s *Screen) inTurn(do func() tea.Cmd) tea.Cmd {
-	if s.busy {
-		s.queue = append(s.queue, do)
-		return nil
-	}
-	return do()
-}
+// inTurn has Settle do something after the moves before it, so that keys typed ahead are not lost.
+func (s *Screen) inTurn(do func()) { s.queue = append(s.queue, do) }
 
 // Scope implements kit.Screen.
 func (s *Screen) Scope() keymap.Scope { return keymap.Drive }
@@ -156,11 +145,26 @@ func (s *Screen) Hints() []keymap.Action {
 	}
 }
 
-// Actions implements kit.Screen. Keys that are typed during a move are judged only when their turn comes.
+// Actions implements kit.Screen. During a move all keys wait their turn, except Back and those that open a prompt.
 func (s *Screen) Actions() kit.Actions {
+	actions := kit.Actions{}
 	if s.busy {
-		return nil
+		for _, group := range s.shell.Keys.Help(keymap.Drive) {
+			for _, b := range group.Bindings {
+				actions[b.Action] = kit.Handler{Do: func() { s.inTurn(func() { s.shell.Try(s, b.Action) }) }}
+			}
+		}
+		actions[keymap.RunTo] = kit.Handler{Do: s.askWhereTo}
+	} else {
+		actions = s.idleActions()
 	}
+	if !s.panes.Zoomed {
+		actions[keymap.Back] = kit.Handler{Do: func() { s.shell.Send(kit.Back{}) }}
+	}
+	return actions.With(s.shell.FilterActions(s.list(), s.filter, nil))
+}
+
+func (s *Screen) idleActions() kit.Actions {
 	notRunning := kit.When(s.outcome == nil, "the test does not run")
 	noSteps, over := notRunning, notRunning
 	if s.outcome != nil {
@@ -168,70 +172,53 @@ func (s *Screen) Actions() kit.Actions {
 		over = kit.When(len(s.outcome.Options) == 0, "the execution is over; "+s.shell.Keys.Key(keymap.Undo)+" undoes a move")
 	}
 	actions := kit.Actions{
-		keymap.Take:       {Cmd: func() tea.Cmd { return s.take(s.options[s.next.Cursor()]) }, Why: cmp.Or(over, kit.When(len(s.options) == 0, "the filter hides every option"))},
+		keymap.Take:       {Do: func() { s.take(s.options[s.next.Cursor()]) }, Why: cmp.Or(over, kit.When(len(s.options) == 0, "the filter hides every option"))},
 		keymap.Terminate:  s.failover(trace.Terminate, over),
 		keymap.Crash:      s.failover(trace.Crash, over),
-		keymap.Undo:       {Cmd: s.undo, Why: kit.When(len(s.past) == 0, noSteps)},
-		keymap.Redo:       {Cmd: s.redo, Why: cmp.Or(notRunning, kit.When(len(s.undone) == 0, "nothing has been undone"))},
+		keymap.Undo:       {Do: s.undo, Why: kit.When(len(s.past) == 0, noSteps)},
+		keymap.Redo:       {Do: s.redo, Why: cmp.Or(notRunning, kit.When(len(s.undone) == 0, "nothing has been undone"))},
 		keymap.RunTo:      {Do: s.askWhereTo, Why: over},
-		keymap.HandOver:   {Cmd: func() tea.Cmd { return kit.Send(kit.SearchFrom{Prefix: s.decisions()}) }, Why: over},
-		keymap.SaveTrace:  {Cmd: func() tea.Cmd { return s.save(false) }, Why: noSteps},
-		keymap.DebugDrive: {Cmd: func() tea.Cmd { return s.save(true) }, Why: noSteps},
+		keymap.HandOver:   {Do: func() { s.shell.Send(kit.SearchFrom{Prefix: s.decisions()}) }, Why: over},
+		keymap.SaveTrace:  {Do: func() { s.save(false) }, Why: noSteps},
+		keymap.DebugDrive: {Do: func() { s.save(true) }, Why: noSteps},
 		keymap.Toggle:     {Do: s.showInFull},
 	}.With(s.panes.Actions(), s.list().Actions(func(int) { s.follow() }))
 	switch s.panes.Focus {
 	case stepsPane:
-		actions[keymap.Take] = kit.Handler{Cmd: s.rewind, Why: cmp.Or(notRunning, kit.When(len(s.lines) == 0, "no step is selected"))}
+		actions[keymap.Take] = kit.Handler{Do: s.rewind, Why: cmp.Or(notRunning, kit.When(len(s.lines) == 0, "no step is selected"))}
 	case machinesPane:
 		actions.With(s.machines.Actions())
 	}
 	return actions
 }
 
-// Do implements kit.Screen. Leaving, and the keys that open a prompt, do not wait for a move to end.
-func (s *Screen) Do(action keymap.Action) tea.Cmd {
-	atOnce := kit.Actions{keymap.RunTo: {Do: s.askWhereTo}}
-	if !s.panes.Zoomed {
-		atOnce[keymap.Back] = kit.Handler{Cmd: func() tea.Cmd { return kit.Send(kit.Back{}) }}
-	}
-	atOnce.With(s.shell.FilterActions(s.list(), s.filter, nil))
-	if _, ok := atOnce[action]; ok {
-		return atOnce.Do(action)
-	}
-	return s.inTurn(func() tea.Cmd {
-		actions := s.Actions()
-		return s.shell.Try(actions, action, actions.Do)
-	})
-}
-
 // rewind goes back to the selected step.
-func (s *Screen) rewind() tea.Cmd {
+func (s *Screen) rewind() {
 	s.panes.Focus = nextPane
-	return s.move(s.outcome.Trace.Prefix(s.step()), "")
+	s.move(s.outcome.Trace.Prefix(s.step()), "")
 }
 
 // save saves the trace, and then opens it in Replay if debug is set.
-func (s *Screen) save(debug bool) tea.Cmd {
+func (s *Screen) save(debug bool) {
 	outcome := s.outcome
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		path, err := s.backend.Save(outcome.Trace)
-		return func() tea.Cmd {
+		return func() {
 			switch {
 			case debug:
-				return kit.Send(Debug{outcome, path})
+				s.shell.Send(Debug{outcome, path})
 			case err != nil:
 				s.shell.Warn("The trace was not saved: %v", err)
 			default:
 				s.shell.Say("Saved as %s", path)
 			}
-			return nil
 		}
 	})
 }
 
-func (s *Screen) redo() tea.Cmd {
+func (s *Screen) redo() {
 	from, last := s.decisions(), len(s.undone)-1
-	return s.run(s.undone[last], "", func() { s.past, s.undone = append(s.past, from), s.undone[:last] })
+	s.run(s.undone[last], "", func() { s.past, s.undone = append(s.past, from), s.undone[:last] })
 }
 
 // failover returns the row of the action that terminates or crashes a service. over says why there are no options at all.
@@ -240,56 +227,58 @@ func (s *Screen) failover(op trace.Op, over string) kit.Handler {
 		return kit.Handler{Why: over}
 	}
 	options := slices.DeleteFunc(slices.Clone(s.outcome.Options), func(o job.Option) bool { return o.Decision.Op != op })
-	return kit.Handler{Cmd: func() tea.Cmd { return s.takeOneOf(options) }, Why: cmp.Or(
+	return kit.Handler{Do: func() { s.takeOneOf(options) }, Why: cmp.Or(
 		kit.When(!s.outcome.Options[0].Decision.Op.IsStep(), "the machine waits for an answer first"),
 		kit.When(len(options) == 0, "no supervised service is up"))}
 }
 
 // undo takes back the last move; if there is none, it takes back the last decision of the prefix.
-func (s *Screen) undo() tea.Cmd {
+func (s *Screen) undo() {
 	from, last := s.decisions(), max(0, len(s.past)-1)
 	to := from[:max(0, len(from)-1)]
 	if len(s.past) > 0 {
 		to = s.past[last]
 	}
-	return s.run(to, "", func() { s.past, s.undone = s.past[:last], append(s.undone, from) })
+	s.run(to, "", func() { s.past, s.undone = s.past[:last], append(s.undone, from) })
 }
 
-func (s *Screen) takeOneOf(options []job.Option) tea.Cmd {
+func (s *Screen) takeOneOf(options []job.Option) {
 	if len(options) == 1 {
-		return s.take(options[0])
+		s.take(options[0])
+		return
 	}
 	s.queue = nil
 	texts := make([]string, len(options))
 	for i, o := range options {
 		texts[i] = o.Text
 	}
-	s.shell.Ask(kit.Prompt{Label: "which service", Choices: texts, Done: func(text string) (tea.Cmd, error) {
+	s.shell.Ask(kit.Prompt{Label: "which service", Choices: texts, Done: func(text string) error {
 		if i := slices.Index(texts, kit.Complete(text, texts)); i >= 0 {
-			return s.take(options[i]), nil
+			s.take(options[i])
+			return nil
 		}
-		return nil, errors.New("pick one of the services with tab")
+		return errors.New("pick one of the services with tab")
 	}})
-	return nil
 }
 
 const runToLabel = "run to"
 
 func (s *Screen) askWhereTo() {
-	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) (tea.Cmd, error) {
+	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) error {
 		text = kit.Complete(text, s.points)
 		// A state's name is also part of the points of its events.
 		states := slices.DeleteFunc(slices.Clone(s.points), func(p string) bool { return !strings.HasPrefix(p, "enter:") })
 		p, err := point.Parse(kit.Complete(text, states))
 		switch {
 		case err != nil && slices.ContainsFunc(s.points, func(p string) bool { return kit.Matches(p, text) }):
-			return nil, errors.New("several places match; pick one with tab")
+			return errors.New("several places match; pick one with tab")
 		case err != nil:
-			return nil, err
+			return err
 		case p.Name == point.Any || p.Name == "" || p.Nth > 0:
-			return nil, fmt.Errorf("%s is not a place to run to: name a state, an event, a send or a point", strings.TrimSpace(text))
+			return fmt.Errorf("%s is not a place to run to: name a state, an event, a send or a point", strings.TrimSpace(text))
 		}
-		return s.inTurn(func() tea.Cmd { return s.move(s.decisions(), p.Name) }), nil
+		s.inTurn(func() { s.move(s.decisions(), p.Name) })
+		return nil
 	}})
 }
 
@@ -298,11 +287,11 @@ func (s *Screen) list() *kit.List {
 }
 
 // Mouse implements kit.Screen. A click on the selected option takes it.
-func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
+func (s *Screen) Mouse(m kit.Mouse) {
 	switch s.panes.Mouse(m) {
 	case nextPane:
 		if s.next.Mouse(m) {
-			return s.Do(keymap.Take)
+			s.shell.Try(s, keymap.Take)
 		}
 	case stepsPane:
 		s.steps.Mouse(m)
@@ -310,5 +299,4 @@ func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
 	case machinesPane:
 		s.machines.Mouse(m)
 	}
-	return nil
 }

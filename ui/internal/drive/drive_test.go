@@ -72,14 +72,16 @@ func stage(prefix ...trace.Decision) (uitest.Stage, *Screen) {
 		}
 		switch msg := cmd().(type) {
 		case kit.Result:
-			run(s.Update(msg.Apply))
+			msg.Apply()
+			run(shell.Commands())
 		case tea.BatchMsg:
 			for _, cmd := range msg {
 				run(cmd)
 			}
 		}
 	}
-	run(s.Init())
+	s.Init()
+	run(shell.Commands())
 	return uitest.Stage{Shell: shell, Screen: s, Run: run}, s
 }
 

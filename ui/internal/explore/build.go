@@ -9,7 +9,6 @@ import (
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/covertree"
-	"github.com/pswb/pswb/ui/internal/kit"
 )
 
 const progressBuffer = 64 // further reports are dropped until the screen catches up
@@ -19,7 +18,7 @@ type building struct {
 	again    bool // asked for while busy
 	progress session.Progress
 	err      error
-	then     []func() tea.Cmd // what waits for the build
+	then     []func() // what waits for the build
 }
 
 type built struct {
@@ -28,11 +27,12 @@ type built struct {
 	problems []error
 }
 
-func (s *Screen) rebuild() tea.Cmd {
+// Rebuild builds the tests again, once the run or the build that is under way has ended.
+func (s *Screen) Rebuild() {
 	s.plan = nil
 	if s.build.busy || s.running != nil {
 		s.build.again = true // steer starts it when the build or the run has ended
-		return nil
+		return
 	}
 	s.build = building{busy: true, progress: session.Progress{Text: "finding tests"}, then: s.build.then}
 	var known []test
@@ -40,18 +40,8 @@ func (s *Screen) rebuild() tea.Cmd {
 		known = append(known, *t)
 	}
 	progress := make(chan session.Progress, progressBuffer)
-	var listen tea.Cmd
-	listen = kit.Async(s, func() func() tea.Cmd {
-		p, ok := <-progress
-		return func() tea.Cmd {
-			if !ok {
-				return nil
-			}
-			s.build.progress = p
-			return listen
-		}
-	})
-	return tea.Batch(listen, kit.Async(s, func() func() tea.Cmd {
+	s.watchProgress(progress)
+	s.shell.Async(s, func() func() {
 		defer close(progress)
 		tests, err := s.Session.Build(s.ctx, func(p session.Progress) {
 			select {
@@ -60,11 +50,24 @@ func (s *Screen) rebuild() tea.Cmd {
 			}
 		})
 		restored := s.restore(tests, known, err)
-		return func() tea.Cmd { return s.built(restored) }
-	}))
+		return func() { s.built(restored) }
+	})
 }
 
-// restore gives each test its state: from before the build, or else from the out folder. It runs in a command.
+// watchProgress shows each report of a build, until the channel closes.
+func (s *Screen) watchProgress(progress <-chan session.Progress) {
+	s.shell.Async(s, func() func() {
+		p, open := <-progress
+		return func() {
+			if open {
+				s.build.progress = p
+				s.watchProgress(progress)
+			}
+		}
+	})
+}
+
+// restore gives each test its state: from before the build, or else from the out folder. It runs in the background.
 func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) built {
 	msg := built{err: buildErr}
 	merged, err := s.Session.Merged()
@@ -98,7 +101,7 @@ func treeOf(totals session.Totals) *covertree.Tree {
 	return covertree.Build(totals.Result.Coverage)
 }
 
-func (s *Screen) built(msg built) tea.Cmd {
+func (s *Screen) built(msg built) {
 	s.build.busy, s.build.err = false, msg.err
 	s.Notice(msg.problems...)
 	s.putDesk() // so that the selection outlasts the build
@@ -113,32 +116,31 @@ func (s *Screen) built(msg built) tea.Cmd {
 	for _, name := range s.Flags.Strategies {
 		if err := checkStrategy(name, registered); err != nil && msg.err == nil {
 			s.fatal = fmt.Errorf("--strategy: %w", err)
-			return tea.Quit
+			s.shell.Go(tea.Quit)
+			return
 		}
 	}
 	if s.build.again {
-		return nil
+		return
 	}
-	var cmds []tea.Cmd
 	then := s.build.then
 	s.build.then = nil
 	for _, do := range then {
 		if s.selected != nil {
-			cmds = append(cmds, do())
+			do()
 		}
 	}
-	return tea.Batch(cmds...)
 }
 
 func (b *building) pending() bool { return b.busy || b.again }
 
 // afterBuild does something now, or when the build is over if there are tests then.
-func (s *Screen) afterBuild(do func() tea.Cmd) tea.Cmd {
+func (s *Screen) afterBuild(do func()) {
 	if !s.build.pending() {
-		return do()
+		do()
+		return
 	}
 	s.build.then = append(s.build.then, do)
-	return nil
 }
 
 // checkStrategy reports what is wrong with a strategy's name, given those that the tests have registered.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
@@ -41,7 +39,7 @@ func (v *coverageView) actions(noTest string) kit.Actions {
 		actions[keymap.Back] = kit.Handler{Do: v.ClearFilter}
 	}
 	if row := v.Selected(); row != nil && row.File != "" {
-		actions[keymap.Edit] = kit.Handler{Cmd: v.screen.editor(callers.Site{File: row.File, Line: row.Line}), Why: noTest}
+		actions[keymap.Edit] = kit.Handler{Do: v.screen.editor(callers.Site{File: row.File, Line: row.Line}), Why: noTest}
 	}
 	return actions
 }
@@ -57,25 +55,22 @@ type allTests struct {
 	tree            *covertree.Tree
 }
 
-func (v *coverageView) sum() tea.Cmd {
+func (v *coverageView) sum() {
 	if !v.all.on || !v.all.stale || v.all.busy {
-		return nil
+		return
 	}
 	v.all.stale, v.all.busy = false, true
 	var all [][]coverage.Row
 	for _, t := range v.screen.tests {
 		all = append(all, t.Totals.Result.Coverage)
 	}
-	return kit.Async(v.screen, func() func() tea.Cmd {
+	v.screen.shell.Async(v.screen, func() func() {
 		var set coverage.Set
 		for _, rows := range all {
 			set.Add(rows...)
 		}
 		tree := treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})
-		return func() tea.Cmd {
-			v.all.tree, v.all.busy = tree, false
-			return nil
-		}
+		return func() { v.all.tree, v.all.busy = tree, false }
 	})
 }
 

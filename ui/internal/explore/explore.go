@@ -1,14 +1,12 @@
 // Package explore is the workbench's first screen: the tests, the settings of
 // their search, and the coverage and violations that it finds. It reaches the
-// session only from commands, and in calls that return at once.
+// session only in the background, and in calls that return at once.
 package explore
 
 import (
 	"context"
 	"path"
 	"slices"
-
-	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
@@ -114,7 +112,7 @@ func New(shell *kit.Shell, c Config) *Screen {
 }
 
 // Init builds the tests.
-func (s *Screen) Init() tea.Cmd { return s.rebuild() }
+func (s *Screen) Init() { s.Rebuild() }
 
 // Close stops the search and saves all. It blocks. It returns what the user
 // must still be told: that there was nothing to explore, or that saving failed.
@@ -166,14 +164,12 @@ func (s *Screen) Notice(problems ...error) {
 
 func (s *Screen) key(action keymap.Action) string { return s.shell.Keys.Key(action) }
 
-// Flush returns a command that writes what has been put in the store.
-func (s *Screen) Flush() tea.Cmd {
-	return func() tea.Msg {
-		if err := s.Store.Flush(); err != nil {
-			return kit.Result{Screen: s, Apply: func() tea.Cmd { s.Notice(err); return nil }}
-		}
-		return nil
-	}
+// Flush writes what has been put in the store, in the background.
+func (s *Screen) Flush() {
+	s.shell.Async(s, func() func() {
+		err := s.Store.Flush()
+		return func() { s.Notice(err) }
+	})
 }
 
 func (s *Screen) putDesk() {
@@ -183,54 +179,49 @@ func (s *Screen) putDesk() {
 	}
 }
 
-func (s *Screen) save(t *test) tea.Cmd {
+func (s *Screen) save(t *test) {
 	s.putDesk()
 	s.Store.PutTest(t.Test, t.TestState)
-	return s.Flush()
+	s.Flush()
 }
 
-// Update implements kit.Screen.
-func (s *Screen) Update(apply func() tea.Cmd) tea.Cmd { return s.settle(apply()) }
-
-// settle is called after every change. It starts or stops the search as the plan says, and refreshes the panes.
-func (s *Screen) settle(cmd tea.Cmd) tea.Cmd {
-	cmd = tea.Batch(cmd, s.steer(), s.coverage.sum())
+// Settle implements kit.Screen. It starts or stops the search as the plan says, and refreshes the panes.
+func (s *Screen) Settle() {
+	s.steer()
+	s.coverage.sum()
 	s.refresh()
-	return cmd
 }
 
 // withTest does something with the present build of a test, once there is one.
-func (s *Screen) withTest(of *session.Test, do func(*test) tea.Cmd) tea.Cmd {
-	return s.settle(s.afterBuild(func() tea.Cmd {
+func (s *Screen) withTest(of *session.Test, do func(*test)) {
+	s.afterBuild(func() {
 		i := slices.IndexFunc(s.tests, func(t *test) bool { return t.is(of) })
 		if i < 0 {
 			s.shell.Warn("%s is not among the tests as they are built now.", of.Name)
-			return nil
+			return
 		}
 		s.testList.Filter, s.selected = "", s.tests[i]
-		return do(s.selected)
-	}))
+		do(s.selected)
+	})
+	s.Settle()
 }
 
 // SearchFrom explores a test with every iteration beginning with prefix.
-func (s *Screen) SearchFrom(of *session.Test, prefix []trace.Decision) tea.Cmd {
-	return s.withTest(of, func(t *test) tea.Cmd {
+func (s *Screen) SearchFrom(of *session.Test, prefix []trace.Decision) {
+	s.withTest(of, func(t *test) {
 		t.Choices.Settings.Prefix = prefix
 		s.plan = &plan{test: t}
 		if len(prefix) > 0 {
 			s.shell.Say("Searching on from step %d. The prefix stays until you drop it in Settings.", trace.Schedule{Decisions: prefix}.Steps())
 		}
-		return s.save(t)
+		s.save(t)
 	})
 }
 
 // DriveFrom asks for Drive on the present build of a test.
-func (s *Screen) DriveFrom(of *session.Test, prefix []trace.Decision) tea.Cmd {
-	return s.withTest(of, func(t *test) tea.Cmd {
+func (s *Screen) DriveFrom(of *session.Test, prefix []trace.Decision) {
+	s.withTest(of, func(t *test) {
 		s.plan = nil
-		return kit.Send(Drive{t.Test, prefix, t.Totals.Result.Points()})
+		s.shell.Send(Drive{t.Test, prefix, t.Totals.Result.Points()})
 	})
 }
-
-// Rebuild builds the tests again.
-func (s *Screen) Rebuild() tea.Cmd { return s.settle(s.rebuild()) }

@@ -74,7 +74,8 @@ func stage() (uitest.Stage, *Screen) {
 		},
 	}
 	t.tree = treeOf(t.Totals)
-	s.settle(s.built(built{tests: tests}))
+	s.built(built{tests: tests})
+	s.Settle()
 	return uitest.Stage{Shell: shell, Screen: s}, s
 }
 
@@ -89,7 +90,8 @@ func TestPictures(t *testing.T) {
 		})
 	}
 	stage, s := stage()
-	s.settle(s.built(built{err: errors.New("./pool.go:12:3: undefined: resize")}))
+	s.built(built{err: errors.New("./pool.go:12:3: undefined: resize")})
+	s.Settle()
 	stage.Picture(t, "broken")
 }
 

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/failover/sweep"
@@ -27,11 +25,11 @@ func (f *failoverForm) rows(t *test) []item {
 	c, now := &t.Choices, t.settings()
 	choice := func(name, shown string, value *string, values ...string) item {
 		it := item{id: name, line: field(name, shown, *value != "" || shown != testsOwn)}
-		it.adjust = func(by int) tea.Cmd {
+		it.adjust = func(by int) {
 			*value = cycle(values, *value, by)
-			return f.screen.save(t)
+			f.screen.save(t)
 		}
-		it.toggle = func() tea.Cmd { return it.adjust(1) }
+		it.toggle = func() { it.adjust(1) }
 		return it
 	}
 	where := map[string]string{"": cmp.Or(strings.Join(t.Settings.Failover, ","), testsOwn), point.Any: "anywhere", point.Off: "nowhere", point.Sweep: "sweep"}
@@ -44,12 +42,12 @@ func (f *failoverForm) rows(t *test) []item {
 	}
 	var items []item
 	for _, name := range c.Armed {
-		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() tea.Cmd { return f.arm(t, name) }})
+		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() { f.arm(t, name) }})
 	}
-	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() tea.Cmd { return f.sweep(t) }}
+	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() { f.sweep(t) }}
 	if len(t.Totals.Swept) > 0 {
 		sweep.line = field("sweep", sweepVerdict(t.Totals.Swept), true)
-		sweep.toggle = func() tea.Cmd { f.showSweep(t); return nil }
+		sweep.toggle = func() { f.showSweep(t) }
 	}
 	return append(items,
 		choice("where", where[c.Where], &c.Where, "", point.Any, point.Off),
@@ -90,7 +88,7 @@ func (t *test) armedAt(name string) []string {
 }
 
 // arm arms the points, or disarms them if all are armed.
-func (f *failoverForm) arm(t *test, points ...string) tea.Cmd {
+func (f *failoverForm) arm(t *test, points ...string) {
 	c, what := &t.Choices, points[0]
 	if len(points) > 1 {
 		what = kit.Plural(len(points), "point")
@@ -101,20 +99,21 @@ func (f *failoverForm) arm(t *test, points ...string) tea.Cmd {
 			c.Armed = without(c.Armed, t.armedAt(p)...)
 		}
 		f.screen.shell.Say("Disarmed %s.", what)
-		return f.screen.save(t)
+		f.screen.save(t)
+		return
 	}
 	c.Armed = slices.Concat(c.Armed, unarmed)
 	if c.Where != point.Any {
 		c.Where = ""
 	}
 	f.screen.shell.Say("Armed %s.", what)
-	return f.screen.save(t)
+	f.screen.save(t)
 }
 
-func (f *failoverForm) askPoint(t *test) tea.Cmd {
+func (f *failoverForm) askPoint(t *test) {
 	known := t.Totals.Result.Points()
 	prompt := kit.Prompt{Label: "fail over at", Hint: "enter:M.State, handle:M.State.Event, send:M.Event, point:name, step:N", Choices: known}
-	return f.screen.ask(t, prompt, func(text string) error {
+	f.screen.ask(t, prompt, func(text string) error {
 		p, err := point.Parse(kit.Complete(text, known))
 		switch {
 		case err != nil:
@@ -137,12 +136,11 @@ func (f *failoverForm) askPoint(t *test) tea.Cmd {
 	})
 }
 
-func (f *failoverForm) sweep(t *test) tea.Cmd {
+func (f *failoverForm) sweep(t *test) {
 	if f.screen.plan == nil || !f.screen.plan.sweep || f.screen.plan.test != t {
 		f.screen.plan, t.Totals.Swept = &plan{test: t, sweep: true}, nil
 	}
 	f.showSweep(t)
-	return nil
 }
 
 // sweptPoints returns each point once, those that violations followed first.

@@ -3,8 +3,6 @@ package explore
 import (
 	"slices"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
@@ -21,9 +19,9 @@ type item struct {
 	id   string // identifies the row, so that the cursor stays on it when the rows are made again
 	line kit.Line
 
-	toggle func() tea.Cmd
-	adjust func(by int) tea.Cmd
-	edit   func() tea.Cmd
+	toggle func()
+	adjust func(by int)
+	edit   func()
 
 	test     *test
 	strategy string
@@ -55,18 +53,18 @@ func (f *form) current() item {
 func (it item) actions(why string) kit.Actions {
 	actions := kit.Actions{}
 	if it.edit != nil && it.test == nil {
-		actions[keymap.Toggle] = kit.Handler{Cmd: it.edit, Why: why}
+		actions[keymap.Toggle] = kit.Handler{Do: it.edit, Why: why}
 	}
 	if it.toggle != nil {
-		actions[keymap.Toggle] = kit.Handler{Cmd: it.toggle, Why: why}
+		actions[keymap.Toggle] = kit.Handler{Do: it.toggle, Why: why}
 		actions[keymap.Edit] = actions[keymap.Toggle]
 	}
 	if it.edit != nil {
-		actions[keymap.Edit] = kit.Handler{Cmd: it.edit, Why: why}
+		actions[keymap.Edit] = kit.Handler{Do: it.edit, Why: why}
 	}
 	if it.adjust != nil {
-		actions[keymap.Left] = kit.Handler{Cmd: func() tea.Cmd { return it.adjust(-1) }, Why: why}
-		actions[keymap.Right] = kit.Handler{Cmd: func() tea.Cmd { return it.adjust(1) }, Why: why}
+		actions[keymap.Left] = kit.Handler{Do: func() { it.adjust(-1) }, Why: why}
+		actions[keymap.Right] = kit.Handler{Do: func() { it.adjust(1) }, Why: why}
 	}
 	return actions
 }
@@ -105,13 +103,13 @@ func (s *Screen) refresh() {
 }
 
 // ask opens a prompt for a setting of t, which is saved and takes effect if set accepts the text.
-func (s *Screen) ask(t *test, p kit.Prompt, set func(text string) error) tea.Cmd {
-	p.Done = func(text string) (tea.Cmd, error) {
-		if err := set(text); err != nil {
-			return nil, err
+func (s *Screen) ask(t *test, p kit.Prompt, set func(text string) error) {
+	p.Done = func(text string) error {
+		err := set(text)
+		if err == nil {
+			s.save(t)
 		}
-		return s.settle(s.save(t)), nil
+		return err
 	}
 	s.shell.Ask(p)
-	return nil
 }

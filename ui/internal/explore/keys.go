@@ -2,11 +2,7 @@ package explore
 
 import (
 	"cmp"
-	"errors"
 	"slices"
-	"strings"
-
-	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/keymap"
@@ -54,29 +50,29 @@ func (s *Screen) Actions() kit.Actions {
 	noneToRun := unless(s.plan == nil && !slices.ContainsFunc(s.tests, (*test).takesTurns),
 		"each has a violation or an error already; "+s.key(keymap.KeepGoing)+" keeps going")
 	// An action that is asked for during a build waits for it, and is not refused.
-	afterBuild := func(do func() tea.Cmd, why string) kit.Handler {
-		return kit.Handler{Cmd: func() tea.Cmd { return s.afterBuild(do) }, Why: kit.When(!s.build.pending(), why)}
+	afterBuild := func(do func(), why string) kit.Handler {
+		return kit.Handler{Do: func() { s.afterBuild(do) }, Why: kit.When(!s.build.pending(), why)}
 	}
-	on := func(do func(*test) tea.Cmd) func() tea.Cmd { return func() tea.Cmd { return do(t) } }
+	on := func(do func(*test)) func() { return func() { do(t) } }
 	points, noPoints := s.failovers.pointsHere()
 	actions := kit.Actions{
-		keymap.Run:           afterBuild(func() tea.Cmd { return s.runOrPause(false) }, cannotRun),
-		keymap.RunAll:        afterBuild(func() tea.Cmd { return s.runOrPause(true) }, noneToRun),
-		keymap.DriveByHand:   afterBuild(func() tea.Cmd { return s.DriveFrom(s.selected.Test, s.selected.Choices.Settings.Prefix) }, cannotRun),
-		keymap.Rebuild:       {Cmd: s.rebuild},
+		keymap.Run:           afterBuild(func() { s.runOrPause(false) }, cannotRun),
+		keymap.RunAll:        afterBuild(func() { s.runOrPause(true) }, noneToRun),
+		keymap.DriveByHand:   afterBuild(func() { s.DriveFrom(s.selected.Test, s.selected.Choices.Settings.Prefix) }, cannotRun),
+		keymap.Rebuild:       {Do: s.Rebuild},
 		keymap.Messages:      {Do: s.showMessages},
-		keymap.Sweep:         {Cmd: on(s.failovers.sweep), Why: cannotRun},
-		keymap.Arm:           {Cmd: func() tea.Cmd { return s.failovers.arm(t, points...) }, Why: cmp.Or(noTest, noPoints)},
-		keymap.ArmTyped:      {Cmd: on(s.failovers.askPoint), Why: noTest},
-		keymap.AddStrategy:   {Cmd: func() tea.Cmd { return s.strategies.askName(t, "") }, Why: noTest},
-		keymap.OnlyStrategy:  {Cmd: func() tea.Cmd { return s.strategies.use(t, row.strategy) }, Why: unless(row.strategy == "", "no strategy is selected; they are in pane 2")},
-		keymap.KeepGoing:     {Cmd: on(s.settings.toggleKeepGoing), Why: noTest},
-		keymap.CopyCommand:   {Cmd: on(s.settings.copyCommand), Why: noTest},
-		keymap.OpenViolation: {Cmd: row.toggle, Why: unless(t != nil && len(t.Totals.Sightings) == 0, "none has been found")},
-		keymap.Reset:         {Cmd: on(s.askReset), Why: unless(s.isRunning(t), "it is running; pause it first")},
+		keymap.Sweep:         {Do: on(s.failovers.sweep), Why: cannotRun},
+		keymap.Arm:           {Do: func() { s.failovers.arm(t, points...) }, Why: cmp.Or(noTest, noPoints)},
+		keymap.ArmTyped:      {Do: on(s.failovers.askPoint), Why: noTest},
+		keymap.AddStrategy:   {Do: func() { s.strategies.askName(t, "") }, Why: noTest},
+		keymap.OnlyStrategy:  {Do: func() { s.strategies.use(t, row.strategy) }, Why: unless(row.strategy == "", "no strategy is selected; they are in pane 2")},
+		keymap.KeepGoing:     {Do: on(s.settings.toggleKeepGoing), Why: noTest},
+		keymap.CopyCommand:   {Do: on(s.settings.copyCommand), Why: noTest},
+		keymap.OpenViolation: {Do: row.toggle, Why: unless(t != nil && len(t.Totals.Sightings) == 0, "none has been found")},
+		keymap.Reset:         {Do: on(s.violations.askReset), Why: unless(s.isRunning(t), "it is running; pause it first")},
 		keymap.Uncovered:     {Do: s.coverage.nextMode, Why: noTest},
 		keymap.Together:      {Do: func() { s.coverage.all.on = !s.coverage.all.on }, Why: noTest},
-		keymap.Edit:          {Why: unless(true, "the row has no setting and no source")},
+		keymap.Edit:          {Why: cmp.Or(noTest, "the row has no setting and no source")}, // unless the focused pane has a row for it,
 		keymap.Back:          {Do: func() { s.coverage.SetMode(covertree.All) }},
 	}.With(s.panes.Actions())
 	if s.panes.Focus == coveragePane {
@@ -86,23 +82,7 @@ func (s *Screen) Actions() kit.Actions {
 	return actions.With(f.Actions(func(by int) { s.testList.followCursor(by == -1) }), s.shell.FilterActions(&f.List, s.refresh, nil), row.actions(noTest))
 }
 
-// Do implements kit.Screen.
-func (s *Screen) Do(action keymap.Action) tea.Cmd { return s.settle(s.Actions().Do(action)) }
-
-func (s *Screen) askReset(t *test) tea.Cmd {
-	return s.ask(t, kit.Prompt{Label: "forget the counts and violations of " + t.Name + "? (y/n)"}, func(answer string) error {
-		switch strings.ToLower(strings.TrimSpace(answer)) {
-		case "y", "yes":
-			if s.isRunning(t) {
-				return errors.New("the test is running; pause it first")
-			}
-			t.Totals, t.tree, s.coverage.all.stale = t.Totals.Cleared(), nil, true
-		}
-		return nil
-	})
-}
-
-func (s *Screen) runOrPause(all bool) tea.Cmd {
+func (s *Screen) runOrPause(all bool) {
 	switch p := s.plan; {
 	case p != nil && (p.all || !all && p.test == s.selected):
 		s.plan = nil
@@ -112,11 +92,10 @@ func (s *Screen) runOrPause(all bool) tea.Cmd {
 	default:
 		s.plan = &plan{test: s.selected}
 	}
-	return nil
 }
 
 // Mouse implements kit.Screen. A click on the selected row toggles it.
-func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
+func (s *Screen) Mouse(m kit.Mouse) {
 	focus, again := s.panes.Focus, false
 	pane := s.panes.Mouse(m)
 	switch pane {
@@ -128,23 +107,21 @@ func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
 		s.testList.followCursor(m.Wheel < 0)
 	}
 	if again {
-		return s.Do(keymap.Toggle)
+		s.Actions().Do(keymap.Toggle)
 	}
-	return s.settle(nil)
 }
 
 // editor returns what opens the editor at a site, or nil if the site is unknown.
-func (s *Screen) editor(site callers.Site) func() tea.Cmd {
+func (s *Screen) editor(site callers.Site) func() {
 	if site.File == "" {
 		return nil
 	}
-	exited := func(err error) tea.Cmd {
+	exited := func(err error) {
 		if err != nil {
 			s.shell.Warn("The editor did not run: %v", err)
 		} else {
 			s.shell.Say("If you changed the code, %s builds it again.", s.key(keymap.Rebuild))
 		}
-		return nil
 	}
-	return func() tea.Cmd { return kit.EditFile(s, site.File, site.Line, exited) }
+	return func() { s.shell.EditFile(s, site.File, site.Line, exited) }
 }

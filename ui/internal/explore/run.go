@@ -7,15 +7,12 @@ import (
 	"strings"
 	"time"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/covertree"
-	"github.com/pswb/pswb/ui/internal/kit"
 )
 
 // A plan is what the user wants running. Keys change the plan and the
@@ -88,7 +85,7 @@ func (s *Screen) workers() int {
 }
 
 // steer stops a run that no longer matches the plan, or else starts the build or the run that is wanted.
-func (s *Screen) steer() tea.Cmd {
+func (s *Screen) steer() {
 	switch r, p := s.running, s.plan; {
 	case r != nil:
 		if p != r.plan || p.test != r.test || s.workers() != r.workers || !reflect.DeepEqual(s.wanted(p), r.settings) {
@@ -96,15 +93,14 @@ func (s *Screen) steer() tea.Cmd {
 			r.exploration.Stop()
 		}
 	case s.build.again && !s.build.busy:
-		return s.rebuild()
+		s.Rebuild()
 	case p != nil && !s.build.pending():
 		t := p.test
 		r = &run{test: t, plan: p, settings: s.wanted(p), workers: s.workers(), before: t.Totals, saved: time.Now()}
 		r.exploration = s.Session.Explore(t.Test, r.settings, t.Totals.Position, r.workers)
 		s.running, t.failure = r, nil
-		return s.poll(r, firstPoll)
+		s.poll(r, firstPoll)
 	}
-	return nil
 }
 
 type polled struct {
@@ -116,11 +112,11 @@ type polled struct {
 	cost   time.Duration
 }
 
-// poll returns a command that adds up the search a little later. All that
-// grows with the number of coverage rows is done there, and not in Update.
-func (s *Screen) poll(r *run, after time.Duration) tea.Cmd {
+// poll adds up the search a little later. All that grows with the number of
+// coverage rows is done in the background, so that no key waits for it.
+func (s *Screen) poll(r *run, after time.Duration) {
 	test, latest, fresh := r.test.Test, r.test.Totals, maps.Clone(r.fresh)
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		select {
 		case <-r.exploration.Done():
 		case <-time.After(after):
@@ -130,7 +126,7 @@ func (s *Screen) poll(r *run, after time.Duration) tea.Cmd {
 		msg.tree = treeOf(msg.totals)
 		msg.fresh = freshRows(fresh, latest, msg.totals, msg.at)
 		msg.cost = time.Since(msg.at)
-		return func() tea.Cmd { return s.polled(msg) }
+		return func() { s.polled(msg) }
 	})
 }
 
@@ -165,7 +161,7 @@ func (r *run) last() session.Totals {
 	return r.before.With(r.test.Test, r.exploration.Snapshot(), r.test.Totals)
 }
 
-func (s *Screen) polled(msg polled) tea.Cmd {
+func (s *Screen) polled(msg polled) {
 	r := s.running
 	t := r.test
 	if took := msg.totals.Elapsed - t.Totals.Elapsed; took > 0 {
@@ -179,18 +175,19 @@ func (s *Screen) polled(msg polled) tea.Cmd {
 	r.shrinking = len(msg.snap.Result.Finds) > len(msg.snap.Violations)
 	if msg.snap.Finished {
 		s.running, t.failure = nil, msg.snap.Err
-		return tea.Batch(s.save(t), s.finished(r, msg.snap))
+		s.save(t)
+		s.finished(r, msg.snap)
+		return
 	}
-	next := s.poll(r, min(max(pollEvery, pollShare*msg.cost), maxPause))
-	if msg.at.Sub(r.saved) < saveEvery {
-		return next
+	s.poll(r, min(max(pollEvery, pollShare*msg.cost), maxPause))
+	if msg.at.Sub(r.saved) >= saveEvery {
+		r.saved = msg.at
+		s.save(t)
 	}
-	r.saved = msg.at
-	return tea.Batch(next, s.save(t))
 }
 
 // finished decides what follows a run.
-func (s *Screen) finished(r *run, snap session.Snapshot) tea.Cmd {
+func (s *Screen) finished(r *run, snap session.Snapshot) {
 	for _, v := range snap.Violations {
 		s.Notice(v.SaveErr)
 	}
@@ -201,7 +198,8 @@ func (s *Screen) finished(r *run, snap session.Snapshot) tea.Cmd {
 		s.plan, s.selected = nil, r.test
 		v := snap.Violations[0]
 		if !s.shell.Busy() {
-			return kit.Send(Open{r.test.Test, &v.Outcome, v.Path})
+			s.shell.Send(Open{r.test.Test, &v.Outcome, v.Path})
+			return
 		}
 		s.shell.Warn("Paused at a violation, which is listed in pane %d.", violationsPane+1)
 	case !current, r.stopping && snap.Err == nil:
@@ -223,7 +221,6 @@ func (s *Screen) finished(r *run, snap session.Snapshot) tea.Cmd {
 			s.shell.Say("Paused at the limit that the flags set; %s runs as much again.", s.key(keymap.Run))
 		}
 	}
-	return nil
 }
 
 // takesTurns reports whether running all tests includes t.

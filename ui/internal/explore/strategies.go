@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -56,32 +54,35 @@ func (f *strategyForm) rows(t *test) []item {
 	if slices.Contains(chosen, portfolio) {
 		whole.line = append(whole.line, tallyCells(t, strategy.Expand(portfolio)...)...)
 	}
-	whole.toggle = func() tea.Cmd {
-		if !slices.Contains(chosen, portfolio) {
-			return f.use(t, portfolio)
-		} else if len(chosen) == 1 {
-			return f.use(t, members[0])
+	whole.toggle = func() {
+		switch {
+		case !slices.Contains(chosen, portfolio):
+			f.use(t, portfolio)
+		case len(chosen) == 1:
+			f.use(t, members[0])
+		default:
+			f.use(t, without(chosen, portfolio)...)
 		}
-		return f.use(t, without(chosen, portfolio)...)
 	}
 	items := []item{whole}
 	for _, name := range t.offered() {
 		on := slices.Contains(members, name)
 		it := item{id: name, strategy: name, line: append(checkbox(name, on), tallyCells(t, name)...)}
-		it.toggle = func() tea.Cmd {
+		it.toggle = func() {
 			if on {
-				return f.use(t, without(members, name)...)
+				f.use(t, without(members, name)...)
+			} else {
+				f.use(t, append(slices.Clip(chosen), name)...)
 			}
-			return f.use(t, append(slices.Clip(chosen), name)...)
 		}
-		it.edit = func() tea.Cmd { return f.askName(t, name) }
+		it.edit = func() { f.askName(t, name) }
 		if word, number := splitStrategy(name); number > 0 {
-			it.adjust = func(by int) tea.Cmd {
+			it.adjust = func(by int) {
 				err := f.replace(t, name, fmt.Sprint(word, ":", number+by))
 				if err != nil {
 					f.screen.shell.Warn("%v", err)
 				}
-				return f.screen.save(t)
+				f.screen.save(t)
 			}
 		}
 		items = append(items, it)
@@ -120,13 +121,13 @@ func tallyCells(t *test, names ...string) kit.Line {
 	return kit.Line{kit.Gap, kit.Plain.Of(kit.Count(iterations)), cell(reached, 3, kit.Good), cell(violations, 4, kit.Bad)}
 }
 
-func (f *strategyForm) use(t *test, names ...string) tea.Cmd {
+func (f *strategyForm) use(t *test, names ...string) {
 	if len(names) == 0 {
 		f.screen.shell.Warn("One strategy must stay on; switch another on first.")
-		return nil
+		return
 	}
 	t.Choices.Settings.Strategies = names
-	return f.screen.save(t)
+	f.screen.save(t)
 }
 
 // replace puts a strategy in use in place of old, or if old is "", beside the others.
@@ -148,7 +149,7 @@ func (f *strategyForm) replace(t *test, old, name string) error {
 	return nil
 }
 
-func (f *strategyForm) askName(t *test, old string) tea.Cmd {
+func (f *strategyForm) askName(t *test, old string) {
 	p := kit.Prompt{Label: "strategy", Value: old, Hint: "a name, such as pct:7", Choices: t.offered()}
-	return f.screen.ask(t, p, func(text string) error { return f.replace(t, old, strings.TrimSpace(text)) })
+	f.screen.ask(t, p, func(text string) error { return f.replace(t, old, strings.TrimSpace(text)) })
 }

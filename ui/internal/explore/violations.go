@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -27,7 +25,7 @@ func (f *violationForm) rows(t *test) []item {
 			tag = "wanted  "
 		}
 		message, _, _ := strings.Cut(v.Message, "\n")
-		it := item{id: v.Key, toggle: func() tea.Cmd { return f.open(t, v) }, edit: f.screen.editor(v.Site)}
+		it := item{id: v.Key, toggle: func() { f.open(t, v) }, edit: f.screen.editor(v.Site)}
 		it.line = kit.Line{kind, text.Of(message), kit.Gap, kit.Warn.Of(tag), kit.Dim.Ofs("×%s  %s", kit.Count(v.Count), kit.Plural(v.Steps, "step"))}
 		items = append(items, it)
 	}
@@ -35,27 +33,31 @@ func (f *violationForm) rows(t *test) []item {
 }
 
 // open asks for Replay. A violation from an earlier run of pswb is replayed first.
-func (f *violationForm) open(t *test, v session.Sighting) tea.Cmd {
+func (f *violationForm) open(t *test, v session.Sighting) {
 	f.screen.plan = nil // the debugger's build needs the cores
 	if v.Outcome != nil {
-		return kit.Send(Open{t.Test, v.Outcome, v.Trace})
+		f.screen.shell.Send(Open{t.Test, v.Outcome, v.Trace})
+		return
 	}
 	f.screen.shell.Say("Replaying %s…", f.screen.Session.Rel(v.Trace))
 	test := t.Test
-	return kit.Async(f.screen, func() func() tea.Cmd {
+	f.screen.shell.Async(f.screen, func() func() {
 		replay, err := f.replay(test, v.Trace)
-		return func() tea.Cmd {
+		return func() {
 			if err != nil {
 				f.screen.shell.Warn("Cannot open the violation: %v", err)
-				return nil
+				return
 			}
-			f.screen.shell.Say("%s", kit.When(replay.Outcome.Story.Violation == nil, "The code as it is now does not repeat this violation on its trace."))
-			return kit.Send(Open{test, &replay.Outcome, v.Trace})
+			f.screen.shell.Say("")
+			if replay.Outcome.Story.Violation == nil {
+				f.screen.shell.Say("The code as it is now does not repeat this violation on its trace.")
+			}
+			f.screen.shell.Send(Open{test, &replay.Outcome, v.Trace})
 		}
 	})
 }
 
-// replay runs a saved trace. It blocks, so only a command may call it.
+// replay runs a saved trace. It blocks, so it is for the background.
 func (f *violationForm) replay(test *session.Test, path string) (session.Replay, error) {
 	if path == "" {
 		return session.Replay{}, errors.New("its trace could not be saved when it was found")
@@ -89,4 +91,17 @@ func (s *Screen) showMessages() {
 		return
 	}
 	s.shell.Show("Errors and warnings", strings.Join(warnings, "\n\n"))
+}
+
+func (f *violationForm) askReset(t *test) {
+	f.screen.ask(t, kit.Prompt{Label: "forget the counts and violations of " + t.Name + "? (y/n)"}, func(answer string) error {
+		switch strings.ToLower(strings.TrimSpace(answer)) {
+		case "y", "yes":
+			if f.screen.isRunning(t) {
+				return errors.New("the test is running; pause it first")
+			}
+			t.Totals, t.tree, f.screen.coverage.all.stale = t.Totals.Cleared(), nil, true
+		}
+		return nil
+	})
 }

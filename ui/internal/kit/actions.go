@@ -3,20 +3,17 @@ package kit
 import (
 	"maps"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/keymap"
 )
 
-// Actions is the table of what a pane or a screen can do. It is made afresh
-// whenever it is needed, so its rows may depend on the present state.
+// Actions is the table of what a pane or a screen can do. It is made afresh for each
+// key and each frame, so its rows may depend on the present state, and must be cheap to make.
 type Actions map[keymap.Action]Handler
 
-// A Handler is one row of Actions. Any of its fields may be left out.
+// A Handler is one row of Actions.
 type Handler struct {
-	Do  func()         // carries out an action that only changes the screen
-	Cmd func() tea.Cmd // carries out one that also has work for the background
-	Why string         // says why the action is unavailable now
+	Do  func() // may be nil, for an action that does nothing here
+	Why string // unless empty, why the action is unavailable now
 }
 
 // When returns why if the condition holds, and otherwise "".
@@ -36,13 +33,8 @@ func (a Actions) With(others ...Actions) Actions {
 }
 
 // Do carries out an action, if the table has it and it is available.
-func (a Actions) Do(action keymap.Action) tea.Cmd {
-	h := a[action]
-	if h.Why == "" && h.Do != nil {
+func (a Actions) Do(action keymap.Action) {
+	if h := a[action]; h.Why == "" && h.Do != nil {
 		h.Do()
 	}
-	if h.Why == "" && h.Cmd != nil {
-		return h.Cmd()
-	}
-	return nil
 }

@@ -12,17 +12,16 @@ import (
 	tea "charm.land/bubbletea/v2"
 )
 
-// EditFile returns a command that gives the terminal to $VISUAL or $EDITOR, opened at a line of a file.
-// When the editor exits, the screen's Update calls then.
-func EditFile(screen Screen, file string, line int, then func(error) tea.Cmd) tea.Cmd {
-	exited := func(err error) tea.Msg { return Result{screen, func() tea.Cmd { return then(err) }} }
-	return func() tea.Msg {
+// EditFile gives the terminal to $VISUAL or $EDITOR, opened at a line of a file. It calls then when the editor exits.
+func (s *Shell) EditFile(screen Screen, file string, line int, then func(error)) {
+	exited := func(err error) tea.Msg { return Result{screen, func() { then(err) }} }
+	s.Go(func() tea.Msg {
 		args := editorArgs(cmp.Or(os.Getenv("VISUAL"), os.Getenv("EDITOR")), file, line)
 		if args == nil {
 			return exited(errors.New("set $VISUAL or $EDITOR to your editor"))
 		}
 		return tea.ExecProcess(exec.Command(args[0], args[1:]...), exited)()
-	}
+	})
 }
 
 func editorArgs(editor, file string, line int) []string {

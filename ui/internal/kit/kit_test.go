@@ -117,6 +117,7 @@ type refusing struct{ Screen }
 
 func (refusing) Scope() keymap.Scope    { return keymap.Drive }
 func (refusing) Hints() []keymap.Action { return []keymap.Action{keymap.Undo} }
+func (refusing) Settle()                {}
 func (refusing) Draw(*Canvas, Rect)     {}
 func (refusing) Actions() Actions {
 	return Actions{keymap.Undo: {Why: "no step has been taken"}}
@@ -148,11 +149,11 @@ func TestAnActionThatCannotRunSaysWhy(t *testing.T) {
 func TestAPromptCompletesAndStaysOpenOnAnError(t *testing.T) {
 	s, got := &Shell{Keys: keymap.Default()}, ""
 	choices := []string{"enter:A.Busy", "enter:A.Quiet", "send:A.Query"}
-	s.Ask(Prompt{Label: "point", Choices: choices, Done: func(text string) (tea.Cmd, error) {
+	s.Ask(Prompt{Label: "point", Choices: choices, Done: func(text string) error {
 		if got = text; !slices.Contains(choices, text) {
-			return nil, errors.New("no such point")
+			return errors.New("no such point")
 		}
-		return nil, nil
+		return nil
 	}})
 	if screen := press(s, 'q', 'u', tea.KeyEnter); !strings.Contains(screen, "no such point") || strings.Contains(screen, "Busy") {
 		t.Errorf("want the error and two choices in\n%s", screen)

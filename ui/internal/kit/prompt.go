@@ -19,7 +19,7 @@ type Prompt struct {
 	// Changed, if set, gets the text after each edit, and "" if the prompt is cancelled.
 	Changed func(text string)
 	// Done, if set, gets the text on enter. If it returns an error, that is shown and the prompt stays.
-	Done func(text string) (tea.Cmd, error)
+	Done func(text string) error
 }
 
 type openPrompt struct {
@@ -50,7 +50,7 @@ func (s *Shell) Ask(p Prompt) {
 
 // FilterActions returns Filter, which edits a list's filter, and while one is set Back, which clears it.
 // Each change calls changed. The prompt calls done on enter, unless that is nil.
-func (s *Shell) FilterActions(l *List, changed func(), done func(string) (tea.Cmd, error)) Actions {
+func (s *Shell) FilterActions(l *List, changed func(), done func(string) error) Actions {
 	set := func(text string) {
 		l.Filter = text
 		changed()
@@ -99,7 +99,7 @@ func (p *openPrompt) pick(by int) {
 	}
 }
 
-func (s *Shell) typed(msg tea.Msg) tea.Cmd {
+func (s *Shell) typed(msg tea.Msg) {
 	p, key := s.prompt, ""
 	if press, ok := msg.(tea.KeyPressMsg); ok {
 		key = press.String()
@@ -112,14 +112,12 @@ func (s *Shell) typed(msg tea.Msg) tea.Cmd {
 	case "enter":
 		s.prompt = nil
 		if p.Done == nil {
-			return nil
+			return
 		}
-		cmd, err := p.Done(before)
-		if err != nil {
+		if err := p.Done(before); err != nil {
 			s.prompt = p
 			s.Warn("%v", err)
 		}
-		return cmd
 	case "tab", "down":
 		p.pick(1)
 	case "shift+tab", "up":
@@ -133,7 +131,6 @@ func (s *Shell) typed(msg tea.Msg) tea.Cmd {
 	if p.Changed != nil && p.input.Value() != before {
 		p.Changed(p.input.Value())
 	}
-	return nil
 }
 
 func (p *openPrompt) draw(c *Canvas, above, row Rect) *tea.Cursor {

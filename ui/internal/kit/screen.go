@@ -9,7 +9,7 @@ import (
 
 // A Screen is what fills the terminal above the footer. The Shell turns keys
 // into actions for it, and sees to help, prompts and quitting. No method does
-// I/O or waits: that is for the commands that they return.
+// I/O or waits: that is for Shell.Async.
 type Screen interface {
 	// Scope says which keys apply now.
 	Scope() keymap.Scope
@@ -17,25 +17,11 @@ type Screen interface {
 	Hints() []keymap.Action
 	// Actions returns what the keys do now, and why any of them is unavailable.
 	Actions() Actions
-	// Do carries out one of the Actions, with whatever the screen does around each.
-	Do(keymap.Action) tea.Cmd
-	Mouse(Mouse) tea.Cmd
-	// Update applies a Result that the screen has asked for, also while another screen shows.
-	Update(apply func() tea.Cmd) tea.Cmd
+	Mouse(Mouse)
+	// Settle is called after each input and each Result, for what follows from any change.
+	Settle()
 	// Draw draws the screen, its header included.
 	Draw(c *Canvas, area Rect)
-}
-
-// A Result is what a command has found out, as a change for Update to make to the screen that asked.
-type Result struct {
-	Screen Screen
-	Apply  func() tea.Cmd
-}
-
-// Async returns a command that does work, which runs in the background and may
-// not touch the screen. The function that work returns may, since Update calls it.
-func Async(screen Screen, work func() (apply func() tea.Cmd)) tea.Cmd {
-	return func() tea.Msg { return Result{screen, work()} }
 }
 
 // The messages by which a screen hands over to another.
@@ -50,5 +36,33 @@ type (
 	Rebuilt struct{}
 )
 
-// Send returns a command that gives msg.
-func Send(msg tea.Msg) tea.Cmd { return func() tea.Msg { return msg } }
+// A Result is what Async's work has found out, as a change to the screen that asked.
+type Result struct {
+	Screen Screen
+	apply  func()
+}
+
+// Apply makes the change. The screen need not be the one that shows.
+func (r Result) Apply() {
+	r.apply()
+	r.Screen.Settle()
+}
+
+// Async does work in the background, where it may not touch the screen. The function
+// that work returns may, since it is called between keys, unless the screen has closed.
+func (s *Shell) Async(screen Screen, work func() (apply func())) {
+	s.Go(func() tea.Msg { return Result{screen, work()} })
+}
+
+// Send sends a message to the workbench.
+func (s *Shell) Send(msg tea.Msg) { s.Go(func() tea.Msg { return msg }) }
+
+// Go has Bubble Tea run a command when the present update is over.
+func (s *Shell) Go(cmd tea.Cmd) { s.commands = append(s.commands, cmd) }
+
+// Commands returns all that Go has been given since the last call.
+func (s *Shell) Commands() tea.Cmd {
+	cmd := tea.Batch(s.commands...)
+	s.commands = nil
+	return cmd
+}

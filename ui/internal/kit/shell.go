@@ -15,10 +15,11 @@ import (
 type Shell struct {
 	Keys *keymap.Map
 
-	message Span
-	prompt  *openPrompt
-	page    *page
-	hints   []hint // as last drawn
+	commands []tea.Cmd
+	message  Span
+	prompt   *openPrompt
+	page     *page
+	hints    []hint // as last drawn
 }
 
 const wheelRows, maxMessageRows = 3, 4
@@ -34,77 +35,77 @@ func (s *Shell) Say(format string, args ...any) { s.message = Good.Ofs(format, a
 // Warn is Say for what did not work.
 func (s *Shell) Warn(format string, args ...any) { s.message = Warn.Ofs(format, args...) }
 
-// Handle gives a key, a paste or a mouse event to whatever is on top. It
-// reports false for any other message.
-func (s *Shell) Handle(screen Screen, msg tea.Msg) (tea.Cmd, bool) {
+// Handle gives a key, a paste or a mouse event to whatever is on top. It ignores any other message.
+func (s *Shell) Handle(screen Screen, msg tea.Msg) {
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
-		if msg.String() == "ctrl+j" && s.Keys.Lookup(screen.Scope(), "ctrl+j") == "" {
-			msg = tea.KeyPressMsg{Code: tea.KeyEnter} // an enter typed before the terminal is in raw mode arrives as ctrl+j
-		}
-		s.message = Span{}
-		action := s.Keys.Lookup(screen.Scope(), msg.String())
-		switch {
-		case action == keymap.Interrupt && (s.prompt == nil || msg.Text == ""):
-			return tea.Interrupt, true
-		case s.prompt != nil:
-			return s.typed(msg), true
-		}
-		return s.do(screen, action), true
+		s.press(screen, msg)
 	case tea.PasteMsg:
 		if s.prompt != nil {
-			return s.typed(msg), true
+			s.typed(msg)
 		}
 	case tea.MouseClickMsg:
 		if msg.Button == tea.MouseLeft {
-			return s.mouse(screen, Mouse{X: msg.X, Y: msg.Y}), true
+			s.mouse(screen, Mouse{X: msg.X, Y: msg.Y})
 		}
 	case tea.MouseWheelMsg:
 		if by := map[tea.MouseButton]int{tea.MouseWheelUp: -wheelRows, tea.MouseWheelDown: wheelRows}[msg.Button]; by != 0 {
-			return s.mouse(screen, Mouse{msg.X, msg.Y, by}), true
+			s.mouse(screen, Mouse{msg.X, msg.Y, by})
 		}
-	case tea.MouseMsg:
 	default:
-		return nil, false
+		return
 	}
-	return nil, true
+	screen.Settle()
 }
 
-func (s *Shell) do(screen Screen, action keymap.Action) tea.Cmd {
+func (s *Shell) press(screen Screen, key tea.KeyPressMsg) {
+	if key.String() == "ctrl+j" && s.Keys.Lookup(screen.Scope(), "ctrl+j") == "" {
+		key = tea.KeyPressMsg{Code: tea.KeyEnter} // an enter typed before the terminal is in raw mode arrives as ctrl+j
+	}
+	s.message = Span{}
+	switch action := s.Keys.Lookup(screen.Scope(), key.String()); {
+	case action == keymap.Interrupt && (s.prompt == nil || key.Text == ""):
+		s.Go(tea.Interrupt)
+	case s.prompt != nil:
+		s.typed(key)
+	default:
+		s.do(screen, action)
+	}
+}
+
+func (s *Shell) do(screen Screen, action keymap.Action) {
 	switch {
 	case action == keymap.Suspend:
-		return tea.Suspend
+		s.Go(tea.Suspend)
 	case s.page != nil:
 		if h, scrolls := moves(maxPageLines, s.page.height, s.page.scroll)[action]; scrolls {
 			h.Do()
 		} else {
 			s.page = nil
 		}
-	case action == "":
 	case action == keymap.Quit:
-		return tea.Quit
+		s.Go(tea.Quit)
 	case action == keymap.Help:
 		s.ShowLines("Keys", func(width int) []Line { return s.help(screen, width) })
 	default:
-		return s.Try(screen.Actions(), action, screen.Do)
+		s.Try(screen, action)
 	}
-	return nil
 }
 
-// Try calls do if the table allows an action. Otherwise it says why not, naming the action by the first clause of its help.
-func (s *Shell) Try(actions Actions, action keymap.Action, do func(keymap.Action) tea.Cmd) tea.Cmd {
-	if actions[action].Why == "" {
-		return do(action)
+// Try carries out one of a screen's actions, or says why it cannot, naming the action by the first clause of its help.
+func (s *Shell) Try(screen Screen, action keymap.Action) {
+	actions := screen.Actions()
+	if why := actions[action].Why; why != "" {
+		help := strings.ReplaceAll(s.Keys.Binding(action).Help, "`", "")
+		if i := strings.IndexAny(help, ",;:"); i >= 0 {
+			help = help[:i]
+		}
+		s.Warn("Cannot %s: %s", help, why)
 	}
-	help := strings.ReplaceAll(s.Keys.Binding(action).Help, "`", "")
-	if i := strings.IndexAny(help, ",;:"); i >= 0 {
-		help = help[:i]
-	}
-	s.Warn("Cannot %s: %s", help, actions[action].Why)
-	return nil
+	actions.Do(action)
 }
 
-func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {
+func (s *Shell) mouse(screen Screen, m Mouse) {
 	s.message = Span{}
 	switch i := slices.IndexFunc(s.hints, func(h hint) bool { return h.at.Has(m.X, m.Y) }); {
 	case s.prompt != nil:
@@ -113,11 +114,10 @@ func (s *Shell) mouse(screen Screen, m Mouse) tea.Cmd {
 	case s.page != nil:
 		s.page = nil
 	case i >= 0 && m.Wheel == 0:
-		return s.do(screen, s.hints[i].action)
+		s.do(screen, s.hints[i].action)
 	default:
-		return screen.Mouse(m)
+		screen.Mouse(m)
 	}
-	return nil
 }
 
 // Draw draws the screen and all that surrounds it. It returns the cursor of the prompt, if one is open.

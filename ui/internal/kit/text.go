@@ -4,7 +4,7 @@
 //
 // Screens draw only through a Canvas, which clips to the space given and escapes
 // control codes, so no text can overflow or act on the terminal. Nothing here
-// does I/O, but for the command that EditFile returns.
+// does I/O, but for the command that EditFile starts.
 package kit
 
 import (

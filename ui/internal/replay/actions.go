@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/keymap"
@@ -46,14 +44,14 @@ func (s *Screen) Hints() []keymap.Action {
 func (s *Screen) Actions() kit.Actions {
 	prefix := func() []trace.Decision { return s.outcome.Trace.Prefix(max(s.step-1, 0)) }
 	actions := kit.Actions{
-		keymap.Back:     {Cmd: func() tea.Cmd { return kit.Send(kit.Back{}) }},
+		keymap.Back:     {Do: func() { s.shell.Send(kit.Back{}) }},
 		keymap.Filter:   {Why: "this tab has no filter"},
 		keymap.NextTab:  {Do: s.nextTab},
 		keymap.Pane5:    {Do: func() { s.focusTab(s.stack) }}, // unless there is a fifth frame
 		keymap.Details:  {Do: func() { s.shell.Show(s.test.Name, s.details()) }},
-		keymap.Keep:     {Cmd: s.keep},
-		keymap.SearchOn: {Cmd: func() tea.Cmd { return kit.Send(kit.SearchFrom{Prefix: prefix()}) }},
-		keymap.DriveOn:  {Cmd: func() tea.Cmd { return kit.Send(kit.DriveFrom{Prefix: prefix()}) }},
+		keymap.Keep:     {Do: s.keep},
+		keymap.SearchOn: {Do: func() { s.shell.Send(kit.SearchFrom{Prefix: prefix()}) }},
+		keymap.DriveOn:  {Do: func() { s.shell.Send(kit.DriveFrom{Prefix: prefix()}) }},
 	}.With(s.frames.Actions(), s.debugger.actions(), s.rebuild.actions())
 	if s.frames.Focus == tabsFrame {
 		actions[keymap.Pane4] = actions[keymap.NextTab]
@@ -68,35 +66,31 @@ func (s *Screen) Actions() kit.Actions {
 	return actions
 }
 
-// Do implements kit.Screen.
-func (s *Screen) Do(action keymap.Action) tea.Cmd { return s.withSource(s.Actions().Do(action)) }
-
 // Mouse implements kit.Screen.
-func (s *Screen) Mouse(m kit.Mouse) tea.Cmd {
+func (s *Screen) Mouse(m kit.Mouse) {
 	frame := s.frames.Mouse(m)
 	if frame < 0 {
-		return nil
+		return
 	}
 	for tab, title := range s.tabTitles {
 		if frame == tabsFrame && m.Wheel == 0 && title.Has(m.X, m.Y) {
 			s.tab = tab
-			return nil
+			return
 		}
 	}
-	return s.withSource(s.paneIn(frame).mouse(m))
+	s.paneIn(frame).mouse(m)
 }
 
-func (s *Screen) keep() tea.Cmd {
+func (s *Screen) keep() {
 	test := s.test
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		path, err := s.session.KeepTrace(test, s.original)
-		return func() tea.Cmd {
+		return func() {
 			if err != nil {
 				s.shell.Warn("Cannot keep the trace: %v", err)
 			} else {
 				s.shell.Say("Kept as %s; go test replays it from now on", s.session.Rel(path))
 			}
-			return nil
 		}
 	})
 }

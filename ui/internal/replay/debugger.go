@@ -9,8 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -35,7 +33,7 @@ type debugger struct {
 	staleVariables bool          // other variables are wanted than those that the running move asked for
 }
 
-// A process owns the running Debugger. Commands and Close use it, so it has a lock.
+// A process owns the running Debugger. Background work and Close use it, so it has a lock.
 type process struct {
 	mu    sync.Mutex
 	delve *debug.Debugger
@@ -63,10 +61,10 @@ func (p *process) close() {
 func (d *debugger) actions() kit.Actions {
 	s, noDebugger := d.screen, d.unavailable()
 	move := func(verb debug.Verb) kit.Handler {
-		return kit.Handler{Cmd: func() tea.Cmd { return d.move(verb) }, Why: noDebugger}
+		return kit.Handler{Do: func() { d.move(verb) }, Why: noDebugger}
 	}
 	goTo := func(step int, whyNot string) kit.Handler {
-		return kit.Handler{Cmd: func() tea.Cmd { return d.goTo(step) }, Why: kit.When(step == 0, whyNot)}
+		return kit.Handler{Do: func() { d.goTo(step) }, Why: kit.When(step == 0, whyNot)}
 	}
 	v, next := s.story.Violation, s.trace.beside(s.step, 1)
 	actions := kit.Actions{
@@ -79,7 +77,7 @@ func (d *debugger) actions() kit.Actions {
 		keymap.Backward:    goTo(s.trace.beside(s.step, -1), "this is the first step"),
 		keymap.NextMishap:  goTo(s.trace.mishapBeside(s.step, 1), "there is none after this step"),
 		keymap.PrevMishap:  goTo(s.trace.mishapBeside(s.step, -1), "there is none before this step"),
-		keymap.ToViolation: {Cmd: d.goToViolation, Why: kit.When(v == nil, noViolation)},
+		keymap.ToViolation: {Do: d.goToViolation, Why: kit.When(v == nil, noViolation)},
 		keymap.GoToStep:    {Do: d.askStep, Why: kit.When(s.step == 0, noSteps)},
 		keymap.Halt:        {Do: d.halt, Why: kit.When(s.rebuild.interrupt == nil && d.interrupt == nil, "nothing is running")},
 	}
@@ -111,12 +109,13 @@ func (d *debugger) halt() {
 }
 
 func (d *debugger) askStep() {
-	d.screen.shell.Ask(kit.Prompt{Label: "go to step", Hint: fmt.Sprint("1 to ", len(d.screen.story.Steps)), Done: func(text string) (tea.Cmd, error) {
+	d.screen.shell.Ask(kit.Prompt{Label: "go to step", Hint: fmt.Sprint("1 to ", len(d.screen.story.Steps)), Done: func(text string) error {
 		n, err := strconv.Atoi(strings.TrimSpace(text))
 		if err != nil || n < 1 || n > len(d.screen.story.Steps) {
-			return nil, fmt.Errorf("the steps run from 1 to %d", len(d.screen.story.Steps))
+			return fmt.Errorf("the steps run from 1 to %d", len(d.screen.story.Steps))
 		}
-		return d.screen.withSource(d.goTo(n)), nil
+		d.goTo(n)
+		return nil
 	}})
 }
 
@@ -130,12 +129,12 @@ func (d *debugger) reset() {
 
 func (d *debugger) busy() bool { return d.running != nil || len(d.queue) > 0 }
 
-func (d *debugger) start(first debug.Move) tea.Cmd {
+func (d *debugger) start(first debug.Move) {
 	s := d.screen
 	ctx, cancel := context.WithCancel(s.ctx)
 	d.queue, d.follow, d.interrupt = []debug.Move{first}, true, cancel
 	build, test, out := d.build, s.test, s.outcome
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		defer cancel()
 		delve, err := d.process.replace(ctx, func() (*debug.Debugger, error) {
 			binary, err := s.session.DebugBinary(ctx, test)
@@ -147,16 +146,16 @@ func (d *debugger) start(first debug.Move) tea.Cmd {
 		if err != nil && ctx.Err() != nil {
 			err = errors.New("its start was interrupted")
 		}
-		return func() tea.Cmd {
+		return func() {
 			switch {
 			case build != d.build:
 			case err != nil:
 				d.lose(err)
 			default:
 				d.delve, d.interrupt = delve, nil
-				return tea.Batch(d.nextMove(), s.breakpoints.moveAllToStatements())
+				d.nextMove()
+				s.breakpoints.moveAllToStatements()
 			}
-			return nil
 		}
 	})
 }
@@ -175,62 +174,61 @@ func (d *debugger) live() bool {
 }
 
 // goTo selects step n at once, and has the debugger follow.
-func (d *debugger) goTo(n int) tea.Cmd {
+func (d *debugger) goTo(n int) {
 	d.moment = nil
 	d.screen.reveal(n)
-	return d.jump(debug.Move{Verb: debug.ToStep, Step: d.screen.step})
+	d.jump(debug.Move{Verb: debug.ToStep, Step: d.screen.step})
 }
 
-func (d *debugger) goToViolation() tea.Cmd {
+func (d *debugger) goToViolation() {
 	d.moment = nil
 	d.screen.selectViolation()
-	return d.jump(debug.Move{Verb: debug.ToViolation})
+	d.jump(debug.Move{Verb: debug.ToViolation})
 }
 
 // isJump reports whether a move goes to a fixed place, wherever it starts.
 func isJump(m debug.Move) bool { return m.Verb == debug.ToStep || m.Verb == debug.ToViolation }
 
 // jump asks for a move to a fixed place, and drops the moves before it.
-func (d *debugger) jump(m debug.Move) tea.Cmd {
+func (d *debugger) jump(m debug.Move) {
 	d.queue = nil
 	if d.running != nil && !isJump(*d.running) {
 		d.interrupt()
 	}
-	return d.enqueue(m)
+	d.enqueue(m)
 }
 
 // catchUp brings the debugger to the selected step, unless it is there or on its way.
-func (d *debugger) catchUp() tea.Cmd {
-	if d.busy() && d.follow || !d.busy() && d.live() {
-		return nil
+func (d *debugger) catchUp() {
+	if d.busy() && !d.follow || !d.busy() && !d.live() {
+		d.goTo(d.screen.step)
 	}
-	return d.goTo(d.screen.step)
 }
 
 // move asks for a move that starts from the selected step.
-func (d *debugger) move(verb debug.Verb, extra ...debug.Breakpoint) tea.Cmd {
-	first := d.catchUp()
-	return tea.Batch(first, d.enqueue(debug.Move{Verb: verb, Breakpoints: slices.Concat(extra, d.screen.saved.Breakpoints)}))
+func (d *debugger) move(verb debug.Verb, extra ...debug.Breakpoint) {
+	d.catchUp()
+	d.enqueue(debug.Move{Verb: verb, Breakpoints: slices.Concat(extra, d.screen.saved.Breakpoints)})
 }
 
-func (d *debugger) enqueue(m debug.Move) tea.Cmd {
+func (d *debugger) enqueue(m debug.Move) {
 	if d.why != "" {
-		return nil
+		return
 	}
 	d.queue = append(d.queue, m)
 	d.follow, d.problem, d.screen.variables.printed = true, "", ""
-	return d.nextMove()
+	d.nextMove()
 }
 
-func (d *debugger) nextMove() tea.Cmd {
+func (d *debugger) nextMove() {
 	if d.delve == nil || d.running != nil || len(d.queue) == 0 {
-		return nil
+		return
 	}
 	ctx, cancel := context.WithCancel(d.screen.ctx)
 	m, delve, build, query := d.queue[0], d.delve, d.build, d.screen.variables.query()
 	d.queue, d.running, d.interrupt, d.staleVariables = d.queue[1:], &m, cancel, false
 	d.queries++
-	return kit.Async(d.screen, func() func() tea.Cmd {
+	d.screen.shell.Async(d.screen, func() func() {
 		defer cancel()
 		var variables []debug.Variable
 		moment, err := delve.Move(ctx, m)
@@ -241,17 +239,16 @@ func (d *debugger) nextMove() tea.Cmd {
 			}
 			variables, err = delve.Variables(d.screen.ctx, query)
 		}
-		return func() tea.Cmd {
-			if build != d.build {
-				return nil
+		return func() {
+			if build == d.build {
+				d.arrive(moment, variables, err)
 			}
-			return d.arrive(moment, variables, err)
 		}
 	})
 }
 
 // arrive shows the moment that a move has led to.
-func (d *debugger) arrive(m debug.Moment, variables []debug.Variable, err error) tea.Cmd {
+func (d *debugger) arrive(m debug.Moment, variables []debug.Variable, err error) {
 	s := d.screen
 	d.running, d.interrupt = nil, nil
 	superseded := len(d.queue) > 0 && isJump(d.queue[0])
@@ -272,10 +269,10 @@ func (d *debugger) arrive(m debug.Moment, variables []debug.Variable, err error)
 			s.source.showStep()
 		}
 		if d.staleVariables && len(d.queue) == 0 {
-			return s.variables.reload()
+			s.variables.reload()
 		}
 	}
-	return d.nextMove()
+	d.nextMove()
 }
 
 // seek stands in for Continue and Reverse without a debugger. It finds all breakpoints but those on lines.

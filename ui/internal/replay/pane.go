@@ -3,8 +3,6 @@ package replay
 import (
 	"slices"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -35,7 +33,7 @@ type pane interface {
 	showStep()
 	// actions returns the pane's table. Rows for the keys of keymap.Everywhere count only while it has the focus.
 	actions() kit.Actions
-	mouse(kit.Mouse) tea.Cmd
+	mouse(kit.Mouse)
 	// breakpoint returns the breakpoint that the cursor stands for, if any.
 	breakpoint() (debug.Breakpoint, bool)
 	// heading returns the title of the frame, and the note at its right.
@@ -60,11 +58,10 @@ func (p *basePane) actions() kit.Actions        { return p.list.Actions(nil) }
 func (p *basePane) heading() (string, kit.Line) { return p.title, p.list.Note() }
 
 // mouse moves the cursor. A click on the selected row toggles it.
-func (p *basePane) mouse(m kit.Mouse) tea.Cmd {
+func (p *basePane) mouse(m kit.Mouse) {
 	if p.list.Mouse(m) {
-		return p.screen.Do(keymap.Toggle)
+		p.screen.Actions().Do(keymap.Toggle)
 	}
-	return nil
 }
 
 // breakpoint stands for the selected line of the source.

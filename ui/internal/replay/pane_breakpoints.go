@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
@@ -33,15 +31,15 @@ func (p *breakpointsPane) actions() kit.Actions {
 	p.list.SetLen(len(p.screen.saved.Breakpoints))
 	none := kit.When(p.list.Len() == 0, "there are none")
 	target, found := p.screen.focused().breakpoint()
-	toggle := func() tea.Cmd { return p.toggle(target) }
+	toggle := func() { p.toggle(target) }
 	line, hasLine := p.breakpoint()
 	return p.list.Actions(nil).With(kit.Actions{
 		keymap.Toggle:         {Do: p.toggleDisabled},
-		keymap.Break:          {Cmd: toggle, Why: kit.When(!found, "there is no line, event or machine under the cursor")},
+		keymap.Break:          {Do: toggle, Why: kit.When(!found, "there is no line, event or machine under the cursor")},
 		keymap.BreakOn:        {Do: p.askName},
 		keymap.BreakIf:        {Do: p.askCondition, Why: kit.When(!hasLine || line.Kind != debug.OnLine, "only a line's breakpoint can have one")},
 		keymap.ShowBreakpoint: {Do: p.showSelected, Why: none},
-		keymap.DropBreakpoint: {Cmd: toggle, Why: none},
+		keymap.DropBreakpoint: {Do: toggle, Why: none},
 	})
 }
 
@@ -101,21 +99,22 @@ func (p *breakpointsPane) onLine(path string, line int) debug.Breakpoint {
 	return b
 }
 
-func (p *breakpointsPane) toggle(b debug.Breakpoint) tea.Cmd {
+func (p *breakpointsPane) toggle(b debug.Breakpoint) {
 	if i := p.screen.saved.find(b); i >= 0 {
 		p.screen.saved.remove(i)
 		p.screen.shell.Say("Removed the breakpoint on %v", b)
-		return nil
+		return
 	}
-	return p.add(b)
+	p.add(b)
 }
 
-func (p *breakpointsPane) add(b debug.Breakpoint) tea.Cmd {
+func (p *breakpointsPane) add(b debug.Breakpoint) {
 	p.screen.saved.set(b)
 	if b.Kind != debug.OnLine {
 		p.screen.shell.Say("Breakpoint on %v: %s of this trace", b, kit.Plural(p.countHits(b), "step"))
 	}
-	return tea.Batch(p.screen.source.read(b.File), p.moveToStatement(b))
+	p.screen.source.read(b.File)
+	p.moveToStatement(b)
 }
 
 func (p *breakpointsPane) showSelected() {
@@ -137,15 +136,15 @@ func (p *breakpointsPane) showSelected() {
 }
 
 // moveToStatement has the debugger move a line's breakpoint on to the next statement.
-func (p *breakpointsPane) moveToStatement(b debug.Breakpoint) tea.Cmd {
+func (p *breakpointsPane) moveToStatement(b debug.Breakpoint) {
 	s := p.screen
 	delve, build := s.debugger.delve, s.debugger.build
 	if delve == nil || b.Kind != debug.OnLine || s.source.files[b.File] == nil {
-		return nil // this is called again when the debugger has started, and when the file has been read
+		return // this is called again when the debugger has started, and when the file has been read
 	}
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		line, err := delve.Slide(s.ctx, b.File, b.Line)
-		return func() tea.Cmd {
+		return func() {
 			i := s.saved.find(b)
 			delete(p.unreachable, place(b))
 			switch {
@@ -161,26 +160,22 @@ func (p *breakpointsPane) moveToStatement(b debug.Breakpoint) tea.Cmd {
 				s.saved.remove(i)
 				s.saved.set(moved.Follow(s.source.files[b.File].lines))
 			}
-			return nil
 		}
 	})
 }
 
-func (p *breakpointsPane) moveAllToStatements() tea.Cmd {
-	var cmds []tea.Cmd
+func (p *breakpointsPane) moveAllToStatements() {
 	for _, b := range p.screen.saved.Breakpoints {
-		cmds = append(cmds, p.moveToStatement(b))
+		p.moveToStatement(b)
 	}
-	return tea.Batch(cmds...)
 }
 
 // followEdits moves the breakpoints of a file that has just been read to where their lines now are.
-func (p *breakpointsPane) followEdits(path string) tea.Cmd {
+func (p *breakpointsPane) followEdits(path string) {
 	f := p.screen.source.files[path]
 	if f == nil || f.err != nil {
-		return nil
+		return
 	}
-	var cmds []tea.Cmd
 	for i, b := range p.screen.saved.Breakpoints {
 		if b.File != path {
 			continue
@@ -189,23 +184,23 @@ func (p *breakpointsPane) followEdits(path string) tea.Cmd {
 			p.screen.saved.Breakpoints[i] = moved
 			p.screen.saved.changed()
 		}
-		cmds = append(cmds, p.moveToStatement(p.screen.saved.Breakpoints[i]))
+		p.moveToStatement(p.screen.saved.Breakpoints[i])
 	}
-	return tea.Batch(cmds...)
 }
 
 func (p *breakpointsPane) askCondition() {
 	b, _ := p.breakpoint()
 	p.screen.shell.Ask(kit.Prompt{
 		Label: fmt.Sprintf("break at %v if", b), Value: b.Condition, Hint: "a Go expression; leave it empty to stop always",
-		Done: func(text string) (tea.Cmd, error) {
+		Done: func(text string) error {
 			b.Condition, b.Disabled = strings.TrimSpace(text), false
 			if b.Condition != "" {
 				if err := debug.CheckExpression(b.Condition); err != nil {
-					return nil, err
+					return err
 				}
 			}
-			return p.add(b), nil
+			p.add(b)
+			return nil
 		},
 	})
 }
@@ -235,12 +230,13 @@ func (p *breakpointsPane) askName() {
 	choices := breakpointNames(p.screen.story)
 	p.screen.shell.Ask(kit.Prompt{
 		Label: "break on", Hint: "a state, an event, a machine, or file.go:line", Choices: choices,
-		Done: func(text string) (tea.Cmd, error) {
+		Done: func(text string) error {
 			b, err := p.parse(strings.TrimSpace(text), choices)
 			if err != nil {
-				return nil, err
+				return err
 			}
-			return p.add(b), nil
+			p.add(b)
+			return nil
 		},
 	})
 }

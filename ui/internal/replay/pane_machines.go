@@ -1,8 +1,6 @@
 package replay
 
 import (
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
 	"github.com/pswb/pswb/ui/internal/machines"
@@ -22,10 +20,7 @@ func (p *machinesPane) actions() kit.Actions {
 	return p.view.Actions().With(p.screen.shell.FilterActions(&p.view.List, p.view.Refresh, nil))
 }
 
-func (p *machinesPane) mouse(m kit.Mouse) tea.Cmd {
-	p.view.Mouse(m)
-	return nil
-}
+func (p *machinesPane) mouse(m kit.Mouse) { p.view.Mouse(m) }
 
 func (p *machinesPane) showStep() {
 	s := p.screen

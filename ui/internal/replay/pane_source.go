@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/internal/textfile"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
@@ -61,15 +59,15 @@ func newSourcePane(s *Screen) *sourcePane {
 
 func (p *sourcePane) actions() kit.Actions {
 	d := &p.screen.debugger
-	runToLine := func() tea.Cmd {
-		return d.move(debug.Continue, debug.Breakpoint{Kind: debug.OnLine, File: p.path, Line: p.line()})
+	runToLine := func() {
+		d.move(debug.Continue, debug.Breakpoint{Kind: debug.OnLine, File: p.path, Line: p.line()})
 	}
 	actions := p.list.Actions(nil).With(kit.Actions{
 		keymap.Left:      {Do: func() { p.shift = max(0, p.shift-scrollColumns) }},
 		keymap.Right:     {Do: func() { p.shift += scrollColumns }},
 		keymap.Filter:    {Do: p.askSearch},
 		keymap.OpenFile:  {Do: p.askFile},
-		keymap.RunToLine: {Cmd: runToLine, Why: d.unavailable()},
+		keymap.RunToLine: {Do: runToLine, Why: d.unavailable()},
 	})
 	if p.list.Filter != "" {
 		actions[keymap.Back] = kit.Handler{Do: func() { p.list.Filter = "" }}
@@ -77,13 +75,11 @@ func (p *sourcePane) actions() kit.Actions {
 	return actions
 }
 
-func (p *sourcePane) mouse(m kit.Mouse) tea.Cmd {
+func (p *sourcePane) mouse(m kit.Mouse) {
 	p.list.Mouse(m)
-	if m.Wheel != 0 || !p.gutter.Has(m.X, m.Y) {
-		return nil
+	if b, ok := p.breakpoint(); ok && m.Wheel == 0 && p.gutter.Has(m.X, m.Y) {
+		p.screen.breakpoints.toggle(b)
 	}
-	b, _ := p.breakpoint()
-	return p.screen.breakpoints.toggle(b)
 }
 
 func (p *sourcePane) load() { p.files = map[string]*file{} }
@@ -117,45 +113,42 @@ func (p *sourcePane) line() int {
 	return p.list.Cursor() + 1
 }
 
-// read returns a command that reads a file, unless that is under way or done.
-func (p *sourcePane) read(path string) tea.Cmd {
+// read reads a file in the background, unless that is under way or done.
+func (p *sourcePane) read(path string) {
 	files := p.files
 	if _, known := files[path]; known || path == "" {
-		return nil
+		return
 	}
 	files[path] = nil
-	return kit.Async(p.screen, func() func() tea.Cmd {
+	p.screen.shell.Async(p.screen, func() func() {
 		f := readFile(path)
-		return func() tea.Cmd {
+		return func() {
 			files[path] = f
 			if path == p.path {
 				p.show(path, p.wanted)
 				p.centre = true
 			}
-			return p.screen.breakpoints.followEdits(path)
+			p.screen.breakpoints.followEdits(path)
 		}
 	})
 }
 
-func (p *sourcePane) listFiles() tea.Cmd {
-	return kit.Async(p.screen, func() func() tea.Cmd {
+func (p *sourcePane) listFiles() {
+	p.screen.shell.Async(p.screen, func() func() {
 		names := goFiles(p.screen.session.Root)
-		return func() tea.Cmd {
-			p.names = names
-			return nil
-		}
+		return func() { p.names = names }
 	})
 }
 
 func (p *sourcePane) askFile() {
 	names := p.names
-	p.screen.shell.Ask(kit.Prompt{Label: "open", Hint: "a Go file of the module, or any path", Choices: names, Done: func(text string) (tea.Cmd, error) {
+	p.screen.shell.Ask(kit.Prompt{Label: "open", Hint: "a Go file of the module, or any path", Choices: names, Done: func(text string) error {
 		text = kit.Complete(strings.TrimSpace(text), names)
 		if text != "" {
 			p.show(p.resolve(text), 1)
 			p.screen.frames.Focus = sourceFrame
 		}
-		return p.read(p.path), nil
+		return nil
 	}})
 }
 
@@ -207,12 +200,12 @@ func (p *sourcePane) askSearch() {
 			p.show(p.path, from)
 			p.find(from)
 		},
-		Done: func(text string) (tea.Cmd, error) {
+		Done: func(text string) error {
 			if text == "" {
 				p.list.Filter = last
 				p.find(from)
 			}
-			return nil, nil
+			return nil
 		},
 	})
 }

@@ -3,8 +3,6 @@ package replay
 import (
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
@@ -28,21 +26,18 @@ func newStackPane(s *Screen) *stackPane {
 	return &stackPane{basePane: basePane{screen: s, title: "Stack"}}
 }
 
-// actions choose the frame under the cursor, after moving it.
 func (p *stackPane) actions() kit.Actions {
-	actions := p.list.Actions(nil).With(kit.Actions{keymap.Left: {}, keymap.Right: {}, keymap.Toggle: {}})
+	choose := kit.Handler{Do: p.choose}
+	actions := p.list.Actions(func(int) { p.choose() }).With(kit.Actions{keymap.Left: choose, keymap.Right: choose, keymap.Toggle: choose})
 	if p.chosen < 0 {
-		actions[keymap.Down] = kit.Handler{} // the first press chooses the first frame
-	}
-	for action, move := range actions {
-		actions[action] = kit.Handler{Do: move.Do, Cmd: p.choose}
+		actions[keymap.Down] = choose // the first press chooses the first frame
 	}
 	return actions
 }
 
-func (p *stackPane) mouse(m kit.Mouse) tea.Cmd {
+func (p *stackPane) mouse(m kit.Mouse) {
 	p.list.Mouse(m)
-	return p.choose()
+	p.choose()
 }
 
 func (p *stackPane) load() { p.frames = nil }
@@ -79,14 +74,15 @@ func (p *stackPane) frame() (frame, bool) {
 	return frame{}, false
 }
 
-func (p *stackPane) choose() tea.Cmd {
+// choose turns the source and the variables to the frame under the cursor.
+func (p *stackPane) choose() {
 	if !p.screen.debugger.live() || len(p.frames) == 0 || p.chosen == p.list.Cursor() {
-		return nil
+		return
 	}
 	p.chosen = p.list.Cursor()
 	p.screen.variables.stopped(nil, false)
 	p.screen.source.showStep()
-	return p.screen.variables.reload()
+	p.screen.variables.reload()
 }
 
 func (p *stackPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {

@@ -6,8 +6,6 @@ import (
 	"sort"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
@@ -54,12 +52,12 @@ func (p *tracePane) actions() kit.Actions {
 			p.browse()
 		}
 	}
-	filtered := func(string) (tea.Cmd, error) {
+	filtered := func(string) error {
 		p.browse() // the selected step may be one that no longer shows
-		return s.withSource(nil), nil
+		return nil
 	}
 	actions := kit.Actions{
-		keymap.Jump:       {Cmd: func() tea.Cmd { return s.debugger.goTo(s.step) }, Why: s.debugger.unavailable()},
+		keymap.Jump:       {Do: func() { s.debugger.goTo(s.step) }, Why: s.debugger.unavailable()},
 		keymap.Diagram:    {Do: change(func() { p.diagram = !p.diagram })},
 		keymap.OneMachine: {Do: change(p.toggleOneMachine), Why: kit.When(s.step == 0, noSteps)},
 		keymap.Causes:     {Do: change(p.toggleCauses), Why: kit.When(s.story.Violation == nil, noViolation)},
@@ -96,13 +94,12 @@ func (p *tracePane) moved(by int) {
 	p.browse()
 }
 
-func (p *tracePane) mouse(m kit.Mouse) tea.Cmd {
+func (p *tracePane) mouse(m kit.Mouse) {
 	again := p.list.Mouse(m)
 	p.moved(m.Wheel)
 	if again {
-		return p.screen.debugger.goTo(p.screen.step)
+		p.screen.debugger.goTo(p.screen.step)
 	}
-	return nil
 }
 
 // browse turns the other panes to the step under the trace's cursor. The debugger stays where it is.

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
@@ -34,10 +32,13 @@ func (p *variablesPane) actions() kit.Actions {
 		keymap.Left:      {Do: p.selectParent},
 		keymap.Print:     {Do: func() { p.askExpression("print", func(text string) { p.printed = text }) }, Why: noDebugger},
 		keymap.Watch:     {Do: func() { p.askExpression("watch", p.screen.saved.watch) }, Why: noDebugger},
-		keymap.DropWatch: {Cmd: p.dropWatch, Why: kit.When(!v.Watch, "the cursor is not on one")},
+		keymap.DropWatch: {Do: p.dropWatch, Why: kit.When(!v.Watch, "the cursor is not on one")},
 	}
 	setOpen := func(open bool) kit.Handler {
-		return kit.Handler{Do: func() { p.open[v.Path] = open }, Cmd: p.reload}
+		return kit.Handler{Do: func() {
+			p.open[v.Path] = open
+			p.reload()
+		}}
 	}
 	if v.Parts {
 		actions[keymap.Right] = setOpen(true)
@@ -100,17 +101,17 @@ func (p *variablesPane) query() debug.Query {
 }
 
 // reload asks for the variables again, after a change of the watches, the folds or the frame.
-func (p *variablesPane) reload() tea.Cmd {
+func (p *variablesPane) reload() {
 	d := &p.screen.debugger
 	d.staleVariables = true
 	if d.busy() || !d.live() {
-		return nil
+		return
 	}
 	d.queries++
 	delve, serial, build, query := d.delve, d.queries, d.build, p.query()
-	return kit.Async(p.screen, func() func() tea.Cmd {
+	p.screen.shell.Async(p.screen, func() func() {
 		variables, err := delve.Variables(p.screen.ctx, query)
-		return func() tea.Cmd {
+		return func() {
 			switch {
 			case build != d.build || serial != d.queries:
 			case err != nil:
@@ -118,40 +119,40 @@ func (p *variablesPane) reload() tea.Cmd {
 			default:
 				p.set(variables)
 			}
-			return nil
 		}
 	})
 }
 
 // askExpression asks for an expression, gives it to add, and shows its value.
 func (p *variablesPane) askExpression(label string, add func(expression string)) {
-	p.screen.shell.Ask(kit.Prompt{Label: label, Hint: "a Go expression, such as len(m.items) > 2", Done: func(text string) (tea.Cmd, error) {
+	p.screen.shell.Ask(kit.Prompt{Label: label, Hint: "a Go expression, such as len(m.items) > 2", Done: func(text string) error {
 		text = strings.TrimSpace(text)
 		if text == "" {
-			return nil, nil
+			return nil
 		}
 		if err := debug.CheckExpression(text); err != nil {
-			return nil, err
+			return err
 		}
-		cmd := p.screen.debugger.catchUp()
+		p.screen.debugger.catchUp()
 		add(text)
 		p.screen.tab, p.list.Filter = p, ""
 		p.list.Select(0)
 		if p.screen.alone {
 			p.screen.focusTab(p)
 		}
-		return tea.Batch(cmd, p.reload()), nil
+		p.reload()
+		return nil
 	}})
 }
 
-func (p *variablesPane) dropWatch() tea.Cmd {
+func (p *variablesPane) dropWatch() {
 	v := p.selected()
 	p.screen.saved.Watches = slices.DeleteFunc(p.screen.saved.Watches, func(w string) bool { return w == v.Name })
 	p.screen.saved.changed()
 	if p.printed == v.Name {
 		p.printed = ""
 	}
-	return p.reload()
+	p.reload()
 }
 
 func (p *variablesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {

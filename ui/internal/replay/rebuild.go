@@ -10,8 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
@@ -33,43 +31,42 @@ type rebuild struct {
 
 func (r *rebuild) actions() kit.Actions {
 	return kit.Actions{
-		keymap.EditSource:  {Cmd: r.edit, Why: kit.When(r.screen.source.path == "" && r.compileError.File == "", "no file is showing")},
-		keymap.ReplayAgain: {Cmd: r.start, Why: kit.When(r.interrupt != nil, "a rebuild is under way")},
+		keymap.EditSource:  {Do: r.edit, Why: kit.When(r.screen.source.path == "" && r.compileError.File == "", "no file is showing")},
+		keymap.ReplayAgain: {Do: r.start, Why: kit.When(r.interrupt != nil, "a rebuild is under way")},
 	}
 }
 
-func (r *rebuild) edit() tea.Cmd {
+func (r *rebuild) edit() {
 	at := r.compileError
 	if at.File == "" {
 		at = callers.Site{File: r.screen.source.path, Line: r.screen.source.line()}
 	}
-	return kit.EditFile(r.screen, at.File, at.Line, func(err error) tea.Cmd { return r.checkEdit(at.File, err) })
+	r.screen.shell.EditFile(r.screen, at.File, at.Line, func(err error) { r.checkEdit(at.File, err) })
 }
 
 // checkEdit notes whether the editor has changed the file. The pane goes on showing the code that runs.
-func (r *rebuild) checkEdit(path string, err error) tea.Cmd {
+func (r *rebuild) checkEdit(path string, err error) {
 	if err != nil {
 		r.screen.shell.Warn("Cannot edit: %v", err)
-		return nil
+		return
 	}
 	shown := r.screen.source.files[path]
-	return kit.Async(r.screen, func() func() tea.Cmd {
+	r.screen.shell.Async(r.screen, func() func() {
 		changed := shown == nil || !slices.Equal(readFile(path).lines, shown.lines)
-		return func() tea.Cmd {
+		return func() {
 			if changed {
 				r.edited = true
 				r.screen.shell.Say("%s has changed; %s rebuilds and replays", filepath.Base(path), r.screen.shell.Keys.Key(keymap.ReplayAgain))
 			}
-			return nil
 		}
 	})
 }
 
-func (r *rebuild) start() tea.Cmd {
+func (r *rebuild) start() {
 	s := r.screen
 	ctx, cancel := context.WithCancel(s.ctx)
 	r.interrupt = cancel
-	return kit.Async(s, func() func() tea.Cmd {
+	s.shell.Async(s, func() func() {
 		defer cancel()
 		var again session.Replay
 		test, err := s.session.TestOf(ctx, s.original, true, nil)
@@ -77,7 +74,7 @@ func (r *rebuild) start() tea.Cmd {
 			again, err = s.session.Replay(ctx, test, s.original)
 		}
 		interrupted := err != nil && ctx.Err() != nil
-		return func() tea.Cmd {
+		return func() {
 			r.interrupt = nil
 			switch {
 			case interrupted:
@@ -88,27 +85,28 @@ func (r *rebuild) start() tea.Cmd {
 				s.shell.Show("The rebuild failed", fmt.Sprintf("%s\n\nThe screen stays on the last good build. Close this box, and then %s tries again.",
 					strings.TrimSpace(err.Error()), s.shell.Keys.Key(keymap.ReplayAgain)))
 			default:
-				return tea.Batch(r.finish(test, &again.Outcome), kit.Send(kit.Rebuilt{}))
+				r.finish(test, &again.Outcome)
+				s.shell.Send(kit.Rebuilt{})
 			}
-			return nil
 		}
 	})
 }
 
-func (r *rebuild) finish(test *session.Test, out *job.Outcome) tea.Cmd {
+func (r *rebuild) finish(test *session.Test, out *job.Outcome) {
 	s := r.screen
 	*r = rebuild{screen: s, verdict: verdict(s.original, out)}
 	before := s.step
 	s.adopt(test, out)
 	switch {
 	case out.Story.Violation != nil:
-		return s.begin(debug.Move{Verb: debug.ToViolation})
+		s.begin(debug.Move{Verb: debug.ToViolation})
+		return
 	case out.Diverged != nil:
 		s.reveal(out.Diverged.Step)
 	default:
 		s.reveal(before)
 	}
-	return s.begin(debug.Move{Verb: debug.ToStep, Step: s.step})
+	s.begin(debug.Move{Verb: debug.ToStep, Step: s.step})
 }
 
 var compilerSite = regexp.MustCompile(`(?m)^\s*(\S.*?\.go):(\d+):`)

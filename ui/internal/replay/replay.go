@@ -5,7 +5,7 @@
 // table of actions. To add one, write such a file and list it in addPanes.
 //
 // The trace, the machines and the source need only the story, so they never
-// wait for the debugger. All I/O is done by commands: through the session,
+// wait for the debugger. All I/O is done in the background: through the session,
 // through package debug, and by reading source files.
 package replay
 
@@ -13,8 +13,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-
-	tea "charm.land/bubbletea/v2"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
@@ -92,15 +90,16 @@ func (s *Screen) adopt(test *session.Test, out *job.Outcome) {
 	s.selectViolation()
 }
 
-// Init returns the command that reads the source and starts the debugger.
-func (s *Screen) Init() tea.Cmd { return s.begin(debug.Move{Verb: debug.ToViolation}) }
+// Init reads the source and starts the debugger.
+func (s *Screen) Init() { s.begin(debug.Move{Verb: debug.ToViolation}) }
 
-func (s *Screen) begin(first debug.Move) tea.Cmd {
-	cmds := []tea.Cmd{s.source.read(s.source.path), s.debugger.start(first), s.source.listFiles()}
+func (s *Screen) begin(first debug.Move) {
+	s.source.read(s.source.path)
+	s.source.listFiles()
+	s.debugger.start(first)
 	for _, b := range s.saved.Breakpoints {
-		cmds = append(cmds, s.source.read(b.File))
+		s.source.read(b.File)
 	}
-	return tea.Batch(cmds...)
 }
 
 // Close ends the debugger, and waits for that. It may be called from any goroutine, and twice.
@@ -112,11 +111,8 @@ func (s *Screen) Close() {
 // Breakpoints returns the breakpoints and watches, for a later Screen's Config.
 func (s *Screen) Breakpoints() json.RawMessage { return s.saved.encoded }
 
-// Update implements kit.Screen.
-func (s *Screen) Update(apply func() tea.Cmd) tea.Cmd { return s.withSource(apply()) }
-
-// withSource adds to cmd the reading of the file that the source pane has turned to, if that is new.
-func (s *Screen) withSource(cmd tea.Cmd) tea.Cmd { return tea.Batch(cmd, s.source.read(s.source.path)) }
+// Settle implements kit.Screen. It reads the file that the source pane has turned to, if that is new.
+func (s *Screen) Settle() { s.source.read(s.source.path) }
 
 // selectStep turns all panes to step n.
 func (s *Screen) selectStep(n int) {

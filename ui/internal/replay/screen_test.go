@@ -191,6 +191,17 @@ func TestEveryKeyAtEverySize(t *testing.T) {
 	}
 }
 
+func TestEveryActionHasARow(t *testing.T) {
+	r := newRig(shop())
+	r.stop(debug.Variable{Name: "s"})
+	actions := r.Actions()
+	for _, group := range r.shell.Keys.Help(keymap.Replay) {
+		for _, b := range group.Bindings {
+			assert.True(t, b.Scope == keymap.Everywhere || actions[b.Action].Do != nil, "no pane has a row for %s", b.Action)
+		}
+	}
+}
+
 func TestLayoutTilesTheArea(t *testing.T) {
 	for w := range 220 {
 		for h := range 64 {

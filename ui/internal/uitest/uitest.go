@@ -34,7 +34,8 @@ func (s Stage) Press(keys string) {
 		if key >= ' ' {
 			msg.Text = string(key)
 		}
-		if cmd, _ := s.Shell.Handle(s.Screen, msg); s.Run != nil {
+		s.Shell.Handle(s.Screen, msg)
+		if cmd := s.Shell.Commands(); s.Run != nil {
 			s.Run(cmd)
 		}
 	}
