@@ -57,7 +57,8 @@ func goFiles(t *testing.T) (files []string) {
 func holdsInOrder(text string, parts []string) bool {
 	for _, part := range parts {
 		var found bool
-		if _, text, found = strings.Cut(text, squeezed(part)); !found {
+		_, text, found = strings.Cut(text, squeezed(part))
+		if !found {
 			return false
 		}
 	}
@@ -181,14 +182,14 @@ func patch(t *testing.T, path, diff string) {
 	write(t, path, strings.Replace(text, before, after, 1))
 }
 
-// The tutorial is followed literally. A block of text holds parts of the output before it.
+// The tutorial is followed literally. A block of text is the output before it; "…" stands for what it leaves out.
 func TestTutorial(t *testing.T) {
 	dir, output := t.TempDir(), ""
 	var workbench *ptytest.Terminal
 	for _, b := range blocks(t, "docs/tutorial.md") {
 		switch b.language {
 		case "text":
-			require.True(t, holdsInOrder(squeezed(output), strings.Split(b.text, "\n")), "want\n%s\nin\n%s", b.text, output)
+			require.True(t, holdsInOrder(squeezed(output), strings.Split(b.text, "…")), "want\n%s\nin\n%s", b.text, output)
 		case "diff":
 			patch(t, filepath.Join(dir, "tickets.go"), b.text)
 		case "sh":
@@ -216,4 +217,11 @@ func TestTutorial(t *testing.T) {
 		}
 	}
 	require.Contains(t, output, "states")
+}
+
+func TestArchitectureListsEveryPackage(t *testing.T) {
+	page := read(t, "docs/architecture.md")
+	for name := range dependencies(t) {
+		require.Contains(t, page, "`"+name+"`")
+	}
 }
