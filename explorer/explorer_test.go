@@ -203,7 +203,8 @@ func TestCancelKeepsTheResultsSoFar(t *testing.T) {
 	stop, cancel := context.WithCancel(t.Context())
 	runs := 0
 	report, err := explorer.Explore(stop, func(ctx) {
-		if runs++; runs == 100 {
+		runs++
+		if runs == 100 {
 			cancel()
 		}
 	}, explorer.AllowNondeterminism())

@@ -209,7 +209,8 @@ func TestQueuedEventsAreLostAndLaterOnesWait(t *testing.T) {
 		roots := 0
 		says := func(s string) do { return func(ctx) { see("new root got " + s) } }
 		failover.Supervise(c, func() machine.Machine {
-			if roots++; roots > 1 {
+			roots++
+			if roots > 1 {
 				return &doer{}
 			}
 			return &doer{
@@ -227,7 +228,8 @@ func TestCrashRunsNoDeferredCallBeforeTheVerdict(t *testing.T) {
 	passes(t, func(c ctx) {
 		touched, roots := false, 0
 		failover.Supervise(c, func() machine.Machine {
-			if roots++; roots > 1 {
+			roots++
+			if roots > 1 {
 				return &doer{first: func(c ctx) { c.Assert(!touched, "a dead handler went on") }}
 			}
 			return &doer{first: func(c ctx) {

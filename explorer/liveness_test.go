@@ -68,7 +68,8 @@ func TestSlowIsNotStuck(t *testing.T) {
 			spawn(c, func(c ctx) {
 				calm := 0
 				repeat(c, func(c ctx) bool {
-					if calm++; c.Fault("again") {
+					calm++
+					if c.Fault("again") {
 						calm = 0
 					}
 					if calm == 50 {

@@ -216,7 +216,8 @@ func TestTracesReplayInAFreshProcess(t *testing.T) {
 		runs := 0
 		// Cancelling spares the shrinking, which would make the traces more alike.
 		report, _ := explorer.Explore(stop, func(c ctx) {
-			if runs++; runs == 40 {
+			runs++
+			if runs == 40 {
 				cancel()
 			}
 			mixed(c)

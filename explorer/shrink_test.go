@@ -47,7 +47,8 @@ func TestShrinksAwayFaultsFailoversTimersAndChoices(t *testing.T) {
 			needed := 0
 			for range 10 {
 				failover.Point(c, "round")
-				if c.Fault("harmless"); c.Fault("needed") {
+				c.Fault("harmless")
+				if c.Fault("needed") {
 					needed++
 				}
 			}

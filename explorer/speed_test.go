@@ -128,7 +128,8 @@ func BenchmarkLongSearch(b *testing.B) {
 		var memory, goroutines [10]float64
 		runs := 0
 		passes(b, owing(func(c ctx) {
-			if runs++; runs%5003 == 0 && runs < iterations {
+			runs++
+			if runs%5003 == 0 && runs < iterations {
 				_, inUse := allocated()
 				memory[runs/tenth] = max(memory[runs/tenth], inUse)
 				goroutines[runs/tenth] = max(goroutines[runs/tenth], float64(runtime.NumGoroutine()))
@@ -167,7 +168,8 @@ func BenchmarkLongTrace(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		if v, err = explorer.Replay(body, loaded); err != nil || v == nil {
+		v, err = explorer.Replay(body, loaded)
+		if err != nil || v == nil {
 			b.Fatal(err, v)
 		}
 		runtime.ReadMemStats(&after)

@@ -118,7 +118,8 @@ func (*clerk) Define(d *machine.Def) {
 	d.State("Free", machine.On(func(k *clerk, c *machine.Context, _ request) {
 		c.Send(c.Self(), request{})
 		c.Send(c.Self(), served{})
-		if k.left -= 2; k.left > 0 {
+		k.left -= 2
+		if k.left > 0 {
 			c.Goto("Busy")
 			return
 		}

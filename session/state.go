@@ -64,12 +64,12 @@ func (c Choices) Asked() job.Settings {
 
 // Totals add up all explorations of a test, with one version of its code.
 type Totals struct {
-	Fingerprint string        `json:"fingerprint,omitempty"`
-	Result      job.Result    `json:"result"` // without finds; its warnings are those of the latest exploration
-	Position    job.Position  `json:"position"`
-	Elapsed     time.Duration `json:"elapsed"`
-	Growth      []Growth      `json:"growth,omitempty"`
-	Sightings   []Sighting    `json:"violations,omitempty"`
+	Fingerprint string            `json:"fingerprint,omitempty"`
+	Result      job.Result        `json:"result"` // without finds; its warnings are those of the latest exploration
+	Position    job.Position      `json:"position"`
+	Elapsed     time.Duration     `json:"elapsed"`
+	Growth      []Growth          `json:"growth,omitempty"`
+	Violations  []ListedViolation `json:"violations,omitempty"`
 	// Swept holds the rows at which the latest sweep killed a service, with its counts alone.
 	Swept []coverage.Row `json:"swept,omitempty"`
 	// Changed says that earlier counts were dropped because the code changed.
@@ -85,8 +85,8 @@ type Growth struct {
 	Reached   int `json:"reached"`
 }
 
-// A Sighting is a violation that the workbench lists, from this run of pswb or an earlier one.
-type Sighting struct {
+// A ListedViolation is a violation that the workbench lists, from this run of pswb or an earlier one.
+type ListedViolation struct {
 	Finding
 	// Stale says that it was found in code that has changed since.
 	Stale bool `json:"stale,omitempty"`
@@ -101,8 +101,8 @@ func (t Totals) For(test *Test) Totals {
 		return t
 	}
 	fresh := Totals{Fingerprint: test.Package.Fingerprint, Changed: t.Changed || t.Result.Iterations > 0, Adopted: t.Adopted}
-	for _, s := range t.Sightings {
-		fresh.Sightings = append(fresh.Sightings, Sighting{Finding: s.Finding, Stale: true})
+	for _, s := range t.Violations {
+		fresh.Violations = append(fresh.Violations, ListedViolation{Finding: s.Finding, Stale: true})
 	}
 	return fresh
 }
@@ -130,7 +130,7 @@ func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
 		t.Swept = slices.DeleteFunc(slices.Clone(snap.Result.Coverage), func(r coverage.Row) bool { return !r.CountedPoint() })
 	}
 	for _, v := range snap.Violations {
-		t.list(Sighting{Finding: findingOf(v, 1), Outcome: &v.Outcome}, func(before, now int) int { return before + now })
+		t.list(ListedViolation{Finding: findingOf(v, 1), Outcome: &v.Outcome}, func(before, now int) int { return before + now })
 	}
 	return t
 }
@@ -152,7 +152,7 @@ func (t Totals) Adopt(test *Test, r Record, written time.Time) Totals {
 		t.measure(test)
 	}
 	for _, f := range r.Findings {
-		t.list(Sighting{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
+		t.list(ListedViolation{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
 	}
 	return t
 }
@@ -169,10 +169,10 @@ func (t *Totals) measure(test *Test) {
 
 // list adds a violation to the list. Of two with the same key, it prefers the one
 // that was found in the present code, and then the shorter.
-func (t *Totals) list(s Sighting, count func(before, now int) int) {
+func (t *Totals) list(s ListedViolation, count func(before, now int) int) {
 	s.Story = "" // The Replay screen tells it from the trace.
-	t.Sightings = slices.Clone(t.Sightings)
-	kept, known := job.Upsert(&t.Sightings, s, func(s *Sighting) string { return s.Key })
+	t.Violations = slices.Clone(t.Violations)
+	kept, known := job.Upsert(&t.Violations, s, func(s *ListedViolation) string { return s.Key })
 	switch old := *kept; {
 	case !known || old.Stale:
 		*kept = s

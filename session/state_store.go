@@ -17,8 +17,8 @@ import (
 	"github.com/pswb/pswb/internal/textfile"
 )
 
-// A DeskState is what the workbench remembers apart from its tests.
-type DeskState struct {
+// A GeneralState is what the workbench remembers apart from its tests.
+type GeneralState struct {
 	// Package and Test name the selected test.
 	Package string `json:"package,omitempty"`
 	Test    string `json:"test,omitempty"`
@@ -66,9 +66,9 @@ func (st *StateStore) path(kind, of string) string {
 
 func (t *Test) fullName() string { return t.Package.ImportPath + " " + t.Name }
 
-// Desk loads the desk.
-func (st *StateStore) Desk() (DeskState, error) {
-	return loadState(st, "desk", "", func(d DeskState) error {
+// General loads the desk.
+func (st *StateStore) General() (GeneralState, error) {
+	return loadState(st, "desk", "", func(d GeneralState) error {
 		if d.Workers < 0 || d.Workers > MaxWorkers {
 			return fmt.Errorf("it asks for %d workers", d.Workers)
 		}
@@ -79,8 +79,8 @@ func (st *StateStore) Desk() (DeskState, error) {
 // MaxWorkers is the most workers that can be asked for in the workbench.
 const MaxWorkers = 4096
 
-// PutDesk notes the desk for the next Flush.
-func (st *StateStore) PutDesk(d DeskState) { putState(st, "desk", "", d) }
+// PutGeneral notes the desk for the next Flush.
+func (st *StateStore) PutGeneral(d GeneralState) { putState(st, "desk", "", d) }
 
 // Breakpoints loads a package's breakpoints, in the debugger's own form.
 func (st *StateStore) Breakpoints(p *Package) (json.RawMessage, error) {
@@ -121,9 +121,9 @@ func (st *StateStore) PutTest(t *Test, state TestState) {
 }
 
 func (t Totals) withTraces(change func(path string) string) Totals {
-	t.Sightings = slices.Clone(t.Sightings)
-	for i := range t.Sightings {
-		t.Sightings[i].Trace = change(t.Sightings[i].Trace)
+	t.Violations = slices.Clone(t.Violations)
+	for i := range t.Violations {
+		t.Violations[i].Trace = change(t.Violations[i].Trace)
 	}
 	return t
 }

@@ -51,7 +51,7 @@ func TestStateOpensHoweverItWasSaved(t *testing.T) {
 		want := TestState{
 			Choices{Settings: job.Settings{Seed: new(uint64(7)), Strategies: []string{"pct:3"}}, Where: "any", Armed: []string{"enter:M.S"}},
 			Totals{Fingerprint: "one", Result: job.Result{Iterations: 40, Steps: 90}, Position: job.Position{Batches: 1, Iterations: 64}, Elapsed: 5,
-				Sightings: []Sighting{{Finding: Finding{Key: "k", Kind: "panic", Message: "é", Count: 2, Steps: 3, Trace: filepath.Join(st.session.Out, "traces", "TestA", "1.trace")}}}},
+				Violations: []ListedViolation{{Finding: Finding{Key: "k", Kind: "panic", Message: "é", Count: 2, Steps: 3, Trace: filepath.Join(st.session.Out, "traces", "TestA", "1.trace")}}}},
 		}
 		for range 2 {
 			got, err := st.Test(stateTest("one"))
@@ -66,7 +66,7 @@ func TestStateOpensHoweverItWasSaved(t *testing.T) {
 func TestStateOfChangedCodeIsResetOrMarked(t *testing.T) {
 	st, _ := stateWith(t, stateV1)
 	got, err := st.Test(stateTest("two"))
-	if totals := got.Totals; err != nil || totals.Result.Iterations != 0 || !totals.Changed || !totals.Sightings[0].Stale || len(got.Choices.Armed) != 1 {
+	if totals := got.Totals; err != nil || totals.Result.Iterations != 0 || !totals.Changed || !totals.Violations[0].Stale || len(got.Choices.Armed) != 1 {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -111,12 +111,12 @@ func TestStateThatCannotBeSavedIsTriedAgain(t *testing.T) {
 	blocked := filepath.Join(t.TempDir(), "out")
 	os.WriteFile(blocked, nil, 0o666)
 	st := (&Session{Out: blocked}).OpenState()
-	st.PutDesk(DeskState{Workers: 3})
+	st.PutGeneral(GeneralState{Workers: 3})
 	if err := st.Flush(); err == nil || !strings.Contains(err.Error(), "not saved") {
 		t.Errorf("got %v", err)
 	}
 	os.Remove(blocked)
-	if desk, err := st.Desk(); err != nil || desk.Workers != 3 {
+	if desk, err := st.General(); err != nil || desk.Workers != 3 {
 		t.Errorf("got %+v, %v", desk, err)
 	}
 }
@@ -128,8 +128,8 @@ func TestTwoStoresAtOnceLeaveStateReadable(t *testing.T) {
 		both.Go(func() {
 			st := s.OpenState()
 			for range 20 {
-				st.PutDesk(DeskState{Test: strings.Repeat("x", 100_000*n), Workers: n + 1})
-				if desk, err := st.Desk(); err != nil || len(desk.Test) != 100_000*(desk.Workers-1) {
+				st.PutGeneral(GeneralState{Test: strings.Repeat("x", 100_000*n), Workers: n + 1})
+				if desk, err := st.General(); err != nil || len(desk.Test) != 100_000*(desk.Workers-1) {
 					t.Errorf("read %d bytes for %d workers: %v", len(desk.Test), desk.Workers, err)
 				}
 			}
@@ -154,7 +154,7 @@ func TestTotalsAddUpExplorations(t *testing.T) {
 	if want := []Growth{{10, 0}, {15, 1}}; !reflect.DeepEqual(late.Growth, want) {
 		t.Errorf("got %v, want %v", late.Growth, want)
 	}
-	if got := late.Sightings; len(got) != 1 || got[0].Count != 4 || got[0].Steps != 4 || first.Sightings[0].Count != 2 {
+	if got := late.Violations; len(got) != 1 || got[0].Count != 4 || got[0].Steps != 4 || first.Violations[0].Count != 2 {
 		t.Errorf("got %+v, want the shorter one, seen 4 times", got)
 	}
 }
@@ -163,13 +163,13 @@ func TestMergedResultsAreAdoptedOnce(t *testing.T) {
 	test, written := stateTest("one"), time.Unix(1, 0)
 	record := Record{Fingerprint: "one", Result: job.Result{Iterations: 50}, Findings: []Finding{{Key: "k", Count: 1}}}
 	adopted := Totals{}.For(test).Adopt(test, record, written)
-	if adopted.Result.Iterations != 50 || len(adopted.Sightings) != 1 || adopted.Sightings[0].Stale {
+	if adopted.Result.Iterations != 50 || len(adopted.Violations) != 1 || adopted.Violations[0].Stale {
 		t.Errorf("got %+v", adopted)
 	}
 	if again := adopted.Cleared().Adopt(test, record, written); again.Result.Iterations != 0 {
 		t.Errorf("what was cleared came back: %+v", again)
 	}
-	if other := (Totals{}).Adopt(stateTest("two"), record, written); other.Result.Iterations != 0 || !other.Changed || !other.Sightings[0].Stale {
+	if other := (Totals{}).Adopt(stateTest("two"), record, written); other.Result.Iterations != 0 || !other.Changed || !other.Violations[0].Stale {
 		t.Errorf("results of other code gave %+v", other)
 	}
 }

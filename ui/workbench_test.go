@@ -63,7 +63,8 @@ func pause(term *ptytest.Terminal) string {
 
 func quit(t *testing.T, term *ptytest.Terminal) {
 	t.Helper()
-	if hint(term, "quit"); term.WaitExit() != 0 {
+	hint(term, "quit")
+	if term.WaitExit() != 0 {
 		t.Fatalf("quitting failed:\n%s", term.Screen())
 	}
 }
@@ -307,14 +308,16 @@ func TestNothingIsLeftBehind(t *testing.T) {
 				if len(children) == 0 {
 					t.Fatal("there is no child to leave behind")
 				}
-				if term.Press(c.key); c.signal != nil {
+				term.Press(c.key)
+				if c.signal != nil {
 					term.Process().Signal(c.signal)
 				}
 				if code := term.WaitExit(); code != c.code || c.signal != os.Kill && !term.Restored() {
 					t.Errorf("exit status %d, want %d; terminal restored: %v", code, c.code, term.Restored())
 				}
 				term.WaitEnded(children)
-				if term = open(t, dir, bank, "-run", test); c.signal != os.Kill {
+				term = open(t, dir, bank, "-run", test)
+				if c.signal != os.Kill {
 					term.Wait("◆ step:20", " iterations")
 				} else if screen := term.Wait("◆ step:20"); strings.Contains(screen, "damaged") {
 					t.Errorf("the state is unreadable:\n%s", screen)

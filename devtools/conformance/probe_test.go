@@ -59,11 +59,11 @@ func (*probe) Define(d *machine.Def) {
 	d.Always(says("Always"), machine.Goto[reset]("Other"), machine.Push[alarm]("Side"),
 		machine.On(func(_ *probe, c ctx, f do) { f(c) }),
 		machine.On(func(p *probe, c ctx, _ failover.Terminate) {
-			p.lastWords("terminates")
+			p.noteEnd("terminates")
 			p.last.run(c)
 		}),
 		machine.OnHalt(func(p *probe, c ctx) {
-			p.lastWords("halts")
+			p.noteEnd("halts")
 			p.onHalt.run(c)
 		}))
 }
@@ -80,7 +80,7 @@ func (p *probe) move(how string, state machine.State) {
 	}
 }
 
-func (p *probe) lastWords(what string) {
+func (p *probe) noteEnd(what string) {
 	if p.name != "" {
 		p.j.add("%s %s", p.name, what)
 	}

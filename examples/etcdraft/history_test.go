@@ -51,7 +51,8 @@ func (m *Linearizable) called(_ *monitor.Context, call Call) {
 func (m *Linearizable) returned(c *monitor.Context, r Return) {
 	m.clock++
 	op := &m.history[slices.IndexFunc(m.history, func(op operation) bool { return op.Call.ID == r.ID })]
-	if op.Read, op.End = r.Value, m.clock; !op.Call.isPut() {
+	op.Read, op.End = r.Value, m.clock
+	if !op.Call.isPut() {
 		m.check(c, op.Call.Key)
 	}
 }

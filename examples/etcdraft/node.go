@@ -111,7 +111,8 @@ func (n *Node) heartbeat(c *machine.Context, _ heartbeatDue) {
 // noteRole follows raft's changes of term and role.
 func (n *Node) noteRole(c *machine.Context) {
 	led := n.leads
-	switch n.term, n.leads = n.raft.Status(); {
+	n.term, n.leads = n.raft.Status()
+	switch {
 	case n.leads && !led:
 		n.lead(c)
 	case led && !n.leads:

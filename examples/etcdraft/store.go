@@ -73,7 +73,8 @@ func decodePut(data string) (Put, error) {
 	}
 	for i, word := range words {
 		var err error
-		if words[i], err = url.QueryUnescape(word); err != nil {
+		words[i], err = url.QueryUnescape(word)
+		if err != nil {
 			return Put{}, err
 		}
 	}

@@ -38,7 +38,8 @@ func (w world) sample(t *testing.T, name string) [][]int {
 		s.Start(strategy.Iteration{Rand: random, Branches: w.steps})
 		for range w.steps {
 			next := s.Next(step)
-			if run = append(run, next); next != strategy.Wait {
+			run = append(run, next)
+			if next != strategy.Wait {
 				step.Last = next
 				state += 1 << (8 * next)
 			}

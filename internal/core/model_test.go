@@ -89,7 +89,8 @@ func randomProgram(r *rand.Rand) *program {
 	}
 	for i := range p.states {
 		s := &p.states[i]
-		if s.rules = newRules(5); r.IntN(2) == 0 {
+		s.rules = newRules(5)
+		if r.IntN(2) == 0 {
 			s.entry = newScript(2)
 		}
 		if r.IntN(2) == 0 {
@@ -112,7 +113,8 @@ type journal struct {
 type finished struct{}
 
 func (j *journal) add(format string, args ...any) {
-	if j.lines = append(j.lines, fmt.Sprintf(format, args...)); len(j.lines) > 300 {
+	j.lines = append(j.lines, fmt.Sprintf(format, args...))
+	if len(j.lines) > 300 {
 		panic(finished{})
 	}
 }

@@ -47,7 +47,8 @@ func closeBugs() {
 func buildBugs() (err error) {
 	closeBugs()
 	bugs.found = map[string]session.Violation{}
-	if bugs.file, err = filepath.Abs("testdata/bugs/bugs_test.go"); err != nil {
+	bugs.file, err = filepath.Abs("testdata/bugs/bugs_test.go")
+	if err != nil {
 		return err
 	}
 	text, err := os.ReadFile(bugs.file)
@@ -55,10 +56,12 @@ func buildBugs() (err error) {
 		return err
 	}
 	bugs.lines = strings.Split(string(text), "\n")
-	if bugs.out, err = os.MkdirTemp("", "pswb-bugs-"); err != nil {
+	bugs.out, err = os.MkdirTemp("", "pswb-bugs-")
+	if err != nil {
 		return err
 	}
-	if bugs.session, err = session.Open(session.Config{Dir: filepath.Dir(bugs.file), Patterns: []string{"."}, Out: bugs.out, Workers: 1}); err != nil {
+	bugs.session, err = session.Open(session.Config{Dir: filepath.Dir(bugs.file), Patterns: []string{"."}, Out: bugs.out, Workers: 1})
+	if err != nil {
 		return err
 	}
 	bugs.tests, err = bugs.session.Build(context.Background(), nil)

@@ -87,7 +87,8 @@ func (co *Coordinator) read(c *machine.Context) {
 }
 
 func (co *Coordinator) recover(c *machine.Context, l logged) {
-	switch co.etag = l.ETag; l.Status {
+	co.etag = l.ETag
+	switch l.Status {
 	case "":
 		co.write(c, Begun)
 	case Begun:
@@ -111,7 +112,8 @@ func (co *Coordinator) write(c *machine.Context, s Status) {
 }
 
 func (co *Coordinator) written(c *machine.Context, l logged) {
-	if co.etag = l.ETag; l.Status == Begun {
+	co.etag = l.ETag
+	if l.Status == Begun {
 		c.Goto("Voting")
 		return
 	}
@@ -131,7 +133,10 @@ func (co *Coordinator) prepare(c *machine.Context) {
 func (co *Coordinator) count(c *machine.Context, v Vote) {
 	if !v.Yes {
 		co.decide(c, Aborted)
-	} else if co.yes++; co.yes == len(co.Participants) {
+		return
+	}
+	co.yes++
+	if co.yes == len(co.Participants) {
 		co.decide(c, Committed)
 	}
 }

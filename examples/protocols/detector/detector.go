@@ -111,7 +111,8 @@ func (d *Detector) answered(c *machine.Context, p Pong) {
 		return
 	}
 	c.Announce(Alive{Node: p.Node})
-	if d.silent = slices.Delete(d.silent, i, i+1); len(d.silent) == 0 {
+	d.silent = slices.Delete(d.silent, i, i+1)
+	if len(d.silent) == 0 {
 		d.timeout.Stop()
 		c.Goto("Resting")
 	}

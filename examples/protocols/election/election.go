@@ -118,7 +118,8 @@ func (s *Server) count(c *machine.Context, v Vote) {
 	if v.Term != s.term || s.Fixed && slices.Contains(s.votes, v.Voter) {
 		return
 	}
-	if s.votes = append(s.votes, v.Voter); len(s.votes) > len(s.servers)/2 {
+	s.votes = append(s.votes, v.Voter)
+	if len(s.votes) > len(s.servers)/2 {
 		c.Goto("Leader")
 	}
 }

@@ -75,7 +75,8 @@ func (l *Client) poll(c *machine.Context, _ poll) {
 func (l *Client) check(c *machine.Context, s Status) {
 	final := s.Depth >= Finality || l.Bug == ConfirmsEarly && s.Depth == Finality-1
 	lost := s.Depth == 0 && (!s.Waiting || l.Bug == Resubmits && l.depth > 0)
-	switch l.depth = s.Depth; {
+	l.depth = s.Depth
+	switch {
 	case final:
 		c.Announce(Confirmed{Payment: l.Payment})
 		c.Halt()

@@ -68,7 +68,8 @@ func (m *MockChain) mine(c *machine.Context, _ mine) {
 	} else {
 		m.addBlock(c)
 	}
-	if m.mining = len(m.waiting)+len(slices.Concat(m.recent...)) > 0; m.mining {
+	m.mining = len(m.waiting)+len(slices.Concat(m.recent...)) > 0
+	if m.mining {
 		c.After(2*time.Second, mine{})
 	}
 }

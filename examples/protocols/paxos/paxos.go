@@ -103,7 +103,8 @@ func (p *Proposer) promised(c *machine.Context, r Promise) {
 	if r.Accepted.Ballot > p.adopted.Ballot || !p.Fixed && r.Accepted.Ballot > 0 {
 		p.adopted = r.Accepted
 	}
-	if p.replies++; p.replies > len(p.Acceptors)/2 {
+	p.replies++
+	if p.replies > len(p.Acceptors)/2 {
 		c.Goto("Proposing")
 	}
 }
@@ -116,7 +117,8 @@ func (p *Proposer) accepted(c *machine.Context, r Accepted) {
 	if r.Proposal.Ballot != p.Ballots[0] {
 		return
 	}
-	if p.replies++; p.replies > len(p.Acceptors)/2 {
+	p.replies++
+	if p.replies > len(p.Acceptors)/2 {
 		c.Halt()
 	}
 }
@@ -125,7 +127,8 @@ func (p *Proposer) refused(c *machine.Context, r Refusal) {
 	if r.Ballot != p.Ballots[0] {
 		return
 	}
-	if p.Ballots = p.Ballots[1:]; len(p.Ballots) > 0 {
+	p.Ballots = p.Ballots[1:]
+	if len(p.Ballots) > 0 {
 		c.Goto("Preparing")
 	} else {
 		c.Halt()

@@ -31,7 +31,8 @@ func (*Agreement) Define(d *monitor.Def) { d.State("Watching", monitor.On((*Agre
 
 func (m *Agreement) accepted(c *monitor.Context, a Accepted) {
 	p := a.Proposal
-	if m.votes[p]++; m.votes[p] == m.Majority {
+	m.votes[p]++
+	if m.votes[p] == m.Majority {
 		c.Assert(m.chosen.Ballot == 0 || m.chosen.Value == p.Value,
 			"two values are chosen: %s in ballot %d, and %s in ballot %d", m.chosen.Value, m.chosen.Ballot, p.Value, p.Ballot)
 		m.chosen = p

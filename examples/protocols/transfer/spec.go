@@ -39,7 +39,8 @@ func (m *ExactlyOnce) apply(c *monitor.Context, a Applied) {
 
 func (m *ExactlyOnce) paid(c *monitor.Context, p Paid) {
 	c.Assert(slices.Contains(m.applied, p.Ref), "transfer %d has a receipt, but was never applied", p.Ref)
-	if m.Transfers--; m.Transfers == 0 {
+	m.Transfers--
+	if m.Transfers == 0 {
 		c.Goto("Paid")
 	}
 }

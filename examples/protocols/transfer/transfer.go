@@ -83,7 +83,8 @@ func (l *Client) received(c *machine.Context, r Receipt) {
 	}
 	l.timeout.Stop()
 	c.Announce(Paid(r))
-	if l.ref++; l.ref < len(l.Amounts) {
+	l.ref++
+	if l.ref < len(l.Amounts) {
 		c.Goto("Asking")
 	} else {
 		c.Halt()

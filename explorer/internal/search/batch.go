@@ -180,15 +180,11 @@ func (b *batch) found(x *sim.Execution) {
 	if wanted {
 		key += wantedSuffix
 	}
-	if i := slices.IndexFunc(b.result.Finds, func(known job.Find) bool { return known.Key == key }); i >= 0 {
-		b.result.Finds[i].Count++
-		b.result.Finds[i].Fatal = b.result.Finds[i].Fatal || x.Fatal
-		return
-	}
-	b.result.Finds = append(b.result.Finds, job.Find{
-		Violation: violation.Violation{Key: key, Kind: f.Kind, Message: f.Message, Site: f.Site}, Wanted: wanted, Fatal: x.Fatal,
+	find := b.result.AddFind(job.Find{
+		Violation: violation.Violation{Key: key, Kind: f.Kind, Message: f.Message, Site: f.Site}, Wanted: wanted,
 		Iteration: b.First + b.result.Iterations - 1, Count: 1, Strategy: b.current.Name, Schedule: cloned(x.Schedule),
 	})
+	find.Fatal = find.Fatal || x.Fatal
 }
 
 func cloned(s trace.Schedule) trace.Schedule {

@@ -63,7 +63,8 @@ func (f *fake) answer(r wire.Request) (alive bool) {
 		f.replies <- wire.Reply{Outcome: &job.Outcome{Trace: &trace.Trace{Iteration: r.Explain.Find.Iteration}, Story: &story.Story{}}}
 		return true
 	}
-	if f.batches--; f.batches == 0 {
+	f.batches--
+	if f.batches == 0 {
 		f.exit.Lost = true
 		return false
 	}

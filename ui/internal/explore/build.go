@@ -108,7 +108,7 @@ func (s *Screen) built(msg built) {
 	s.tests, s.selected, s.coverage.all.stale = msg.tests, nil, true
 	var registered []string
 	for _, t := range s.tests {
-		if s.selected == nil || t.Package.ImportPath == s.Desk.Package && t.Name == s.Desk.Test {
+		if s.selected == nil || t.Package.ImportPath == s.General.Package && t.Name == s.General.Test {
 			s.selected = t
 		}
 		registered = append(registered, t.Strategies...)

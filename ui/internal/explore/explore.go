@@ -20,7 +20,7 @@ import (
 type Config struct {
 	Session *session.Session
 	Store   *session.StateStore
-	Desk    session.DeskState
+	General session.GeneralState
 	// Flags are put in place of each test's saved settings. A limit on iterations or time applies to each run.
 	Flags job.Settings
 	// Notices are problems met so far, which the screen shows with its own.
@@ -70,7 +70,7 @@ func (t *test) is(other *session.Test) bool {
 func (t *test) settings() job.Settings { return t.Choices.Asked().Over(t.Settings).WithDefaults() }
 
 func (t *test) violated() bool {
-	return slices.ContainsFunc(t.Totals.Sightings, func(s session.Sighting) bool { return !s.Stale })
+	return slices.ContainsFunc(t.Totals.Violations, func(s session.ListedViolation) bool { return !s.Stale })
 }
 
 // A Screen is the Explore screen.
@@ -174,8 +174,8 @@ func (s *Screen) Flush() {
 
 func (s *Screen) putDesk() {
 	if t := s.selected; t != nil {
-		s.Desk.Package, s.Desk.Test = t.Package.ImportPath, t.Name
-		s.Store.PutDesk(s.Desk)
+		s.General.Package, s.General.Test = t.Package.ImportPath, t.Name
+		s.Store.PutGeneral(s.General)
 	}
 }
 

@@ -52,7 +52,7 @@ func poolRows() []coverage.Row {
 // Nothing runs the commands that it gives.
 func stage() (uitest.Stage, *Screen) {
 	shell, sess := &kit.Shell{Keys: keymap.Default()}, &session.Session{Config: session.Config{Dir: "/src", Workers: 8}}
-	s := New(shell, Config{Session: sess, Store: sess.OpenState(), Desk: session.DeskState{Package: "example.com/pools", Test: "TestResize"}})
+	s := New(shell, Config{Session: sess, Store: sess.OpenState(), General: session.GeneralState{Package: "example.com/pools", Test: "TestResize"}})
 	pkg := &session.Package{ImportPath: "example.com/pools", Dir: "/src"}
 	var tests []*test
 	for _, name := range []string{"TestCreate", "TestResize", "TestDelete/empty", "TestDelete/in_use"} {
@@ -68,7 +68,7 @@ func stage() (uitest.Stage, *Screen) {
 		Elapsed:  71 * time.Second,
 		Growth:   []session.Growth{{Iteration: 100, Reached: 3}, {Iteration: 2000, Reached: 7}, {Iteration: 300_000, Reached: 10}},
 		Swept:    slices.DeleteFunc(poolRows(), func(r coverage.Row) bool { return !r.CountedPoint() }),
-		Sightings: []session.Sighting{
+		Violations: []session.ListedViolation{
 			{Finding: session.Finding{Key: "a", Kind: "assertion", Message: "VM 7 belongs to no pool", Count: 3, Steps: 23}},
 			{Finding: session.Finding{Key: "b", Kind: "deadlock", Message: "Flow(4) waits\nfor Row", Count: 1, Steps: 9}, Stale: true},
 		},
@@ -103,7 +103,8 @@ func TestPanesTileTheScreen(t *testing.T) {
 				rects := layout(kit.Rect{Y: 1, W: width, H: height}, [paneCount]int{height % 40, 17, 4, 0, height % 9, 4}, focus)
 				for i, r := range rects {
 					overlaps := func(o kit.Rect) bool { return r.X < o.X+o.W && o.X < r.X+r.W && r.Y < o.Y+o.H && o.Y < r.Y+r.H }
-					if cells += r.W * r.H; r.H < 3 || r.W < 20 || r.X+r.W > width || r.Y+r.H > height+1 || slices.ContainsFunc(rects[:i], overlaps) {
+					cells += r.W * r.H
+					if r.H < 3 || r.W < 20 || r.X+r.W > width || r.Y+r.H > height+1 || slices.ContainsFunc(rects[:i], overlaps) {
 						t.Fatalf("at %d×%d, pane %d is out of place: %v", width, height, i+1, rects)
 					}
 				}

@@ -78,8 +78,8 @@ func (s *Screen) wanted(p *plan) job.Settings {
 func (s *Screen) limited() bool { return s.Flags.Iterations > 0 || s.Flags.Time > 0 }
 
 func (s *Screen) workers() int {
-	if s.Desk.Workers > 0 {
-		return s.Desk.Workers
+	if s.General.Workers > 0 {
+		return s.General.Workers
 	}
 	return s.Session.Config.Workers
 }

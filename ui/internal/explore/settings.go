@@ -45,7 +45,7 @@ func (f *settingsForm) rows(t *test) []item {
 	items := []item{
 		seed,
 		f.number(t, "step bound", &own.MaxSteps, now.MaxSteps, trace.MaxSteps, doubling),
-		f.number(t, "workers", &f.screen.Desk.Workers, f.screen.workers(), session.MaxWorkers, counting),
+		f.number(t, "workers", &f.screen.General.Workers, f.screen.workers(), session.MaxWorkers, counting),
 		keepGoing,
 	}
 	if len(own.Prefix) > 0 {

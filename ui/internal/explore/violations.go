@@ -16,7 +16,7 @@ type violationForm struct{ form }
 
 func (f *violationForm) rows(t *test) []item {
 	var items []item
-	for _, v := range t.Totals.Sightings {
+	for _, v := range t.Totals.Violations {
 		kind, text, tag := kit.Bad.Of(string(v.Kind)+"  "), kit.Plain, ""
 		switch {
 		case v.Stale:
@@ -33,7 +33,7 @@ func (f *violationForm) rows(t *test) []item {
 }
 
 // open asks for Replay. A violation from an earlier run of pswb is replayed first.
-func (f *violationForm) open(t *test, v session.Sighting) {
+func (f *violationForm) open(t *test, v session.ListedViolation) {
 	f.screen.plan = nil // the debugger's build needs the cores
 	if v.Outcome != nil {
 		f.screen.shell.Send(Open{t.Test, v.Outcome, v.Trace})

@@ -49,7 +49,8 @@ func TestWrapFitsAndLosesNothing(t *testing.T) {
 		text, width := rapid.StringMatching(`[ab日 \n]*`).Draw(t, "text"), rapid.IntRange(2, 12).Draw(t, "width")
 		var all string
 		for _, line := range Wrap(text, width, Plain) {
-			if all += line.String(); line.Width() > width {
+			all += line.String()
+			if line.Width() > width {
 				t.Fatalf("%q is too wide", line)
 			}
 		}
@@ -91,10 +92,12 @@ func TestTheCursorShowsWithoutColour(t *testing.T) {
 	}
 	theme.SetLight(false)
 	dark := theme.code(Selected)
-	if theme.SetLight(true); theme.code(Selected) == dark {
+	theme.SetLight(true)
+	if theme.code(Selected) == dark {
 		t.Error("light and dark terminals get the same shade")
 	}
-	if theme.SetBasic(true); theme.code(Selected|Bad) != "\x1b[7m" {
+	theme.SetBasic(true)
+	if theme.code(Selected|Bad) != "\x1b[7m" {
 		t.Errorf("got %q, want reverse video", theme.code(Selected|Bad))
 	}
 }
@@ -150,7 +153,8 @@ func TestAPromptCompletesAndStaysOpenOnAnError(t *testing.T) {
 	s, got := &Shell{Keys: keymap.Default()}, ""
 	choices := []string{"enter:A.Busy", "enter:A.Quiet", "send:A.Query"}
 	s.Ask(Prompt{Label: "point", Choices: choices, Done: func(text string) error {
-		if got = text; !slices.Contains(choices, text) {
+		got = text
+		if !slices.Contains(choices, text) {
 			return errors.New("no such point")
 		}
 		return nil
@@ -158,7 +162,8 @@ func TestAPromptCompletesAndStaysOpenOnAnError(t *testing.T) {
 	if screen := press(s, 'q', 'u', tea.KeyEnter); !strings.Contains(screen, "no such point") || strings.Contains(screen, "Busy") {
 		t.Errorf("want the error and two choices in\n%s", screen)
 	}
-	if press(s, tea.KeyTab, tea.KeyTab, tea.KeyEnter); got != "send:A.Query" || s.Busy() {
+	press(s, tea.KeyTab, tea.KeyTab, tea.KeyEnter)
+	if got != "send:A.Query" || s.Busy() {
 		t.Errorf("got %q, and the prompt is open: %v", got, s.Busy())
 	}
 }

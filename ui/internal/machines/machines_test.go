@@ -43,7 +43,8 @@ func TestTheViewFollowsTheStep(t *testing.T) {
 	check("Test(1) ▾ Pool(2) Growing ◀ crashed name = web size = 2 Flow(3)")
 	v.List.Filter = "SIZE"
 	v.Show(told, 1)
-	if check("▾ Pool(2) Steady ◀ idle size = 1"); v.Selected() != 2 {
+	check("▾ Pool(2) Steady ◀ idle size = 1")
+	if v.Selected() != 2 {
 		t.Errorf("the cursor is on actor %d", v.Selected())
 	}
 }

@@ -208,7 +208,8 @@ func TestLayoutTilesTheArea(t *testing.T) {
 			for _, diagram := range []bool{false, true} {
 				cells := 0
 				for _, r := range layout(kit.Rect{W: w, H: h}, diagram) {
-					if cells += r.W * r.H; r.W < 0 || r.H < 0 || r.X+r.W > w || r.Y+r.H > h {
+					cells += r.W * r.H
+					if r.W < 0 || r.H < 0 || r.X+r.W > w || r.Y+r.H > h {
 						t.Fatalf("%v lies outside %dx%d", r, w, h)
 					}
 				}

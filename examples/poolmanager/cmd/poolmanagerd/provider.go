@@ -35,11 +35,13 @@ func (p provider) Grow(_ *machine.Task, order poolmanager.Order) ([]string, erro
 	var op operation
 	err := p.db.Update(func(tx *bbolt.Tx) (err error) {
 		var known bool
-		if op, known, err = operations.get(tx, order.ID); err != nil || known {
+		op, known, err = operations.get(tx, order.ID)
+		if err != nil || known {
 			return err
 		}
 		op.Ready = time.Now().Add(p.delay)
-		if op.VMs, err = newNames(tx, order.VMs); err != nil {
+		op.VMs, err = newNames(tx, order.VMs)
+		if err != nil {
 			return err
 		}
 		if err := editDeployment(tx, order.Deployment, func(vms []string) []string { return append(vms, op.VMs...) }); err != nil {

@@ -31,7 +31,8 @@ func (s scheduler) Pick(_ *machine.Task, vms []string, n int) ([]string, error) 
 func (s scheduler) mark(vm string, health poolmanager.Health) (pool string, err error) {
 	err = s.db.Update(func(tx *bbolt.Tx) error {
 		r, found, err := vmRows.get(tx, vm)
-		switch pool = r.Row.Pool; {
+		pool = r.Row.Pool
+		switch {
 		case err != nil || r.Row.Health == poolmanager.Bad:
 			return err
 		case !found || r.Removed:
