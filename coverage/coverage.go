@@ -194,5 +194,11 @@ func (r *Row) Counted() bool {
 
 // CountedPoint reports whether the row counts towards a Summary's failover points.
 func (r *Row) CountedPoint() bool {
-	return r.Supervised && !r.Harness && (r.Kind == Send || r.Kind == Point || r.Kind != Fault && r.Counted())
+	switch {
+	case !r.Supervised || r.Harness:
+		return false
+	case r.Kind == State || r.Kind == Event:
+		return r.Counted()
+	}
+	return r.Kind == Send || r.Kind == Point
 }

@@ -33,9 +33,8 @@ func Iterations(n int) Option {
 // Seed sets the seed. The same seed and options give the same results again. The default is 1.
 func Seed(seed uint64) Option { return Option{apply: func(s *job.Settings) { s.Seed = &seed }} }
 
-// Strategy names the strategies, which take turns: random, prob:N, pct:D,
-// delay:D, lag:N, pos, ql, dfs, one added with strategy.Register, or the default,
-// portfolio, a mix that suits most tests.
+// Strategy names the strategies, which take turns: those of strategy.BuiltIn, one
+// added with strategy.Register, or the default, portfolio, a mix that suits most tests.
 func Strategy(names ...string) Option {
 	return Option{apply: func(s *job.Settings) {
 		s.Strategies = nil

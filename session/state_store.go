@@ -26,7 +26,7 @@ type GeneralState struct {
 }
 
 // A StateStore keeps the workbench's state in the out folder: a file for the
-// desk, one for each test and one for each package's breakpoints, so that two
+// general state (named desk), one for each test and one for each package's breakpoints, so that two
 // workbenches at once overwrite only what both have changed.
 //
 // The methods that load always give a usable value; an error is for the user
@@ -66,7 +66,7 @@ func (st *StateStore) path(kind, of string) string {
 
 func (t *Test) fullName() string { return t.Package.ImportPath + " " + t.Name }
 
-// General loads the desk.
+// General loads the general state.
 func (st *StateStore) General() (GeneralState, error) {
 	return loadState(st, "desk", "", func(d GeneralState) error {
 		if d.Workers < 0 || d.Workers > MaxWorkers {
@@ -79,7 +79,7 @@ func (st *StateStore) General() (GeneralState, error) {
 // MaxWorkers is the most workers that can be asked for in the workbench.
 const MaxWorkers = 4096
 
-// PutGeneral notes the desk for the next Flush.
+// PutGeneral notes the general state for the next Flush.
 func (st *StateStore) PutGeneral(d GeneralState) { putState(st, "desk", "", d) }
 
 // Breakpoints loads a package's breakpoints, in the debugger's own form.

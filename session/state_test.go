@@ -116,8 +116,8 @@ func TestStateThatCannotBeSavedIsTriedAgain(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	os.Remove(blocked)
-	if desk, err := st.General(); err != nil || desk.Workers != 3 {
-		t.Errorf("got %+v, %v", desk, err)
+	if general, err := st.General(); err != nil || general.Workers != 3 {
+		t.Errorf("got %+v, %v", general, err)
 	}
 }
 
@@ -129,8 +129,8 @@ func TestTwoStoresAtOnceLeaveStateReadable(t *testing.T) {
 			st := s.OpenState()
 			for range 20 {
 				st.PutGeneral(GeneralState{Test: strings.Repeat("x", 100_000*n), Workers: n + 1})
-				if desk, err := st.General(); err != nil || len(desk.Test) != 100_000*(desk.Workers-1) {
-					t.Errorf("read %d bytes for %d workers: %v", len(desk.Test), desk.Workers, err)
+				if general, err := st.General(); err != nil || len(general.Test) != 100_000*(general.Workers-1) {
+					t.Errorf("read %d bytes for %d workers: %v", len(general.Test), general.Workers, err)
 				}
 			}
 		})

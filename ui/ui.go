@@ -46,14 +46,14 @@ const framesPerSecond = 120
 func Run(ctx context.Context, c Config) error {
 	keys, problems := keymap.Load(keymap.Path())
 	store := c.Session.OpenState()
-	desk, err := store.General()
+	general, err := store.General()
 	if c.WorkersGiven {
-		desk.Workers = 0 // the flag's number is used, and is not saved for later runs
+		general.Workers = 0 // the flag's number is used, and is not saved for later runs
 	}
 	if d := c.Debug; d != nil {
-		desk.Package, desk.Test = d.Test.Package.ImportPath, d.Test.Name
+		general.Package, general.Test = d.Test.Package.ImportPath, d.Test.Name
 	}
-	m := newModel(&kit.Shell{Keys: keys}, explore.Config{Session: c.Session, Store: store, General: desk, Flags: c.Flags, Notices: append(problems, err)})
+	m := newModel(&kit.Shell{Keys: keys}, explore.Config{Session: c.Session, Store: store, General: general, Flags: c.Flags, Notices: append(problems, err)})
 	if d := c.Debug; d != nil {
 		m.open(m.load(explore.Open(*d)))
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/session"
@@ -45,7 +46,7 @@ func (f *flags) addSearch(cmd *cobra.Command) {
 	f.set.IntVar(&f.search.Iterations, "iterations", 0, "run `N` iterations of each test, over all workers (default: the test's own, or 1000)")
 	f.set.DurationVar(&f.search.Time, "time", 0, "explore each test for this long, such as 30s")
 	f.set.StringVar(&f.seed, "seed", "", "the `seed`: a number, or random (default: the test's own, or 1)")
-	f.set.StringArrayVar(&f.strategies, "strategy", nil, "`names` that take turns: random, prob:N, pct:D, delay:D, lag:N, pos, ql, dfs, portfolio (the default)")
+	f.set.StringArrayVar(&f.strategies, "strategy", nil, "`names` that take turns: "+strings.Join(strategy.BuiltIn(), ", ")+", portfolio (the default)")
 	f.set.IntVar(&f.search.MaxSteps, "max-steps", 0, "cut an iteration after `N` steps (default: the test's own, or 10000)")
 	f.set.StringArrayVar(&f.failover, "failover", nil, "`points` at which to kill services, such as enter:Pool.Resizing; or any, off, sweep")
 	f.set.StringVar((*string)(&f.search.FailoverKind), "failover-kind", "", "the `kind` of failover: terminate, crash or both")
@@ -53,7 +54,12 @@ func (f *flags) addSearch(cmd *cobra.Command) {
 	f.set.BoolVar(&f.keepGoing, "keep-going", false, "go on after a violation, and collect the distinct ones")
 	f.set.IntVar(&f.config.Workers, "workers", 0, "run `N` worker processes (default: one for each core)")
 	f.set.StringVar(&f.config.Exec, "exec", "", "start each worker through this `command`, such as 'srun -u -n1'")
-	complete(cmd, "strategy", "portfolio", "random", "prob:3", "pct:3", "delay:3", "lag:6", "pos", "ql", "dfs")
+	names := []string{job.DefaultStrategy}
+	for _, usage := range strategy.BuiltIn() {
+		name, _, _ := strings.Cut(usage, ":")
+		names = append(names, name)
+	}
+	complete(cmd, "strategy", names...)
 	complete(cmd, "failover", point.Any, point.Off, point.Sweep)
 	complete(cmd, "failover-kind", string(point.Terminate), string(point.Crash), string(point.Both))
 	complete(cmd, "seed", "random")

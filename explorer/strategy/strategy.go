@@ -1,6 +1,6 @@
 // Package strategy decides which machine runs next.
 //
-// The built-in strategies have a file each, and a line in makers. To add one of
+// The built-in strategies have a file each, and a line in builtIn. To add one of
 // your own, implement [Strategy]
 // and [Register] it in an init function of the test package; it can then be
 // named in options, in flags and in the workbench.
@@ -110,7 +110,7 @@ type Step struct {
 	State func() uint64
 }
 
-// A Task is a machine, or a function given to Go, that can take a step.
+// A Task is whatever can take a step: a machine, as well as a function given to Go.
 type Task struct {
 	// ID numbers the tasks of an iteration from 0, in order of creation.
 	ID int
@@ -122,35 +122,57 @@ type Task struct {
 
 // A maker makes a strategy from the number after the colon in its name, or from 0.
 type maker struct {
-	make  func(n int) Strategy
-	usage string
+	name   string
+	number string // the letter that stands for the number in help, or "" if it takes none
+	make   func(n int) Strategy
+}
+
+var builtIn = []maker{
+	{"random", "", func(int) Strategy { return &random{} }},
+	{"lag", "N", newLag},
+	{"prob", "N", newProb},
+	{"pct", "D", newPCT},
+	{"delay", "D", newDelay},
+	{"pos", "", func(int) Strategy { return &pos{} }},
+	{"ql", "", func(int) Strategy { return &ql{} }},
+	{"dfs", "", func(int) Strategy { return &dfs{} }},
+}
+
+func (m maker) usage() string { return strings.TrimSuffix(m.name+":"+m.number, ":") }
+
+// BuiltIn returns how the built-in strategies are written, such as "random" and "pct:D".
+func BuiltIn() []string {
+	var usages []string
+	for _, m := range builtIn {
+		usages = append(usages, m.usage())
+	}
+	return usages
 }
 
 var (
-	mu     sync.Mutex
-	makers = map[string]maker{
-		"random": {func(int) Strategy { return &random{} }, "random"},
-		"prob":   {newProb, "prob:N"},
-		"pct":    {newPCT, "pct:D"},
-		"delay":  {newDelay, "delay:D"},
-		"lag":    {newLag, "lag:N"},
-		"pos":    {func(int) Strategy { return &pos{} }, "pos"},
-		"ql":     {func(int) Strategy { return &ql{} }, "ql"},
-		"dfs":    {func(int) Strategy { return &dfs{} }, "dfs"},
-	}
-	registered = map[string]bool{}
+	mu         sync.Mutex
+	registered = map[string]maker{}
 	validName  = regexp.MustCompile(`^\pL[\pL\pN_-]*$`)
 )
+
+// lookUp is called with mu held.
+func lookUp(name string) (maker, bool) {
+	if i := slices.IndexFunc(builtIn, func(m maker) bool { return m.name == name }); i >= 0 {
+		return builtIn[i], true
+	}
+	m, known := registered[name]
+	return m, known
+}
 
 // Register adds a strategy. Its users write "name" or "name:N", and make is
 // given that N, or 0. Register panics if the name is taken or is not a word.
 func Register(name string, make func(n int) Strategy) {
 	mu.Lock()
 	defer mu.Unlock()
-	if _, taken := makers[name]; taken || name == portfolioName || !validName.MatchString(name) || make == nil {
+	if _, taken := lookUp(name); taken || name == portfolioName || !validName.MatchString(name) || make == nil {
 		panic(fmt.Sprintf("strategy.Register(%q): want a function, and a new name of letters, digits, - and _", name))
 	}
-	makers[name], registered[name] = maker{make, name}, true
+	registered[name] = maker{name, "N", make}
 }
 
 // Registered returns the names that Register has added, sorted.
@@ -168,16 +190,15 @@ const maxNumber = 100_000
 func New(name string) (Strategy, error) {
 	word, number, hasNumber := strings.Cut(name, ":")
 	mu.Lock()
-	m, known := makers[word]
-	takesNumber := registered[word] || strings.Contains(m.usage, ":")
+	m, known := lookUp(word)
 	mu.Unlock()
 	n, err := strconv.Atoi(number)
 	switch {
-	case !known || hasNumber && !takesNumber:
-		valid := append([]string{"random", "lag:N", "prob:N", "pct:D", "delay:D", "pos", "ql", "dfs", portfolioName}, Registered()...)
+	case !known || hasNumber && m.number == "":
+		valid := slices.Concat(BuiltIn(), []string{portfolioName}, Registered())
 		return nil, fmt.Errorf("unknown strategy %q: the valid ones are %s", name, strings.Join(valid, ", "))
 	case hasNumber && (err != nil || n < 1 || n > maxNumber):
-		return nil, fmt.Errorf("strategy %q: %s takes a number from 1 to %d after the colon", name, m.usage, maxNumber)
+		return nil, fmt.Errorf("strategy %q: %s takes a number from 1 to %d after the colon", name, m.usage(), maxNumber)
 	}
 	return m.make(n), nil
 }

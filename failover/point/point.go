@@ -18,6 +18,9 @@ const (
 const Forms = "any, step:N, enter:Machine.State, handle:Machine.State.Event, send:Machine.Event and point:name; " +
 	"#n after a named point picks its nth occurrence"
 
+// Hint is Forms for where there is little room.
+const Hint = "enter:M.State, handle:M.State.Event, send:M.Event, point:name, step:N"
+
 // A Point is a place in an execution where a failover can happen.
 type Point struct {
 	Name string // without the #n; empty for step:N

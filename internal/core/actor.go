@@ -38,14 +38,15 @@ type Actor struct {
 	runner  uintptr // the goroutine in its handler, or 0
 	running *Rule   // that handler
 	stack   []*State
-	settled *State // the top of the stack when the last transition ended
-	due     *Rule  // an entry, exit or halt hook that runs next
+	due     *Rule // an entry, exit or halt hook that runs next
 	raised  any
 	// A transition pops the stack down to depth, and then pushes any target.
 	target *State
 	depth  int32
-	asked  request
-	phase  phase
+	// settled is the place in Type.States, from 1, of the top state when the last transition ended.
+	settled int32
+	asked   request
+	phase   phase
 	// terminatedInReceive says that Terminate is ending the handler at a Receive.
 	terminatedInReceive bool
 	// draining says that its children are to terminate. Tree.mu guards it.

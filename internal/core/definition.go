@@ -22,6 +22,7 @@ type Type struct {
 	Flaw    *violation.Violation
 	goType  reflect.Type
 	byName  map[string]*State
+	defers  bool // some rule is a Defer
 }
 
 // Heat marks a monitor's state.
@@ -212,6 +213,7 @@ func (t *Type) addForEvent(s *State, r *Rule) {
 	}
 	r.Index = len(t.Rules)
 	t.Rules = append(t.Rules, r)
+	t.defers = t.defers || r.Kind == Defer
 	if r.EventType.Kind() != reflect.Interface {
 		r.exactly = TypeIDOf(reflect.Zero(r.EventType).Interface())
 		s.exact = append(s.exact, r)

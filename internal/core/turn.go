@@ -22,6 +22,9 @@ func (a *Actor) Ready() bool {
 	if a.raised == nil && a.Inbox.aside == nil && !a.Inbox.HasFresh() {
 		return false
 	}
+	if !a.Type.defers && a.Inbox.HasFresh() && a.Inbox.fresh.all()[0].Tag == nil {
+		return true // No rule can hold this event back, so there is no need to look one up.
+	}
 	env, _, _, _ := a.peek()
 	return env.Event != nil
 }
@@ -92,10 +95,13 @@ func (a *Actor) enter(s *State) bool {
 
 // settle ends a transition.
 func (a *Actor) settle(entered bool) {
-	from := a.settled
-	a.settled = a.Top()
+	var from *State
+	if a.settled > 0 {
+		from = a.Type.States[a.settled-1]
+	}
+	a.settled = int32(a.Top().Index + 1)
 	if o := a.tree.Observer; o != nil {
-		o.Moved(a, from, a.settled, entered)
+		o.Moved(a, from, a.Top(), entered)
 	}
 }
 

@@ -19,6 +19,7 @@ type Counter struct {
 	machines  []machine   // by number; the first is unused
 	monitors  []*typeRows // by index
 	failovers []failover  // each once
+	lastSend  Row
 }
 
 type machine struct {
@@ -100,6 +101,7 @@ func (c *Counter) Received(a *core.Actor, m core.Matcher, _ core.Envelope) { c.H
 
 func (c *Counter) Sent(from, to *core.Actor, env core.Envelope) {
 	rows := c.send(c.machines[from.Num].rows, c.machines[to.Num].rows, env.Event)
+	c.lastSend = rows.send
 	c.rows[rows.send].Hits++
 	c.rows[rows.message].Hits++
 }
@@ -139,10 +141,8 @@ func (c *Counter) ReceiveRow(a *core.Actor, m core.Matcher) Row {
 	return c.receive(c.machines[a.Num].rows, a.Top(), m.Type())
 }
 
-// SendRow returns the row of a send.
-func (c *Counter) SendRow(from, to *core.Actor, event any) Row {
-	return c.send(c.machines[from.Num].rows, c.machines[to.Num].rows, event).send
-}
+// LastSendRow returns the row of the latest send.
+func (c *Counter) LastSendRow() Row { return c.lastSend }
 
 // Inherited describes the handling of event by a's current state, for when a lower
 // state, Always or an interface rule takes it. It adds no row; InheritedRow does.

@@ -36,7 +36,8 @@ func (t *Thread) wait(target int) {
 	w.coroutines.parkIfOver()
 }
 
-// carryOn is the step that a handler needs after a failover has come in between.
+// carryOn is for a handler that a failover has interrupted. The failover was a step
+// of its own, so the handler waits to be chosen for another.
 func (t *Thread) carryOn() { t.step(story.Continue, "", t.Machine.Thread.ID) }
 
 func (m *Machine) BeforeCreate(name string) {
@@ -91,7 +92,7 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 	w.changes.touch(receiver)
 	core.Deliver(to, env, &m.Actor)
 	w.coroutines.parkIfOver()
-	if w.failovers.reach(m, w.counter.SendRow(&m.Actor, to, env.Event)) {
+	if w.failovers.reach(m, w.counter.LastSendRow()) {
 		t.carryOn()
 	}
 }

@@ -112,7 +112,7 @@ func (f *failoverForm) arm(t *test, points ...string) {
 
 func (f *failoverForm) askPoint(t *test) {
 	known := t.Totals.Result.Points()
-	prompt := kit.Prompt{Label: "fail over at", Hint: "enter:M.State, handle:M.State.Event, send:M.Event, point:name, step:N", Choices: known}
+	prompt := kit.Prompt{Label: "fail over at", Hint: point.Hint, Choices: known}
 	f.screen.ask(t, prompt, func(text string) error {
 		p, err := point.Parse(kit.Complete(text, known))
 		switch {

@@ -14,8 +14,17 @@ import (
 
 const portfolio = job.DefaultStrategy
 
-// shipped holds the strategies that are always listed: the portfolio's, and the built-in one that it leaves out.
-var shipped = strategy.Expand(portfolio, "dfs")
+// shipped holds the strategies that are always listed: the portfolio's, and the built-in ones that it leaves out.
+var shipped = func() []string {
+	names := strategy.Expand(portfolio)
+	for _, usage := range strategy.BuiltIn() {
+		word, _ := splitStrategy(usage)
+		if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name+":", word+":") }) {
+			names = append(names, word)
+		}
+	}
+	return names
+}()
 
 // splitStrategy cuts "pct:3" in two. The number is 0 if there is none.
 func splitStrategy(name string) (word string, number int) {
