@@ -270,6 +270,8 @@ func (s *Screen) askWhereTo() {
 		states := slices.DeleteFunc(slices.Clone(s.points), func(p string) bool { return !strings.HasPrefix(p, "enter:") })
 		p, err := point.Parse(kit.Complete(text, states))
 		switch {
+		case s.failure != nil: // The test has failed to start since the prompt opened.
+			return s.failure
 		case err != nil && slices.ContainsFunc(s.points, func(p string) bool { return kit.Matches(p, text) }):
 			return errors.New("several places match; pick one with tab")
 		case err != nil:
