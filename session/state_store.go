@@ -26,8 +26,8 @@ type GeneralState struct {
 }
 
 // A StateStore keeps the workbench's state in the out folder: a file for the
-// general state (named desk), one for each test and one for each package's breakpoints, so that two
-// workbenches at once overwrite only what both have changed.
+// general state (named desk), one for each test and one for each package's breakpoints,
+// so that two workbenches at once overwrite only what both have changed.
 //
 // The methods that load always give a usable value; an error is for the user
 // to read. Those that put do no I/O. It is safe for concurrent use.

@@ -188,7 +188,7 @@ func (p *replay) toHang(n int, site callers.Site) (stop, error) {
 		p.disarm(onLine)
 		return err == nil && (s.kind == onLine || s.kind == interrupted)
 	}
-	stuck := true
+	stuck := true // until the step is seen to end
 	if !p.startsAt(n, site) && p.armSite(site) {
 		stuck = staysInStep(findSite)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/go-delve/delve/pkg/proc"
 	"github.com/go-delve/delve/service/api"
+
 	"github.com/pswb/pswb/internal/callers"
 )
 

@@ -74,7 +74,7 @@ func (p *Pool) diagnose(l *lease, at *wire.Starting) (job.Result, bool) {
 		}
 		decisions, last = nil, nil
 		reply, err := askFresh(p.stopped, p.plan.Fresh, wire.Request{Batch: &b}, follow)
-		death, died := errors.AsType[diedError](err)
+		dead, died := errors.AsType[diedError](err)
 		switch {
 		case reply.Done != nil:
 			return *reply.Done, true
@@ -88,7 +88,7 @@ func (p *Pool) diagnose(l *lease, at *wire.Starting) (job.Result, bool) {
 		before.Count = at.Iteration - l.First
 		reply, _ = askFresh(p.stopped, p.plan.Fresh, wire.Request{Batch: &wire.Batch{Batch: before}}, nil)
 		result := cmp.Or(reply.Done, &job.Result{Iterations: before.Count})
-		f := crashFind(death.Exit, *at, decisions, l.Settings)
+		f := crashFind(dead.Exit, *at, decisions, l.Settings)
 		return job.Sum(*result, job.Result{
 			Iterations: 1, Steps: f.Schedule.Steps(), Finds: []job.Find{f},
 			Strategies: []job.Tally{{Name: at.Strategy, Iterations: 1, Violations: 1}},

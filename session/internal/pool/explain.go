@@ -146,7 +146,8 @@ func Replay(ctx context.Context, fresh Source, t *trace.Trace) (out job.Outcome,
 	}
 	defer w.Dismiss()
 	out, _, err = Ask(ctx, w, wire.Request{Replay: &wire.Replay{Trace: t}})
-	switch _, died := errors.AsType[diedError](err); {
+	dead, died := errors.AsType[diedError](err)
+	switch {
 	case err == nil && out.Kind() == violation.Hang:
 		return out, "", nil
 	case err == nil:
@@ -154,8 +155,7 @@ func Replay(ctx context.Context, fresh Source, t *trace.Trace) (out job.Outcome,
 	case !died:
 		return out, "", err
 	}
-	exit := w.End()
-	message, stack := exit.Cause()
+	message, stack := dead.Cause()
 	crashed := *t
 	crashed.Kind, crashed.Message = string(violation.Crash), message
 	out = bareOutcome(crashed, callers.First(stack))
@@ -174,5 +174,5 @@ func Replay(ctx context.Context, fresh Source, t *trace.Trace) (out job.Outcome,
 	if v := out.Story.Violation; v != nil && len(stack) > 0 {
 		v.Site, out.Trace.At = stack[0], stack[0].String()
 	}
-	return out, exit.Excerpt(), ctx.Err()
+	return out, dead.Excerpt(), ctx.Err()
 }

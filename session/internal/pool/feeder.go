@@ -35,10 +35,10 @@ const (
 )
 
 // errRetired says that a worker must be replaced, for a reason that needs no report.
-var errRetired = errors.New("the worker is spent")
+var errRetired = errors.New("the worker is retired")
 
 // work returns when the search has ended or the worker is gone. A death that
-// no find executions for is an error.
+// no find accounts for is an error.
 func (f *feeder) work() error {
 	f.startClock()
 	f.working.Add(1)
@@ -152,7 +152,7 @@ func (f *feeder) receive(r wire.Reply, alive bool) error {
 
 // died deals with a worker's death. If it may just have been lost, its batch is
 // handed out again with the iterations announced, and only a second death in
-// that batch is looked into.
+// that batch is diagnosed.
 func (f *feeder) died() error {
 	exit := f.worker.End()
 	if len(f.queue) > 0 {

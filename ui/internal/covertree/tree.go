@@ -49,8 +49,7 @@ func Build(rows []coverage.Row) *Tree {
 	b := builder{tree: t, nodes: map[coverage.Key]*node{}}
 	for i := range rows {
 		r := &rows[i]
-		n := b.place(r)
-		if n != nil {
+		if n := b.place(r); n != nil {
 			n.row = r
 		}
 		t.mostHits = max(t.mostHits, r.Hits)

@@ -104,7 +104,7 @@ func treeOf(totals session.Totals) *covertree.Tree {
 func (s *Screen) built(msg built) {
 	s.build.busy, s.build.err = false, msg.err
 	s.Notice(msg.problems...)
-	s.putDesk() // so that the selection outlasts the build
+	s.putGeneral() // so that the selection outlasts the build
 	s.tests, s.selected, s.coverage.all.stale = msg.tests, nil, true
 	var registered []string
 	for _, t := range s.tests {

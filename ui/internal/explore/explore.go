@@ -122,7 +122,7 @@ func (s *Screen) Close() error {
 		r.test.Totals = r.last()
 		s.Store.PutTest(r.test.Test, r.test.TestState)
 	}
-	s.putDesk()
+	s.putGeneral()
 	err := s.Store.Flush()
 	switch {
 	case s.fatal != nil:
@@ -142,9 +142,7 @@ func Title(t *session.Test) kit.Line {
 	return line
 }
 
-func packageName(t *session.Test) string {
-	return path.Base(t.Package.ImportPath)
-}
+func packageName(t *session.Test) string { return path.Base(t.Package.ImportPath) }
 
 // Notice shows problems, each once, and keeps them for the page of warnings. It skips nil.
 func (s *Screen) Notice(problems ...error) {
@@ -172,7 +170,7 @@ func (s *Screen) Flush() {
 	})
 }
 
-func (s *Screen) putDesk() {
+func (s *Screen) putGeneral() {
 	if t := s.selected; t != nil {
 		s.General.Package, s.General.Test = t.Package.ImportPath, t.Name
 		s.Store.PutGeneral(s.General)
@@ -180,7 +178,7 @@ func (s *Screen) putDesk() {
 }
 
 func (s *Screen) save(t *test) {
-	s.putDesk()
+	s.putGeneral()
 	s.Store.PutTest(t.Test, t.TestState)
 	s.Flush()
 }

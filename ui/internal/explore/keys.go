@@ -72,7 +72,7 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.Reset:         {Do: on(s.violations.askReset), Why: unless(s.isRunning(t), "it is running; pause it first")},
 		keymap.Uncovered:     {Do: s.coverage.nextMode, Why: noTest},
 		keymap.Together:      {Do: func() { s.coverage.all.on = !s.coverage.all.on }, Why: noTest},
-		keymap.Edit:          {Why: cmp.Or(noTest, "the row has no setting and no source")}, // unless the focused pane has a row for it,
+		keymap.Edit:          {Why: cmp.Or(noTest, "the row has no setting and no source")}, // unless the focused pane has a row for it
 		keymap.Back:          {Do: func() { s.coverage.SetMode(covertree.All) }},
 	}.With(s.panes.Actions())
 	if s.panes.Focus == coveragePane {

@@ -103,6 +103,7 @@ func (s *Screen) steer() {
 	}
 }
 
+// polled is what one poll has found out.
 type polled struct {
 	snap   session.Snapshot
 	totals session.Totals

@@ -87,8 +87,7 @@ func (f *strategyForm) rows(t *test) []item {
 		it.edit = func() { f.askName(t, name) }
 		if word, number := splitStrategy(name); number > 0 {
 			it.adjust = func(by int) {
-				err := f.replace(t, name, fmt.Sprint(word, ":", number+by))
-				if err != nil {
+				if err := f.replace(t, name, fmt.Sprint(word, ":", number+by)); err != nil {
 					f.screen.shell.Warn("%v", err)
 				}
 				f.screen.save(t)

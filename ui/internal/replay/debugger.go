@@ -169,9 +169,7 @@ func (d *debugger) lose(err error) {
 }
 
 // live reports whether the debugger is at the selected step.
-func (d *debugger) live() bool {
-	return d.moment != nil && d.moment.Step == d.screen.step
-}
+func (d *debugger) live() bool { return d.moment != nil && d.moment.Step == d.screen.step }
 
 // goTo selects step n at once, and has the debugger follow.
 func (d *debugger) goTo(n int) {

@@ -64,7 +64,7 @@ func (p *basePane) mouse(m kit.Mouse) {
 	}
 }
 
-// breakpoint stands for the selected line of the source.
+// breakpoint returns the one on the selected line of the source.
 func (p *basePane) breakpoint() (debug.Breakpoint, bool) {
 	source := p.screen.source
 	return p.screen.breakpoints.onLine(source.path, source.line()), source.path != ""

@@ -148,7 +148,8 @@ func (p *tracePane) load() {
 	p.refresh()
 }
 
-// mishapBeside is beside for the steps with a mishap, whether they show or not.
+// mishapBeside returns the nearest step with a mishap after step n, or before it if by is -1.
+// Steps that do not show count too. It returns 0 if there is none.
 func (p *tracePane) mishapBeside(n, by int) int {
 	i, _ := slices.BinarySearch(p.mishaps, n+max(by, 0))
 	i += min(by, 0)
