@@ -60,6 +60,11 @@ func WantViolation(text string) Option {
 
 // OrderedTimers fires timers in the order of their deadlines. They may still
 // fire before a machine that could run.
+//
+// It also makes the clock exact, for tests that do arithmetic on time: Now moves only
+// when a timer fires, and then just to its deadline. No real clock does that. Code that
+// waits for Now().After(deadline), or polls the clock without a timer, then looks stuck,
+// and code for an expiry that no timer marks is never reached.
 func OrderedTimers() Option { return Option{apply: func(s *job.Settings) { s.OrderedTimers = true }} }
 
 // AllowNondeterminism switches off the check that the same decisions lead to the

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -128,5 +129,9 @@ func (t *test) warn(warnings []string) {
 	t.Helper()
 	for _, w := range warnings {
 		t.Log("warning: " + story.Printable(w))
+		if strings.HasPrefix(w, job.Undecided) && !testing.Verbose() {
+			// The log of a test that passes is hidden.
+			fmt.Fprintf(os.Stderr, "%s: warning: %s\n", t.Name(), story.Printable(w))
+		}
 	}
 }

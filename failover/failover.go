@@ -7,7 +7,7 @@
 //   - terminate: [Terminate] goes down the tree of machines, and they halt from
 //     the leaves up;
 //   - crash: the whole service stops at once, in mid-handler, and not even a
-//     deferred call runs.
+//     deferred call runs. Its tasks may be lost, or land late.
 //
 // In production the same call restarts the service after a panic or a failed
 // assertion in any of its machines, once all their handlers have returned.
@@ -38,6 +38,13 @@ type Restarted struct {
 	Count   int        // the restarts so far, this one included
 }
 
+// Stopped is announced to monitors, and sent to those who asked with [WatchStops], when a
+// service has gone down: its machines are gone after a failover or a Terminate, or its root
+// has halted by itself. The service may stay down for long, or for good.
+type Stopped struct {
+	Service machine.ID // the stable address
+}
+
 // Supervise starts a service and returns its stable address, which forwards to
 // the current root. It calls root now and after each failover, for a new
 // machine each time. Events queued in the old machines are lost; those that
@@ -56,7 +63,8 @@ func Supervise(c *machine.Context, root func() machine.Machine, opts ...Option) 
 			m := root()
 			return core.Spec{Type: core.CheckType(r, "Supervise", m, define), Value: m}
 		},
-		Notice: func(address *core.Actor, count int) any { return Restarted{machine.ID(address.ID()), count} },
+		Restarted: func(address *core.Actor, count int) any { return Restarted{machine.ID(address.ID()), count} },
+		Stopped:   func(address *core.Actor) any { return Stopped{machine.ID(address.ID())} },
 	}
 	for _, o := range opts {
 		if o.apply == nil {
@@ -89,9 +97,21 @@ func Address(c *machine.Context) machine.ID {
 // Watch has the machine sent a [Restarted] after each restart of the service
 // with the given stable address.
 func Watch(c *machine.Context, service machine.ID) {
-	a, address := (*core.Context)(c).Use(), core.ID(service).Actor()
+	a := (*core.Context)(c).Use()
+	serviceAt(a, "Watch", service).WatchRestarts(a)
+}
+
+// WatchStops has the machine sent a [Stopped] each time that the service with the
+// given stable address goes down. It comes before the [Restarted] that may follow.
+func WatchStops(c *machine.Context, service machine.ID) {
+	a := (*core.Context)(c).Use()
+	serviceAt(a, "WatchStops", service).WatchStops(a)
+}
+
+func serviceAt(caller *core.Actor, op string, service machine.ID) *core.Service {
+	address := core.ID(service).Actor()
 	if address == nil || address.Service == nil {
-		a.Misusef("Watch got %v, which is no stable address; pass what Supervise or Address returned", address)
+		caller.Misusef("%s got %v, which is no stable address; pass what Supervise or Address returned", op, address)
 	}
-	address.Service.Watch(a)
+	return address.Service
 }

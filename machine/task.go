@@ -13,7 +13,7 @@ import (
 //
 // In production work has a goroutine to itself and may block. Under the explorer
 // it runs in one step, so it must not block, and its result arrives in a later
-// one; it may run after its machine has crashed. Either way it runs beside the
+// one; after its machine has crashed it may still run, or be lost. Either way it runs beside the
 // machine's handlers, so it must not touch the machine's fields.
 func (c *Context) Go(work func(*Task) any) { c.start(work, nil) }
 
@@ -55,11 +55,11 @@ func (t *Task) Done() <-chan struct{} { return t.ctx().Done() }
 func (t *Task) Err() error { return t.ctx().Err() }
 
 // Value implements [context.Context]; a Task carries no values of its own.
-func (t *Task) Value(key any) any { return t.ctx().Value(key) }
+func (t *Task) Value(key any) any { return (*core.Task)(t).Value(key) }
 
 // Yield is a step under the explorer, and does nothing in production. A task
-// runs without interruption unless it yields, so put one between two outside
-// calls that others could come between.
+// runs without interruption unless it yields or calls package mock, so put one
+// between two outside calls that others, or a crash, could come between.
 func (t *Task) Yield() { t.host().Yield() }
 
 // Send is [Context.Send] for a task. With it a mock that is a plain object can

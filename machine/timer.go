@@ -35,5 +35,6 @@ func (c *Context) Every(d time.Duration, event any) Timer {
 }
 
 // Now returns the time. Under the explorer it is virtual: it begins at the
-// same moment in every run, moves when timers fire, and never goes back.
+// same moment in every run, and never goes back. A timer's event sees a time after
+// its deadline, and any amount of time may pass between two steps.
 func (c *Context) Now() time.Time { return c.use().Host.Now() }

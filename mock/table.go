@@ -47,6 +47,10 @@ type Row[K, V any] struct {
 // own. The zero Table is empty and ready to use. Set its fields before the
 // first call; from then on it is safe for concurrent use.
 //
+// Under the explorer each call is atomic, and others may come between two calls. A call
+// from a task that has been cancelled may be refused, whatever MaxFaults says; its
+// error then is both ErrUnavailable and context.Canceled to errors.Is.
+//
 // Its faults are "read fails", "write times out", "write fails", "write fails
 // although it happened" and, if it is Contended, "another writer gets in first",
 // each after the table's name and a colon.
@@ -80,6 +84,11 @@ type Table[K cmp.Ordered, V any] struct {
 
 // Get returns the row with the given key. Its errors are ErrNotFound and ErrUnavailable.
 func (t *Table[K, V]) Get(c Caller, key K) (Row[K, V], error) {
+	call, err := beginCall(c, t, "Table.Get")
+	if err != nil {
+		return Row[K, V]{}, err
+	}
+	defer call.end()
 	if t.fault(c, readFails) {
 		return Row[K, V]{}, ErrUnavailable
 	}
@@ -94,6 +103,11 @@ func (t *Table[K, V]) Get(c Caller, key K) (Row[K, V], error) {
 
 // List returns all rows, in the order of their keys. Its error is ErrUnavailable.
 func (t *Table[K, V]) List(c Caller) ([]Row[K, V], error) {
+	call, err := beginCall(c, t, "Table.List")
+	if err != nil {
+		return nil, err
+	}
+	defer call.end()
 	if t.fault(c, readFails) {
 		return nil, ErrUnavailable
 	}
@@ -114,18 +128,23 @@ func (t *Table[K, V]) Rows() []Row[K, V] {
 // Put writes a row if its ETag is match, and returns the new ETag. Its errors
 // are ErrConflict, ErrDeleted, ErrTimeout and ErrUnavailable.
 func (t *Table[K, V]) Put(c Caller, key K, value V, match ETag) (ETag, error) {
-	return t.write(c, key, &value, match)
+	return t.write(c, "Table.Put", key, &value, match)
 }
 
 // Delete removes a row if its ETag is match. With AnyRow, a missing row is no
 // error. Its errors are ErrConflict, ErrTimeout and ErrUnavailable.
 func (t *Table[K, V]) Delete(c Caller, key K, match ETag) error {
-	_, err := t.write(c, key, nil, match)
+	_, err := t.write(c, "Table.Delete", key, nil, match)
 	return err
 }
 
 // write is Put, or Delete if value is nil.
-func (t *Table[K, V]) write(c Caller, key K, value *V, match ETag) (ETag, error) {
+func (t *Table[K, V]) write(c Caller, name string, key K, value *V, match ETag) (ETag, error) {
+	call, err := beginCall(c, t, name)
+	if err != nil {
+		return NoRow, err
+	}
+	defer call.end()
 	if t.fault(c, writeTimesOut) {
 		return NoRow, ErrTimeout
 	}

@@ -10,7 +10,8 @@ type Caller interface {
 	Assert(ok bool, format string, args ...any)
 }
 
-// Reliably returns a Caller for which no fault happens. It is for a test's own
+// Reliably returns a Caller for which no fault happens, no call is refused, and
+// nobody comes in between. It is for a test's own
 // use of a Table: to fill it, or to play another party that writes to it.
 func Reliably(c Caller) Caller { return reliable{c} }
 

@@ -39,7 +39,7 @@ type Strategy interface {
 const Wait = -1
 
 // An Exhaustive strategy enumerates executions. It is asked through Choose
-// about timers, faults and failovers as well, where 0 always means "not now".
+// about timers, faults, failovers, lost tasks and passing time as well, where 0 always means "not now".
 type Exhaustive interface {
 	Strategy
 	// Exhausted reports whether the iteration that has just ended was the last there is.
@@ -86,7 +86,7 @@ const (
 	Inbox   ResourceKind = iota // a machine and its inbox
 	Monitor                     // a monitor that had a rule for what was sent or announced
 	Shared                      // an object of package shared
-	Outside                     // whatever a function given to Go can reach; there is only one
+	Outside                     // the clock, and whatever a function given to Go can reach; there is only one
 )
 
 // An Iteration is what a strategy knows at the start of one.

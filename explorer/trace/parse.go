@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // MaxSteps is the highest step bound that a test or a trace may ask for.
@@ -22,7 +23,7 @@ func Parse(text string) (*Trace, error) {
 			continue
 		}
 		if !p.begun {
-			if err := checkVersion(line); err != nil {
+			if err := p.version(line); err != nil {
 				return nil, err
 			}
 			p.begun = true
@@ -41,14 +42,17 @@ func Parse(text string) (*Trace, error) {
 	return &p.Trace, nil
 }
 
-func checkVersion(line string) error {
+func (p *parser) version(line string) error {
 	rest, ok := strings.CutPrefix(line, magic+" ")
 	n, err := strconv.Atoi(strings.TrimSpace(rest))
 	if !ok || err != nil || n < 1 {
-		return fmt.Errorf("not a pswb trace: it should begin with %q", fmt.Sprint(magic, " ", version))
+		return fmt.Errorf("not a pswb trace: it should begin with %q", fmt.Sprint(magic, " ", Version))
 	}
-	if n > version {
-		return fmt.Errorf("the trace has format %d, and this pswb reads up to format %d: upgrade pswb", n, version)
+	if n > Version {
+		return fmt.Errorf("the trace has format %d, and this pswb reads up to format %d: upgrade pswb", n, Version)
+	}
+	if n > 1 {
+		p.Version = n
 	}
 	return nil
 }
@@ -70,8 +74,8 @@ func (p *parser) line(line string) error {
 		return errors.New("expected the end")
 	case first == "then":
 		return p.then(rest)
-	case first == "choice" || first == "fault":
-		return p.answer(first, rest)
+	case slices.Contains(opNames[Choice:], first):
+		return p.answer(Op(slices.Index(opNames[:], first)), rest)
 	case strings.HasSuffix(first, ":") && len(p.Marks) == 0:
 		return p.field(strings.TrimSuffix(first, ":"), rest)
 	case first != strconv.Itoa(len(p.Marks)+1):
@@ -146,20 +150,33 @@ func (p *parser) newStep(rest string) error {
 	return err
 }
 
-func (p *parser) answer(kind, rest string) (err error) {
-	if len(p.Marks) == 0 {
+func (p *parser) answer(op Op, rest string) (err error) {
+	switch {
+	case len(p.Marks) == 0:
 		return errors.New("an answer before the first step")
+	case op >= Pause && p.Version < 2:
+		return fmt.Errorf("format 1 has no %v", op)
 	}
-	d := Decision{Op: Choice, Machine: p.step.Machine, Sub: p.step.Sub}
-	if kind == "choice" {
+	d := Decision{Op: op, Machine: p.step.Machine, Sub: p.step.Sub}
+	switch op {
+	case Choice:
 		d.Value, err = natural(rest, 0)
-	} else {
-		answer, name := word(rest)
-		d.Op, d.Value = Fault, slices.Index([]string{"no", "yes"}, answer)
-		if d.Value < 0 {
-			return errors.New("a fault is answered yes or no")
+	case Elapse:
+		elapsed, bad := time.ParseDuration(rest)
+		d.Value = ElapseOf(elapsed)
+		if bad != nil || Elapsed(d.Value) != elapsed {
+			return fmt.Errorf("%.20q is none of the times that can pass, such as 5s", rest)
 		}
-		d.Label, err = unquote(name)
+	default:
+		answer := rest
+		if op == Fault {
+			answer, rest = word(rest)
+			d.Label, err = unquote(rest)
+		}
+		d.Value = slices.Index(yesOrNo, answer)
+		if d.Value < 0 {
+			return fmt.Errorf("a %v is answered yes or no", op)
+		}
 	}
 	p.Decisions = append(p.Decisions, d)
 	return err

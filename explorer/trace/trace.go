@@ -8,8 +8,8 @@ package trace
 // An Op is the kind of a Decision.
 type Op uint8
 
-// The first five ops each begin a step. Choice and Fault are answers given
-// during the step before them.
+// The first five ops each begin a step. The others are answers given during the
+// step before them. Those from Pause on need format version 2.
 const (
 	Run       Op = iota // a machine runs up to its next step
 	Task                // a function given to Go runs, or its result arrives
@@ -18,9 +18,13 @@ const (
 	Crash               // a supervised service crashes
 	Choice              // the answer to Bool or Intn
 	Fault               // the answer to Fault
+	Pause               // whether the step ends before an Announce, a call of a mock or a read of the clock
+	Lose                // whether a task of a crashed service is lost
+	Refuse              // whether a mock refuses the call of a cancelled task
+	Elapse              // how much time has passed before a read of the clock: see Elapsed
 )
 
-var opNames = [...]string{"run", "task", "timer", "terminate", "crash", "choice", "fault"}
+var opNames = [...]string{"run", "task", "timer", "terminate", "crash", "choice", "fault", "pause", "lose", "refuse", "elapse"}
 
 // String returns the word that stands for o in a trace file.
 func (o Op) String() string {
@@ -44,7 +48,7 @@ type Decision struct {
 	Machine int32 `json:"machine"`
 	// Sub tells the machine's tasks, or its timers, apart. Each counts from 1.
 	Sub int32 `json:"sub,omitempty"`
-	// Value answers a Choice, or a Fault with 1 for yes.
+	// Value is that of an answer. To a question of yes or no it is 1 for yes.
 	Value int `json:"value,omitempty"`
 	// Label is the name of a fault, or the point of a failover.
 	Label string `json:"label,omitempty"`
@@ -92,6 +96,9 @@ type Mark struct {
 
 // A Trace is one execution of one test.
 type Trace struct {
+	// Version is that of the format, and so of the rules by which it is replayed. Zero stands for 1.
+	Version int `json:"version,omitempty"`
+
 	Package string `json:"package"` // import path, without "_test"
 	Test    string `json:"test"`    // as testing.T.Name gives it
 

@@ -8,14 +8,16 @@ import (
 	"unicode"
 )
 
-const (
-	magic   = "pswb trace"
-	version = 1
-)
+const magic = "pswb trace"
+
+// Version is the newest version of the format, which searches give.
+const Version = 2
+
+var yesOrNo = []string{"no", "yes"}
 
 // Encode returns the text of t's file.
 func (t *Trace) Encode() []byte {
-	b := fmt.Appendf(nil, "%s %d\n", magic, version)
+	b := fmt.Appendf(nil, "%s %d\n", magic, max(t.Version, 1))
 	field := func(name, value string) {
 		if value != "" {
 			b = fmt.Appendf(b, "%s: %s\n", name, quote(value))
@@ -40,16 +42,8 @@ func (t *Trace) Encode() []byte {
 func (t *Trace) appendSteps(b []byte) []byte {
 	step := 0
 	for _, d := range t.Decisions {
-		switch d.Op {
-		case Choice:
-			b = fmt.Appendf(b, "  choice %d\n", d.Value)
-			continue
-		case Fault:
-			answer := "no"
-			if d.Value != 0 {
-				answer = "yes"
-			}
-			b = fmt.Appendf(b, "  fault %s %s\n", answer, quote(d.Label))
+		if !d.Op.IsStep() {
+			b = fmt.Appendf(b, "  %v %s\n", d.Op, answerText(d))
 			continue
 		}
 		var mark Mark
@@ -73,6 +67,22 @@ func (t *Trace) appendSteps(b []byte) []byte {
 		b = append(b, "then tail\n"...)
 	}
 	return fmt.Appendf(b, "end %d\n", step)
+}
+
+func answerText(d Decision) string {
+	word := yesOrNo[0]
+	if d.Value != 0 {
+		word = yesOrNo[1]
+	}
+	switch d.Op {
+	case Choice:
+		return strconv.Itoa(d.Value)
+	case Fault:
+		return word + " " + quote(d.Label)
+	case Elapse:
+		return strings.Replace(Elapsed(d.Value).String(), "µ", "u", 1)
+	}
+	return word
 }
 
 // quote leaves s bare if it would survive an editor, and quotes it otherwise.

@@ -66,6 +66,9 @@ type Chance struct {
 // Allowed reports whether the policy's points include this moment.
 func (c Chance) Allowed() bool { return c.varied || c.exact > 0 }
 
+// Exact reports whether a point names just this moment.
+func (c Chance) Exact() bool { return c.exact > 0 }
+
 // NewScope returns the scope of a service.
 func NewScope(points *Points, ordinal int, policy Policy) *Scope {
 	s := &Scope{Policy: policy, Ordinal: ordinal, points: points, anywhere: len(policy.At) == 0}

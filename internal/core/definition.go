@@ -62,6 +62,11 @@ func (s *State) match(event any) *Rule {
 	return nil
 }
 
+// HasRuleFor reports whether any state has a rule for event.
+func (t *Type) HasRuleFor(event any) bool {
+	return slices.ContainsFunc(t.Rules, func(r *Rule) bool { return r.Event.Matches(event) })
+}
+
 // A Def collects a definition.
 type Def struct{ t *Type }
 

@@ -55,6 +55,8 @@ type Host interface {
 	Now() time.Time
 	Go(Work)
 	AddMonitor(*Type, any)
+	// Monitored reports whether some monitor may have a rule for the notice that a service has stopped.
+	Monitored(notice any) bool
 }
 
 // Services are what machines and tasks both ask of their host.
@@ -64,6 +66,10 @@ type Services interface {
 	Choose(n int) int
 	Fault(name string) bool
 	Announce(event any)
+	// UseMock comes before a call of the mock that object points to. It returns an error if
+	// the call is refused; otherwise MockDone follows the call.
+	UseMock(object any, call string) error
+	MockDone()
 	Reporter
 }
 
@@ -86,6 +92,7 @@ const (
 	Halting
 	PassingOn
 	Restarting
+	Stopping // a stable address tells that its service has gone down
 )
 
 // A DropReason says why an event is never handled. The zero value means that it was not dropped.
@@ -125,6 +132,22 @@ func NewTask(ctx context.Context, host TaskHost) Task { return Task{ctx, host} }
 
 // Context returns the context of the task's owner.
 func (t *Task) Context() context.Context { return t.ctx }
+
+type taskKey struct{}
+
+// Value is that of the task's context, except that it lets TaskIn find the task.
+func (t *Task) Value(key any) any {
+	if key == (taskKey{}) {
+		return t
+	}
+	return t.ctx.Value(key)
+}
+
+// TaskIn returns the task that ctx is or derives from, or nil.
+func TaskIn(ctx context.Context) *Task {
+	t, _ := ctx.Value(taskKey{}).(*Task)
+	return t
+}
 
 // Host returns the task's host.
 func (t *Task) Host() TaskHost { return t.host }

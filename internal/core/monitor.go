@@ -20,8 +20,8 @@ type MonitorHost interface {
 
 // An Obligation is a stay in hot states, or an Expect that is not yet Met.
 type Obligation struct {
-	Monitor *Monitor
-	State   *State // the hot state that opened it; nil for an Expect
+	Monitor *Monitor // nil for one that the explorer itself states
+	State   *State   // the hot state that opened it; nil for an Expect
 	Key     any
 	Format  string
 	Args    []any
@@ -37,6 +37,9 @@ type Obligation struct {
 
 // String says what is owed.
 func (o *Obligation) String() string {
+	if o.Monitor == nil {
+		return o.Text()
+	}
 	if o.State != nil {
 		return fmt.Sprintf("monitor %s is in the hot state %s", o.Monitor.t.Name, o.Monitor.state.Name)
 	}

@@ -33,8 +33,9 @@ type Service struct {
 	// NewRoot calls the user's function, which is Func.
 	NewRoot func(Reporter) Spec
 	Func    any
-	// Notice returns the event that tells of a restart.
-	Notice func(address *Actor, count int) any
+	// Restarted and Stopped return the events that tell of those.
+	Restarted func(address *Actor, count int) any
+	Stopped   func(address *Actor) any
 
 	Address *Actor
 
@@ -42,8 +43,10 @@ type Service struct {
 	state    serviceState
 	root     *Actor
 	held     []Envelope
-	watchers []*Actor
 	restarts int
+	stopTold bool // that the latest root has gone
+
+	restartWatchers, stopWatchers []*Actor
 }
 
 type serviceState uint8
@@ -68,13 +71,13 @@ func (a *Actor) Supervise(s *Service) *Actor {
 	a.Host.BeforeCreate(name)
 	s.Address = a.Host.Spawn(Spec{Name: name, Service: s})
 	a.attach(s.Address)
-	s.install(root)
+	s.install(root).launch()
 	s.Address.Host.Launch()
 	return s.Address
 }
 
-// install makes a new root, and gives it the events that have waited for it.
-func (s *Service) install(spec Spec) {
+// install makes a new root, and gives it the events that have waited for it. The caller launches it.
+func (s *Service) install(spec Spec) *Actor {
 	spec.Name = s.Name
 	root := s.Address.Host.Spawn(spec)
 	s.Address.attach(root)
@@ -82,7 +85,7 @@ func (s *Service) install(spec Spec) {
 	if s.state == restarting && !root.Killed() {
 		s.state = up
 	}
-	s.root = root
+	s.root, s.stopTold = root, false
 	var refused []Envelope
 	for _, env := range s.held {
 		if root.Host.Post(env, nil) != "" {
@@ -94,7 +97,7 @@ func (s *Service) install(spec Spec) {
 	for _, env := range refused {
 		root.drop(env, Lost)
 	}
-	root.launch()
+	return root
 }
 
 // Root returns the present or latest root.
@@ -182,7 +185,7 @@ func (s *Service) end() []Envelope {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	held := s.held
-	s.state, s.held, s.watchers = ended, nil, nil
+	s.state, s.held, s.restartWatchers, s.stopWatchers = ended, nil, nil, nil
 	return held
 }
 
@@ -195,6 +198,9 @@ func (s *Service) childHalted(child *Actor) {
 	}
 	s.mu.Unlock()
 	if over {
+		if s.owesStop() {
+			s.tellStop()
+		}
 		s.Address.Finish()
 	}
 }
@@ -205,6 +211,12 @@ func (s *Service) ready() bool {
 
 func (s *Service) turn() {
 	a := s.Address
+	if s.owesStop() {
+		if a.begin(Stopping, nil, Envelope{}) {
+			s.tellStop()
+		}
+		return
+	}
 	if !s.Restarting() {
 		if a.begin(Halting, nil, Envelope{}) {
 			a.Finish()
@@ -222,25 +234,15 @@ func (s *Service) turn() {
 	a.tree.mu.Lock()
 	a.draining = a.Terminating()
 	a.tree.mu.Unlock()
-	s.install(spec)
-
 	s.mu.Lock()
 	s.restarts++
-	s.watchers = slices.DeleteFunc(s.watchers, (*Actor).Halted)
-	count, watchers := s.restarts, slices.Clone(s.watchers)
+	notice := s.Restarted(a, s.restarts)
 	s.mu.Unlock()
-	notice := s.Notice(a, count)
-	a.Host.Announce(notice)
-	for _, w := range watchers {
-		Deliver(w, Envelope{notice, &Tag{Own: true}}, nil)
-	}
-}
 
-// Watch has watcher told of each restart.
-func (s *Service) Watch(watcher *Actor) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !slices.Contains(s.watchers, watcher) {
-		s.watchers = append(s.watchers, watcher)
-	}
+	// Monitors and watchers hear of the new root before it can do anything.
+	a.Host.Announce(notice)
+	root := s.install(spec)
+	root.Host.Wake() // Under the explorer this keeps it ahead of the watchers among the ready machines.
+	s.notify(&s.restartWatchers, notice)
+	root.launch()
 }

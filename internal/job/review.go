@@ -15,6 +15,9 @@ func (s Settings) Wants(kind violation.Kind, message string) bool {
 	return s.Want != nil && strings.Contains(string(kind)+": "+message, *s.Want)
 }
 
+// Undecided begins the warnings about what a search could not judge.
+const Undecided = "undecided: "
+
 // Review returns r's warnings, and those that its totals call for: each is a
 // way in which a search can pass without having shown much.
 func (r *Result) Review(s Settings) []string {
@@ -23,6 +26,13 @@ func (r *Result) Review(s Settings) []string {
 	if r.Bounded*2 > r.Iterations {
 		warn("%d of %d iterations were cut by the step bound of %d, so what comes later is unexplored; "+
 			"raise MaxSteps, or make the test come to an end", r.Bounded, r.Iterations, s.WithDefaults().MaxSteps)
+	}
+	if r.Undecided > 0 {
+		warn(Undecided+"%d of %d iterations ended with an obligation open: %s", r.Undecided, r.Iterations, r.FirstUndecided)
+	}
+	if r.Unfinished == r.Iterations && r.complete(s) && len(r.Finds) == 0 {
+		warn(Undecided+"the test body did not return in any of %d iterations, so what comes at its end was never checked; "+
+			"raise MaxSteps, or look for a loop in it that does not end", r.Iterations)
 	}
 	if !r.complete(s) {
 		return warnings

@@ -54,6 +54,8 @@ type Settings struct {
 	Shard int `json:"shard,omitempty"`
 	// Prefix holds the decisions with which every iteration begins.
 	Prefix []trace.Decision `json:"prefix,omitempty"`
+	// TraceVersion is the version of the trace format, and so of the rules, that the library searches by.
+	TraceVersion int `json:"trace_version,omitempty"`
 	// Exhaustive names those of the test binary's own strategies that are exhaustive.
 	// A worker fills it in for its Hello, since the pswb command cannot make them to ask.
 	Exhaustive []string `json:"exhaustive,omitempty"`
@@ -76,6 +78,7 @@ func (s Settings) Over(base Settings) Settings {
 	s.OrderedTimers = s.OrderedTimers || base.OrderedTimers
 	s.AllowNondeterminism = s.AllowNondeterminism || base.AllowNondeterminism
 	s.Hang = cmp.Or(s.Hang, base.Hang)
+	s.TraceVersion = cmp.Or(s.TraceVersion, base.TraceVersion)
 	s.Shard = cmp.Or(s.Shard, base.Shard)
 	s.Strategies = orElse(s.Strategies, base.Strategies)
 	s.Failover = orElse(s.Failover, base.Failover)
@@ -95,12 +98,13 @@ func orElse[T any](list, fallback []T) []T {
 // KeepGoing are not nil in the result.
 func (s Settings) WithDefaults() Settings {
 	return s.Over(Settings{
-		Iterations: DefaultIterations,
-		Seed:       new(uint64(DefaultSeed)),
-		Strategies: []string{DefaultStrategy},
-		MaxSteps:   DefaultMaxSteps,
-		KeepGoing:  new(false),
-		Hang:       DefaultHang,
+		Iterations:   DefaultIterations,
+		Seed:         new(uint64(DefaultSeed)),
+		Strategies:   []string{DefaultStrategy},
+		MaxSteps:     DefaultMaxSteps,
+		KeepGoing:    new(false),
+		Hang:         DefaultHang,
+		TraceVersion: trace.Version,
 	})
 }
 

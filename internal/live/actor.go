@@ -111,6 +111,12 @@ func (a *actor) Entered() bool { return true }
 
 func (a *actor) Choose(n int) int { return rand.IntN(n) }
 
+func (a *actor) UseMock(any, string) error { return nil }
+
+func (a *actor) MockDone() {}
+
+func (a *actor) Monitored(any) bool { return a.rt.Monitors }
+
 func (a *actor) Fault(string) bool { return false }
 
 func (a *actor) Now() time.Time { return time.Now() }

@@ -6,17 +6,14 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// IsFailover reports whether the step terminates or crashes a service.
-func (s *Step) IsFailover() bool { return s.Action == Terminate || s.Action == Crash }
-
 // Mishap names what the explorer made go wrong in the step: "failover", "timeout", "fault", or "" for nothing.
 func (s *Step) Mishap() string {
 	switch {
-	case s.IsFailover():
+	case s.Action.IsFailover():
 		return "failover"
-	case s.TimesOut:
+	case s.TimesOut || s.hasNote(Time):
 		return "timeout"
-	case s.hasNote(Fault):
+	case s.Action == LoseTask || s.hasNote(Fault):
 		return "fault"
 	}
 	return ""
@@ -55,7 +52,7 @@ func (s *Story) Causes() []bool {
 		monitored := n < last && slices.ContainsFunc(step.Monitors, changedByLast)
 		// An obligation may stay open because its answer was lost in a later step.
 		lost := n > last && (step.Mishap() != "" || step.hasNote(Drop))
-		if needed[n] || precedes || monitored || lost || step.IsFailover() {
+		if needed[n] || precedes || monitored || lost || step.Action.IsFailover() {
 			needed[n], needed[min(step.Cause, n)] = true, true
 			actors[step.Actor] = true
 			usesShared = usesShared || step.Action == Shared

@@ -61,13 +61,15 @@ const (
 	Wait     Action = "wait" // a Receive finds no match, and blocks
 	Shared   Action = "shared"
 	Point    Action = "point"
-	Continue Action = "continue" // after a failover that interrupted the handler, or a task's Yield
+	Continue Action = "continue" // after a failover that interrupted the handler, a pause, or a task's Yield
 )
 
 // Actions of the scheduler. No user code runs; a Site is where the timer or task was started.
 const (
 	Fire      Action = "timer"
 	Result    Action = "result"
+	LoseTask  Action = "lose-task"
+	Stop      Action = "stop" // a service tells that it has gone down
 	Terminate Action = "terminate"
 	Crash     Action = "crash"
 )
@@ -119,6 +121,7 @@ const (
 	Move     NoteKind = "move"    // a machine's transition, raise or halt
 	Observe  NoteKind = "monitor" // a monitor's transition, Expect or Met
 	Drop     NoteKind = "drop"
+	Time     NoteKind = "time" // time has passed with no timer firing
 )
 
 // A Note is something that happened during a step. Its Text reads alone.

@@ -65,11 +65,11 @@ func (s *Story) faultsAndFailovers() []string {
 	var lines []string
 	for i := range s.Steps {
 		step := &s.Steps[i]
-		if step.Action.IsFailover() || step.TimesOut {
+		if step.Action.IsFailover() || step.TimesOut || step.Action == LoseTask {
 			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
 		}
 		for j, note := range step.Notes {
-			if note.Kind == Fault {
+			if note.Kind == Fault || note.Kind == Time && (s.Tail == 0 || i+1 < s.Tail) {
 				line := fmt.Sprintf("%5d %s in %s", i+1, note.Text, s.Name(step.Actor))
 				lines = append(lines, Printable(line+logAfter(step.Notes[j+1:])))
 			}

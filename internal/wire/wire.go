@@ -17,8 +17,9 @@ import (
 	"github.com/pswb/pswb/internal/job"
 )
 
-// Version changes whenever the two sides must be upgraded together.
-const Version = 1
+// Version is that of the protocol, and of the traces that a library with it makes. The command
+// talks to a library of any version up to its own.
+const Version = trace.Version
 
 // A Mode is what explorer.Run does in a test binary that pswb has started.
 type Mode string

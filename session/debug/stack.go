@@ -80,13 +80,13 @@ func ownsStack(s *story.Step) bool {
 	if s.Action.IsFailover() {
 		return strings.HasPrefix(s.Point, "send:") || strings.HasPrefix(s.Point, "point:")
 	}
-	return s.Action != story.Fire
+	return s.Action != story.Fire && s.Action != story.Stop
 }
 
 // inHandler reports whether the step is one that the actor's handlers take,
 // and not its tasks or the scheduler.
 func inHandler(s *story.Step) bool {
-	return !slices.Contains([]story.Action{story.RunTask, resumeTask, story.Result, story.Fire, story.Terminate, story.Crash}, s.Action)
+	return !slices.Contains([]story.Action{story.RunTask, resumeTask, story.Result, story.LoseTask, story.Fire, story.Terminate, story.Crash}, s.Action)
 }
 
 // parked returns, for each machine that is inside a handler after the first n

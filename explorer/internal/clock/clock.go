@@ -34,8 +34,11 @@ type Timer interface{ alarm() *Alarm }
 
 // A Clock must be Reset before use.
 type Clock[T Timer] struct {
-	armed  queue[T]
-	now    time.Time
+	armed queue[T]
+	now   time.Time
+	// late is what programs see beyond now. It grows by nanoseconds, which
+	// are kept apart so that the deadlines in a story stay round.
+	late   time.Duration
 	orders int // given out so far
 }
 
@@ -45,8 +48,26 @@ func (c *Clock[T]) Reset() {
 	*c = Clock[T]{armed: c.armed[:0], now: Epoch}
 }
 
-// Now returns the time.
+// Now returns the time that deadlines are counted in.
 func (c *Clock[T]) Now() time.Time { return c.now }
+
+// Read returns the time as a program sees it.
+func (c *Clock[T]) Read() time.Time { return c.now.Add(c.late) }
+
+// Nudge makes the next Read later than the last, and than every deadline that has been reached.
+func (c *Clock[T]) Nudge() { c.late++ }
+
+// lastPass keeps the time well within the range of UnixNano, and of a Duration since the Epoch.
+var lastPass = Epoch.AddDate(200, 0, 0)
+
+// Pass moves the time on, and reports whether it could.
+func (c *Clock[T]) Pass(d time.Duration) bool {
+	if c.now.After(lastPass) {
+		return false
+	}
+	c.now = c.now.Add(d)
+	return true
+}
 
 // Timers returns those that are armed: the earliest first, and the others in a repeatable order.
 func (c *Clock[T]) Timers() []T { return c.armed }

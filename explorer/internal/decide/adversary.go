@@ -1,14 +1,20 @@
 package decide
 
 import (
+	"time"
+
 	"github.com/pswb/pswb/explorer/internal/sim"
+	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover/aim"
 	"github.com/pswb/pswb/failover/point"
 )
 
 // An adversary decides what goes wrong in a search.
 type adversary interface {
-	fault(q sim.Question) bool
+	// answer decides a Fault, a Lose, a Refuse or an Elapse.
+	answer(q sim.Question) int
+	// downtime returns for how many steps a service that has just been killed is kept from restarting.
+	downtime() int
 	// timer returns the index of the one among n timers that fires now, or noTimer. One must fire if idle.
 	timer(n int, idle bool) int
 	// failover returns how s is killed at its Chance, or "" if it is not.
@@ -27,7 +33,23 @@ type sampler struct {
 	current []*aim.Aimer // beside World.Services
 }
 
-func (a *sampler) fault(q sim.Question) bool { return a.hostility.fault(q.Index) }
+func (a *sampler) answer(q sim.Question) int {
+	var yes bool
+	switch q.Op {
+	case trace.Elapse:
+		return a.elapsed()
+	case trace.Lose:
+		yes = a.loss.happens(a.random, lossOdds)
+	case trace.Refuse:
+		yes = a.refusal.happens(a.random, refusalOdds)
+	default:
+		yes = a.fault(q.Index)
+	}
+	if yes {
+		return 1
+	}
+	return 0
+}
 
 // timer gives all timers together one chance a step, so however many there are, they crowd out nothing.
 func (a *sampler) timer(n int, idle bool) int {
@@ -72,7 +94,18 @@ func (a *sampler) ended(s *sim.Service, violated bool) {
 // strategy's Choose, for which 0 always means "not now".
 type enumerator struct{ choose func(n int) int }
 
-func (a enumerator) fault(sim.Question) bool { return a.choose(2) == 1 }
+// enumeratedElapses are the times that an exhaustive search lets pass: none, little, more, and much.
+var enumeratedElapses = []int{0, trace.ElapseOf(time.Millisecond), trace.ElapseOf(10 * time.Second), trace.Elapses - 1}
+
+func (a enumerator) answer(q sim.Question) int {
+	if q.Op == trace.Elapse {
+		return enumeratedElapses[a.choose(len(enumeratedElapses))]
+	}
+	return a.choose(q.N)
+}
+
+// downtime is none, because the strategy tries every place for the restart anyway.
+func (enumerator) downtime() int { return 0 }
 
 func (a enumerator) timer(n int, idle bool) int {
 	if idle {

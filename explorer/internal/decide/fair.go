@@ -30,17 +30,20 @@ func (f *Fair) Next(w *sim.World) sim.Move {
 	case w.Quiet():
 		return sim.Move{}
 	case w.Step >= w.Settings.MaxSteps:
-		return beginTail(w, TailOptions{KeepSteps: true}, f.random)
+		return beginTail(w, TailOptions{KeepSteps: true})
 	}
 	return f.move(w, false)
 }
 
 // Answer implements sim.Source.
 func (f *Fair) Answer(_ *sim.World, q sim.Question) int {
-	if q.Op == trace.Fault {
-		return 0
+	switch q.Op {
+	case trace.Choice:
+		return f.random.IntN(q.N)
+	case trace.Elapse:
+		return moment
 	}
-	return f.random.IntN(q.N)
+	return 0
 }
 
 // move returns a fair step. If hasty, the clock jumps after every round.
@@ -57,13 +60,7 @@ func (f *Fair) move(w *sim.World, hasty bool) sim.Move {
 }
 
 func (f *Fair) timerIsNext(w *sim.World, hasty bool) bool {
-	ready := len(w.Ready)
-	if ready == 0 || hasty && f.rounds > 0 {
-		return true
-	}
-	// A timer that is due competes as one more thread would.
-	due := !w.Clock.Timers()[0].Deadline.After(w.Clock.Now())
-	if due && f.random.IntN(ready+1) == ready {
+	if hasty && f.rounds > 0 || f.timerIsDue(w) {
 		return true
 	}
 	if f.rounds < firstPatience+morePatience*f.jumps {
@@ -71,6 +68,16 @@ func (f *Fair) timerIsNext(w *sim.World, hasty bool) bool {
 	}
 	f.jumps++
 	return true
+}
+
+// timerIsDue reports whether the earliest timer fires with no jump of the clock past a ready thread.
+// One whose deadline has come competes as one more thread would.
+func (f *Fair) timerIsDue(w *sim.World) bool {
+	ready, timers := len(w.Ready), w.Clock.Timers()
+	if ready == 0 || len(timers) == 0 {
+		return len(timers) > 0
+	}
+	return !timers[0].Deadline.After(w.Clock.Now()) && f.random.IntN(ready+1) == ready
 }
 
 func (f *Fair) fire(t *sim.Timer) sim.Move {

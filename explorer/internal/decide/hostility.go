@@ -1,5 +1,7 @@
 package decide
 
+import "github.com/pswb/pswb/explorer/trace"
+
 var (
 	earlyTimerOdds = []odds{0, 0, always / 256, always / 64, always / 32, always / 16, always / 8, always / 3}
 	// Bugs that need several timeouts mostly need them in their usual order.
@@ -8,6 +10,10 @@ var (
 	// faultsWanted is how often a fault should happen in one iteration. Some are
 	// off, so that the others are not drowned out.
 	faultsWanted = []uint64{0, 0, 1, 1, 2, 4}
+	// Many iterations lose no task, since a task that lands late has its own bugs to show.
+	lossOdds    = []odds{0, 0, always / 2, always}
+	refusalOdds = []odds{0, 0, always / 4, always / 2}
+	elapseOdds  = []odds{0, 0, always / 64, always / 16, always / 4, always / 2}
 )
 
 const (
@@ -16,6 +22,10 @@ const (
 	timeoutsPerHalving = 8
 	// One iteration in flatOneIn gives all faults the same odds.
 	flatOneIn = 4
+	// The time that passes in one iteration varies over this many values of a trace.Elapse.
+	elapseSpread = 6
+	// One failover in downOneIn keeps its service down, for shortestDown steps doubled up to downDoublings times.
+	downOneIn, shortestDown, downDoublings = 3, 8, 6
 )
 
 // hostility says how often things go wrong in one iteration. It varies, because some bugs
@@ -29,6 +39,23 @@ type hostility struct {
 	flat       bool
 	flatFault  odds
 	faults     []faultRate // by sim.Question.Index
+
+	// These are drawn when the iteration first needs them.
+	loss, refusal, elapse  lazyOdds
+	longestElapse, elapses int
+}
+
+type lazyOdds struct {
+	odds  odds
+	drawn bool
+}
+
+// happens decides by odds that it draws from the given ones on first use.
+func (l *lazyOdds) happens(r *random, from []odds) bool {
+	if !l.drawn {
+		l.odds, l.drawn = oneOf(r, from), true
+	}
+	return r.chance(l.odds)
 }
 
 // A faultRate is kept for each named fault. Its odds are scaled to how often it
@@ -49,6 +76,7 @@ func (h *hostility) draw() {
 	h.disorder = oneOf(h.random, disorderOdds)
 	h.flat = h.random.IntN(flatOneIn) == 0
 	h.flatFault = oneOf(h.random, flatFaultOdds)
+	h.loss, h.refusal, h.elapse, h.elapses = lazyOdds{}, lazyOdds{}, lazyOdds{}, 0
 	for i, f := range h.faults {
 		switch {
 		case f.usual == 0:
@@ -89,4 +117,28 @@ func (h *hostility) timesOutEarly() bool {
 		h.earlyTimer /= 2
 	}
 	return true
+}
+
+// elapsed decides how much time passes before a read of the clock. An iteration keeps to one
+// scale of time, since a bug may need more than one limit to have passed and less than another.
+func (h *hostility) elapsed() int {
+	if !h.elapse.happens(h.random, elapseOdds) {
+		return 0
+	}
+	if h.elapses == 0 {
+		h.longestElapse = 1 + h.random.IntN(trace.Elapses+elapseSpread/2)
+	}
+	h.elapses++
+	if h.elapses%timeoutsPerHalving == 0 {
+		h.elapse.odds /= 2
+	}
+	return min(max(1, h.longestElapse-h.random.IntN(elapseSpread)), trace.Elapses-1)
+}
+
+// downtime decides for how many steps a service that has just been killed stays down.
+func (h *hostility) downtime() int {
+	if h.random.IntN(downOneIn) > 0 {
+		return 0
+	}
+	return shortestDown << h.random.IntN(downDoublings+1)
 }

@@ -47,12 +47,31 @@ func (m *Manual) Next(w *sim.World) sim.Move {
 
 // Answer implements sim.Source.
 func (m *Manual) Answer(w *sim.World, q sim.Question) int {
-	const mostListed = 1000
-	for value := range min(q.N, mostListed) {
-		if q.Op == trace.Fault {
-			m.offer(q.Decision(value), "%v: fault %q %s", q.Thread.Machine, q.Name, [...]string{"does not happen", "happens"}[value])
-		} else {
-			m.offer(q.Decision(value), "%v chooses %d from 0..%d", q.Thread.Machine, value, q.N-1)
+	who := q.Thread.Machine
+	either := func(no, yes string) {
+		m.offer(q.Decision(0), "%v%s", who, no)
+		m.offer(q.Decision(1), "%v%s", who, yes)
+	}
+	switch q.Op {
+	case trace.Fault:
+		either(fmt.Sprintf(": fault %q does not happen", q.Name), fmt.Sprintf(": fault %q happens", q.Name))
+	case trace.Pause:
+		if len(w.Ready) == 1 && len(w.Clock.Timers()) == 0 && len(w.Services) == 0 {
+			return 0 // Nothing could come in between.
+		}
+		either(" goes on, and "+q.Name, " pauses before it "+q.Name)
+	case trace.Lose:
+		either(" has crashed, but its task goes on", " has crashed, and its task is lost")
+	case trace.Refuse:
+		either(": "+q.Name+" goes through", ": "+q.Name+" is refused, as its task is cancelled")
+	case trace.Elapse:
+		for value := range q.N {
+			m.offer(q.Decision(value), "%v reads the clock, which has moved on by %v", who, trace.Elapsed(value))
+		}
+	default:
+		const mostListed = 1000
+		for value := range min(q.N, mostListed) {
+			m.offer(q.Decision(value), "%v chooses %d from 0..%d", who, value, q.N-1)
 		}
 	}
 	w.Stop()

@@ -140,7 +140,7 @@ func (r *Replay) goOn(w *sim.World) sim.Move {
 	case r.cycle != nil:
 		return r.cycle.force(w)
 	case r.Tail:
-		return beginTail(w, r.TailOptions, newRandom())
+		return beginTail(w, r.TailOptions)
 	case r.Edited && r.Cycle == 0:
 		return r.Then.Next(w)
 	}
@@ -154,7 +154,8 @@ func (r *Replay) Answer(w *sim.World, q sim.Question) int {
 	var value int
 	if queue := r.answers[question]; len(queue) > 0 {
 		value, r.answers[question] = queue[0]%q.N, queue[1:]
-	} else {
+	} else if q.Op == trace.Choice || q.Op == trace.Fault || r.atEnd() {
+		// Other answers could keep the rest of the schedule from fitting.
 		value = r.Then.Answer(w, q)
 	}
 	if r.cycle != nil {

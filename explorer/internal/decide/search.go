@@ -1,6 +1,8 @@
 package decide
 
 import (
+	"slices"
+
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
@@ -11,6 +13,9 @@ import (
 // A Search runs iterations on one engine, and learns from each how the next should go.
 // A strategy schedules the threads and makes the data choices; an adversary does the rest.
 type Search struct {
+	// AskedTime says that some iteration has had to decide how much time passes.
+	AskedTime bool
+
 	engine   *sim.Engine
 	random   *random
 	sampler  sampler
@@ -20,10 +25,18 @@ type Search struct {
 
 	// These are for the running iteration.
 	Iteration
-	adversary adversary
-	tracker   strategy.Tracker // the strategy, if it is one
-	branching int              // steps with a real choice of thread
-	findings  Findings
+	adversary  adversary
+	tracker    strategy.Tracker // the strategy, if it is one
+	branching  int              // steps with a real choice of thread
+	findings   Findings
+	afterPause sim.Move // the step that was chosen at a pause, and is yet to be taken
+	down       []downtime
+}
+
+// A downtime keeps a service from restarting before a step.
+type downtime struct {
+	service *sim.Service
+	until   int
 }
 
 // An Iteration says how to run one execution of a search.
@@ -33,8 +46,10 @@ type Iteration struct {
 	Prefix   []trace.Decision // how it begins
 	Lasso    bool             // look for a cycle
 	Until    string           // unless empty, it ends once this failover point has been reached
-	Record   sim.Detail
-	Journal  func(trace.Decision)
+	// Atomic, if not nil, reports whether the running thread must not pause where it is.
+	Atomic  func() bool
+	Record  sim.Detail
+	Journal func(trace.Decision)
 }
 
 // Findings are what an iteration gives beside its Execution.
@@ -81,9 +96,10 @@ func (s *Search) begin(it Iteration) {
 	if _, exhaustive := it.Strategy.(strategy.Exhaustive); exhaustive {
 		s.adversary = enumerator{s.choose}
 	}
+	s.afterPause, s.down = sim.Move{}, s.down[:0]
 	s.tracker, _ = it.Strategy.(strategy.Tracker)
 	s.random.pcg.Seed(it.Seed, searchStream)
-	s.lasso.begin(s.engine.World(), it.Lasso)
+	s.lasso.begin(s.engine.World(), it.Lasso, it.Seed%2 == 0)
 	s.sampler.draw()
 	it.Strategy.Start(strategy.Iteration{Rand: s.random.Rand, Branches: s.branches})
 }
@@ -105,10 +121,16 @@ func (s *Search) end(x *sim.Execution) {
 
 // Next implements sim.Source.
 func (s *Search) Next(w *sim.World) sim.Move {
+	if s.afterPause != (sim.Move{}) {
+		move := s.afterPause
+		s.afterPause = sim.Move{}
+		return move
+	}
 	if s.tracker != nil {
-		if touched := w.Touched(); w.Step > 0 {
-			s.tracker.Stepped(touched)
-		}
+		s.track(w)
+	}
+	if len(s.down) > 0 {
+		s.endDowntimes(w)
 	}
 	if s.lasso.on {
 		s.findings.Suspect = s.lasso.look(w)
@@ -118,8 +140,31 @@ func (s *Search) Next(w *sim.World) sim.Move {
 		return sim.Move{}
 	}
 	if w.Step >= w.Settings.MaxSteps {
-		return beginTail(w, TailOptions{}, s.random)
+		return beginTail(w, TailOptions{})
 	}
+	return s.pick(w)
+}
+
+func (s *Search) track(w *sim.World) {
+	if touched := w.Touched(); w.Step > 0 {
+		s.tracker.Stepped(touched)
+	}
+}
+
+// endDowntimes lets the services restart whose time is up. If nothing else can run, that is the time of the first.
+func (s *Search) endDowntimes(w *sim.World) {
+	s.lasso.Reset()
+	s.down = slices.DeleteFunc(s.down, func(d downtime) bool {
+		over := w.Step >= min(d.until, w.Settings.MaxSteps) || w.Quiet()
+		if over {
+			d.service.HoldDown(false)
+		}
+		return over
+	})
+}
+
+// pick chooses a failover, a timer or a thread.
+func (s *Search) pick(w *sim.World) sim.Move {
 	for _, service := range w.Services {
 		service.Chance = service.Scope.BeforeStep(w.Step + 1)
 		if f := s.failover(w, service); f.Service != nil {
@@ -169,19 +214,43 @@ func (s *Search) timer(w *sim.World) *sim.Timer {
 }
 
 // Answer implements sim.Source.
-func (s *Search) Answer(_ *sim.World, q sim.Question) int {
-	if q.Op == trace.Choice {
+func (s *Search) Answer(w *sim.World, q sim.Question) int {
+	switch q.Op {
+	case trace.Choice:
 		value := s.choose(q.N)
 		if s.lasso.on {
 			s.lasso.Chose(choiceOf(q, value))
 		}
 		return value
+	case trace.Pause:
+		return s.pause(w, q.Thread)
 	}
-	if !s.adversary.fault(q) {
+	s.AskedTime = s.AskedTime || q.Op == trace.Elapse
+	value := s.adversary.answer(q)
+	if value != 0 {
+		s.lasso.Reset()
+	}
+	return value
+}
+
+// pause chooses the next step as if t had paused. It pauses only if that step is another's.
+func (s *Search) pause(w *sim.World, t *sim.Thread) int {
+	if w.Step >= w.Settings.MaxSteps || s.findings.Reached || s.Atomic != nil && s.Atomic() {
 		return 0
 	}
-	s.lasso.Reset()
-	return 1
+	for _, service := range w.Services {
+		if service.Scope.BeforeStep(w.Step + 1).Exact() {
+			return 0 // A failover at step:N comes after the whole of the step before.
+		}
+	}
+	if s.tracker != nil {
+		s.track(w)
+	}
+	if move := s.pick(w); move.Thread != t {
+		s.afterPause, w.Branched = move, true
+		return 1
+	}
+	return 0
 }
 
 // AtPoint implements sim.Source.
@@ -208,6 +277,11 @@ func (s *Search) failover(w *sim.World, service *sim.Service) sim.Failover {
 		return sim.Failover{}
 	}
 	s.lasso.Reset()
+	const mostOfARun = 4 // A downtime is at most this part of the step bound.
+	if steps := min(s.adversary.downtime(), w.Settings.MaxSteps/mostOfARun); steps > 0 {
+		service.HoldDown(true)
+		s.down = append(s.down, downtime{service, w.Step + steps})
+	}
 	return sim.Failover{Service: service, Kind: kind}
 }
 

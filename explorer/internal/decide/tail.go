@@ -3,10 +3,11 @@ package decide
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/pswb/pswb/explorer/internal/liveness"
 	"github.com/pswb/pswb/explorer/internal/sim"
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/core"
 )
 
 // TailOptions adjust a fair tail, and the length of a forced cycle.
@@ -18,17 +19,14 @@ type TailOptions struct {
 }
 
 const (
-	// TailFactor is the length of a tail, in step bounds.
+	// TailFactor is the length of a tail, in step bounds. One in which timers are held up is a few times longer: see pacer.
 	TailFactor = 10
-	// A tail has this many parts. In the first half of them, a ticker that has waited through
-	// a whole part fires out of turn, since behind a fast ticker it would never have its turn.
-	tailParts = 32
 	// tailRecorded is how many steps of a tail are told.
 	tailRecorded = 40
 )
 
-func (o TailOptions) window(w *sim.World) liveness.Window {
-	return liveness.NewWindow(w.Obligations(), w.Step, cmp.Or(o.Size, TailFactor*w.Settings.MaxSteps))
+func (o TailOptions) window(w *sim.World, open []*core.Obligation) liveness.Window {
+	return liveness.NewWindow(open, w.Step, cmp.Or(o.Size, TailFactor*w.Settings.MaxSteps))
 }
 
 // A tail is the fair stretch after the step bound. It decides whether an open
@@ -36,60 +34,77 @@ func (o TailOptions) window(w *sim.World) liveness.Window {
 type tail struct {
 	Fair
 	liveness.Window
-	keepSteps       bool
-	decisions       int // how many there were before it
-	part, partBegan int
+	pacer     *pacer
+	keepSteps bool
+	decisions int // how many there were before it
 }
 
 // beginTail is called at the step bound, or where a schedule says that its tail begins.
-func beginTail(w *sim.World, o TailOptions, r *random) sim.Move {
+func beginTail(w *sim.World, o TailOptions) sim.Move {
 	if w.Quiet() {
 		return sim.Move{}
 	}
-	if !w.Owes() {
+	open := w.Obligations()
+	if w.Rules.PacedTail {
+		open = append(open, w.Waits()...)
+	}
+	if len(open) == 0 {
 		w.Bounded = true
 		return sim.Move{}
 	}
-	r.pcg.Seed(o.Seed, tailStream) // A tail depends on nothing but what came before it.
+	// A tail depends on nothing but the decisions before it, so that a replay has the same one.
+	t := tail{Fair: *NewFair(), Window: o.window(w, open), keepSteps: o.KeepSteps, decisions: len(w.Decisions)}
+	t.random.pcg.Seed(o.Seed, tailStream)
 	w.MarkTail()
-	return w.HandOver(&tail{Fair: Fair{random: r}, Window: o.window(w), keepSteps: o.KeepSteps, decisions: len(w.Decisions), partBegan: w.Step})
+	if !w.Rules.PacedTail {
+		return w.HandOver(&tailV1{tail: t, partBegan: w.Step})
+	}
+	w.SortReady()
+	t.pacer = newPacer(w, t.End-t.Start)
+	return w.HandOver(&t)
 }
 
 func (t *tail) Next(w *sim.World) sim.Move {
-	switch {
-	case w.Quiet():
+	if w.Quiet() {
 		return sim.Move{}
-	case !t.AnyOpen() || w.Step >= t.End:
-		t.end(w)
+	}
+	timer := t.pacer.timer(w)
+	if !t.AnyOpen() || t.pacer.phase == finished {
+		t.end(w, t.pacer.untried(w))
 		return sim.Move{}
-	case w.Step >= t.Start+tailRecorded:
+	}
+	if w.Step >= t.Start+tailRecorded {
 		w.StopRecording()
 	}
-	part := (w.Step - t.Start) * tailParts / (t.End - t.Start)
-	if timers := w.Clock.Timers(); len(timers) > 0 && part > t.part && part <= tailParts/2 && !w.Settings.OrderedTimers {
-		starved := func(timer *sim.Timer) bool { return timer.Repeats && timer.ArmedAt <= t.partBegan }
-		if i := slices.IndexFunc(timers, starved); i >= 0 {
-			return t.fire(timers[i])
-		}
-		t.part, t.partBegan = part, w.Step
+	if timer == nil && t.timerIsDue(w) {
+		timer = w.Clock.Timers()[0]
 	}
-	// The third quarter is hasty, so that a busy machine cannot hold up what takes many ticks.
-	return t.move(w, part >= tailParts/2 && part < tailParts*3/4)
+	if timer != nil {
+		return t.pacer.fire(timer)
+	}
+	return sim.Move{Thread: w.Ready[t.random.IntN(len(w.Ready))]}
 }
 
-func (t *tail) end(w *sim.World) {
+func (t *tail) Answer(w *sim.World, q sim.Question) int {
+	if q.Op == trace.Elapse {
+		return t.pacer.elapsed()
+	}
+	return t.Fair.Answer(w, q)
+}
+
+// end gives the verdict. Untried, unless nil, is a timer that has not had its turn.
+func (t *tail) end(w *sim.World, untried *sim.Timer) {
 	if t.AnyOpen() || !t.keepSteps {
 		w.Decisions, w.Tail = w.Decisions[:t.decisions], true
 	}
-	// A timer that has waited through the later half of the tail may be the very
-	// thing that meets the obligation, so then the tail was too short to tell. A
-	// ticker has had its turns, unless timers must fire in order.
-	waiting := func(timer *sim.Timer) bool {
-		return timer.ArmedAt <= (t.Start+t.End)/2 && (!timer.Repeats || w.Settings.OrderedTimers)
-	}
-	if !t.AnyOpen() || slices.ContainsFunc(w.Clock.Timers(), waiting) {
+	switch {
+	case !t.AnyOpen():
 		w.Bounded = true
-		return
+	case untried != nil:
+		w.Bounded = true
+		w.Undecided = fmt.Sprintf("%v; the %v timer of %v for %s might change that, but did not get its turn in the fair tail; raise MaxSteps",
+			t.Open()[0], untried.Delay, untried.Owner, core.EventName(untried.Event))
+	default:
+		w.FailLiveness(t.Open(), fmt.Sprintf("and that did not change in %d steps of fair scheduling without faults", t.End-t.Start))
 	}
-	w.FailLiveness(t.Open(), fmt.Sprintf("and that did not change in %d steps of fair scheduling without faults", t.End-t.Start))
 }

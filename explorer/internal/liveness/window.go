@@ -51,7 +51,11 @@ func Violation(open []*core.Obligation, how string) *violation.Violation {
 	if len(others) > othersShown {
 		v.Message += fmt.Sprintf("\nand %d more", len(others)-othersShown)
 	}
-	v.Key = fmt.Sprint(violation.Liveness, " ", o.Monitor.Type().Name, " ", o.Format)
+	subject := o.Key
+	if o.Monitor != nil {
+		subject = o.Monitor.Type().Name
+	}
+	v.Key = fmt.Sprint(violation.Liveness, " ", subject, " ", o.Format)
 	if o.State != nil {
 		v.Key += o.State.Name
 	}

@@ -136,6 +136,10 @@ func (b *batch) iterate(number int, o Observer) bool {
 	}
 	exhaustive, ok := b.current.Strategy.(strategy.Exhaustive)
 	b.result.Exhausted = ok && len(b.turns) == 1 && exhaustive.Exhausted()
+	if b.result.Exhausted && b.search.AskedTime {
+		b.result.Warnings = append(b.result.Warnings, "the test reads the clock, and an exhaustive search lets only 0, 1 ms, 10 s "+
+			"or 400 days pass between two steps; the default strategy tries the times in between")
+	}
 	return !b.result.Exhausted
 }
 
@@ -158,6 +162,13 @@ func (b *batch) count(x *sim.Execution, findings decide.Findings) {
 	r.Steps += x.Steps
 	if x.Bounded {
 		r.Bounded++
+	}
+	if x.Unfinished && x.Bounded {
+		r.Unfinished++
+	}
+	if x.Undecided != "" {
+		r.Undecided++
+		r.FirstUndecided = cmp.Or(r.FirstUndecided, x.Undecided)
 	}
 	if x.Branched {
 		r.Branched++

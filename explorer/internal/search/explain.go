@@ -49,7 +49,7 @@ func (r *Runner) withEngine(s job.Settings, work func(*sim.Engine) job.Outcome) 
 		}
 		if stuck == nil {
 			if out.Trace != nil {
-				out.Trace.MaxSteps = s.MaxSteps
+				out.Trace.MaxSteps, out.Trace.Version = s.MaxSteps, s.TraceVersion
 			}
 			return out, nil
 		}
@@ -128,7 +128,7 @@ func tellDry(e *sim.Engine, x *sim.Execution) job.Outcome {
 // bare is the outcome of an execution that cannot be run at all.
 func bare(x *sim.Execution, s job.Settings) job.Outcome {
 	out := job.Outcome{
-		Trace: &trace.Trace{Schedule: x.Schedule, Marks: make([]trace.Mark, x.Steps), MaxSteps: s.MaxSteps},
+		Trace: &trace.Trace{Schedule: x.Schedule, Marks: make([]trace.Mark, x.Steps), MaxSteps: s.MaxSteps, Version: s.TraceVersion},
 		Story: &story.Story{Omitted: x.Steps},
 	}
 	impose(&out, x.Violation)

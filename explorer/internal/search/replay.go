@@ -11,11 +11,11 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// settingsFor returns the test's settings with the trace's step bound, on which its tail
+// settingsFor returns the test's settings with the trace's version and step bound, on which its tail
 // depends, and without those that beat the services' own options.
 func settingsFor(t *trace.Trace, s job.Settings) job.Settings {
 	s.Failover, s.FailoverKind, s.FailoverTimes = nil, "", 0
-	return job.Settings{MaxSteps: t.MaxSteps}.Over(s).WithDefaults()
+	return job.Settings{MaxSteps: t.MaxSteps, TraceVersion: max(t.Version, 1)}.Over(s).WithDefaults()
 }
 
 // replayOf follows a trace, and goes on fairly from its end.
@@ -45,6 +45,7 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 		return out, err
 	}
 	again := out.Trace
+	again.Version = t.Version
 	again.Package, again.Test, again.Forced = t.Package, t.Test, t.Forced
 	again.Seed, again.Strategy, again.Iteration, again.Unshrunk = t.Seed, t.Strategy, t.Iteration, t.Unshrunk
 	if violation.Kind(again.Kind) != violation.Nondeterminism {

@@ -28,7 +28,9 @@ func New(test sim.Test) *Runner { return &Runner{test: test, watchdog: &sim.Watc
 // Close says that the test will not run again.
 func (r *Runner) Close() { r.watchdog.Close() }
 
-func (r *Runner) engine(s job.Settings) *sim.Engine { return sim.New(r.test, s, r.watchdog) }
+func (r *Runner) engine(s job.Settings) *sim.Engine {
+	return sim.New(r.test, s, sim.RulesOf(s.TraceVersion), r.watchdog)
+}
 
 // replay runs r on e, with the given detail recorded.
 func replay(e *sim.Engine, r decide.Replay, record sim.Detail) *sim.Execution {

@@ -56,14 +56,24 @@ func (c cost) less(d cost) bool {
 	return cmp.Or(c.mishaps-d.mishaps, c.steps-d.steps, c.switches-d.switches, c.choices-d.choices) < 0
 }
 
+// isMishap reports whether d is an answer that makes something go wrong.
+func isMishap(d trace.Decision) bool {
+	return d.Value != 0 && (d.Op == trace.Fault || d.Op == trace.Lose || d.Op == trace.Refuse)
+}
+
+// isAmount reports whether d is an answer that is simpler when it is lower.
+func isAmount(d trace.Decision) bool {
+	return d.Op == trace.Choice || d.Op == trace.Elapse || d.Op == trace.Pause
+}
+
 func costOf(s trace.Schedule) cost {
 	var c cost
 	var last trace.Decision
 	for _, d := range s.Decisions {
-		if d.Op.IsFailover() || d.Op == trace.Fault && d.Value != 0 {
+		if d.Op.IsFailover() || isMishap(d) {
 			c.mishaps++
 		}
-		if d.Op == trace.Choice {
+		if isAmount(d) {
 			c.choices += min(d.Value, largestChoice)
 		}
 		if d.Op.IsStep() {

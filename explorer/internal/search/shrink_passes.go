@@ -88,13 +88,12 @@ func (s *shrinker) dropMishaps() {
 	s.inChunks(isFailover, func(first, last int) bool {
 		return s.try(s.without(func(i int, d trace.Decision) bool { return first <= i && i <= last && isFailover(d) }))
 	})
-	isFault := func(d trace.Decision) bool { return d.Op == trace.Fault && d.Value != 0 }
-	s.inChunks(isFault, func(first, last int) bool {
+	s.inChunks(isMishap, func(first, last int) bool {
 		// A fault that is answered no leaves later ones in their places; one that
 		// is left out moves them up, which fits when it had caused a retry.
-		return s.try(s.without(func(i int, d trace.Decision) bool { return first <= i && i <= last && isFault(d) })) ||
+		return s.try(s.without(func(i int, d trace.Decision) bool { return first <= i && i <= last && isMishap(d) })) ||
 			s.try(s.edited(first, last, func(d *trace.Decision) {
-				if d.Op == trace.Fault {
+				if isMishap(*d) {
 					d.Value = 0
 				}
 			}))
@@ -114,10 +113,10 @@ func (s *shrinker) dropSteps() {
 }
 
 func (s *shrinker) lowerChoices() {
-	s.inChunks(func(d trace.Decision) bool { return d.Op == trace.Choice && d.Value > 0 }, func(first, last int) bool {
+	s.inChunks(func(d trace.Decision) bool { return isAmount(d) && d.Value > 0 }, func(first, last int) bool {
 		lowered := func(lower func(int) int) bool {
 			return s.try(s.edited(first, last, func(d *trace.Decision) {
-				if d.Op == trace.Choice {
+				if isAmount(*d) {
 					d.Value = lower(d.Value)
 				}
 			}))

@@ -24,13 +24,13 @@ func (s *shrinker) editScript() {
 	e.readScript()
 	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
 		before = s.cost
-		e.zero(trace.Fault)
+		e.zero(isMishap)
 		e.dropFirstAttempts()
 		e.dropTurns(trace.Op.IsFailover)
 		e.crashInstead()
 		e.dropTurns(func(op trace.Op) bool { return op == trace.Timer })
 		e.dropTurns(trace.Op.IsStep)
-		e.zero(trace.Choice)
+		e.zero(isAmount)
 	}
 }
 
@@ -54,15 +54,15 @@ func (e *scriptEditor) tryScript(script []decide.Line) bool {
 	return better
 }
 
-// zero answers faults with no, or choices with 0.
-func (e *scriptEditor) zero(op trace.Op) {
-	e.inChunks(func(d trace.Decision) bool { return d.Op == op && d.Value != 0 }, func(first, last int) bool {
+// zero gives the answers that pick selects their plainest value.
+func (e *scriptEditor) zero(pick func(trace.Decision) bool) {
+	e.inChunks(func(d trace.Decision) bool { return pick(d) && d.Value != 0 }, func(first, last int) bool {
 		if !e.fits() {
 			return false
 		}
 		script := slices.Clone(e.script)
 		for i := first; i <= last; i++ {
-			if script[i].Op == op {
+			if pick(script[i].Decision) {
 				script[i].Value = 0
 			}
 		}

@@ -97,7 +97,7 @@ func (w *World) Touched() []strategy.Resource {
 	return touched
 }
 
-// touchOutside says that the step has run a task's function.
+// touchOutside says that the step has run a task's function, or read the clock.
 func (c *changes) touchOutside() {
 	if c.shared != nil {
 		c.touched = append(c.touched, strategy.Resource{Kind: strategy.Outside})

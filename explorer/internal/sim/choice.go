@@ -9,7 +9,7 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// maxQuestions is the most choices and faults that one step may ask for.
+// maxQuestions is the most questions that one step may ask for.
 const maxQuestions = 100_000
 
 // ask has the source answer a question of the running thread.
@@ -20,7 +20,7 @@ func (w *World) ask(q Question) int {
 	}
 	answer := w.source.Answer(w, q)
 	w.coroutines.parkIfOver()
-	w.Branched = w.Branched || q.N > 1
+	w.Branched = w.Branched || q.N > 1 && q.Op != trace.Pause
 	w.record(q.Decision(answer))
 	if w.recording != nil {
 		w.recording.absorb(value.Mix(uint64(q.N), value.HashString(q.Name)))
@@ -61,9 +61,11 @@ func (t *Thread) Announce(event any) {
 	if w.coroutines.inert() {
 		return
 	}
+	t.beforeAnnounce(event)
 	if w.recording != nil {
 		w.recording.announced(event)
 	}
+	w.effect = max(w.effect, announced)
 	w.monitors.show(event, &t.Machine.Actor, nil)
 }
 

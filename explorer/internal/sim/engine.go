@@ -46,10 +46,14 @@ type Execution struct {
 	Fatal bool
 	// Schedule leads to the same execution again.
 	trace.Schedule
-	Steps    int  // all that ran, those of a tail included
-	Ended    bool // nothing could run any more
-	Bounded  bool // it was cut by the step bound
-	Branched bool // something could have been decided otherwise
+	Steps   int  // all that ran, those of a tail included
+	Ended   bool // nothing could run any more
+	Bounded bool // it was cut by the step bound
+	// Undecided, unless empty, names an obligation that its tail could not judge.
+	Undecided string
+	// Unfinished says that the test body had not returned.
+	Unfinished bool
+	Branched   bool // something could have been decided otherwise
 	// Mutated says that a payload changed on its way. If Sites were recorded, Warnings say which.
 	Mutated  bool
 	Warnings []string
@@ -67,8 +71,9 @@ type Engine struct {
 }
 
 // New returns an engine. The settings have their defaults. Close it after use.
-func New(test Test, settings job.Settings, watchdog *Watchdog) *Engine {
+func New(test Test, settings job.Settings, rules Rules, watchdog *Watchdog) *Engine {
 	e := &Engine{test: test, Counter: counting.New()}
+	e.world.Rules = rules
 	e.world.init(settings, e.Counter, watchdog)
 	if b, ok := spareBuffers.Get().(*buffers); ok {
 		e.world.Decisions, e.Recording.frames, e.Recording.slab = b.decisions, b.frames, b.tags
@@ -106,7 +111,7 @@ func (e *Engine) Run(p Plan) *Execution {
 	if v := w.watchdog.stray.Swap(nil); v != nil && w.Violation == nil {
 		w.Violation, w.Fatal = v, true
 	}
-	w.Steps = w.Step
+	w.Steps, w.Unfinished = w.Step, !w.Machines[0].Halted()
 	w.StopRecording()
 	w.tree.Observer = nil
 	if p.Hooks {

@@ -89,6 +89,10 @@ func (f *frame) text() string {
 		return "restarts"
 	case story.RunTask:
 		return "runs a task"
+	case story.LoseTask:
+		return "loses a task in the crash"
+	case story.Stop:
+		return "is down"
 	case story.Result:
 		return "gets " + event + " from a task"
 	case story.Fire:

@@ -43,12 +43,14 @@ func (t *Thread) carryOn() { t.step(story.Continue, "", t.Machine.Thread.ID) }
 func (m *Machine) BeforeCreate(name string) {
 	if !m.world.coroutines.inert() {
 		m.step(story.Create, name, m.Thread.ID)
+		m.world.effect = otherEffect
 	}
 }
 
 func (m *Machine) UseShared(object any, operation string) {
 	if !m.world.coroutines.inert() {
 		m.step(story.Shared, operation, sharedTarget)
+		m.world.effect = otherEffect
 		m.world.changes.touchShared(object)
 	}
 }
@@ -89,6 +91,7 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 	}
 	w.tree.Observer.Sent(&m.Actor, to, env)
 	w.monitors.show(env.Event, &m.Actor, to)
+	w.effect = otherEffect
 	w.changes.touch(receiver)
 	core.Deliver(to, env, &m.Actor)
 	w.coroutines.parkIfOver()
@@ -115,4 +118,7 @@ func (m *Machine) Await(match core.Matcher, blocked bool) {
 	}
 }
 
-func (m *Machine) Received(core.Envelope) {}
+func (m *Machine) Received(env core.Envelope) {
+	m.world.waits.took(env)
+	m.world.waits.resumed(m)
+}

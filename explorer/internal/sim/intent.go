@@ -22,8 +22,10 @@ func (t *Thread) Intent() string {
 		return fmt.Sprintf("sends %s to %v", value.Event(t.pending.event), t.pending.to)
 	case t.pending.action != "":
 		return (&frame{action: t.pending.action, name: t.pending.name}).text()
-	case m.Service != nil && m.Service.Restarting():
+	case m.Service != nil && m.Service.RestartIsNext():
 		return "restarts"
+	case m.Service != nil && m.Service.Restarting():
+		return "is down"
 	case m.Service != nil:
 		return "halts"
 	case m.Top() == nil:

@@ -95,7 +95,7 @@ func (m *Machine) Wake() {
 	w := m.world
 	w.changes.touch(m)
 	if !m.busy {
-		w.setReady(&m.Thread, m.Ready())
+		w.setReady(&m.Thread, m.Ready() && !m.Supervised.staysDown())
 	} else if m.awaits != nil && m.Terminating() && !m.Halted() {
 		w.setReady(&m.Thread, true)
 	}
@@ -124,6 +124,7 @@ func (m *Machine) Kill() { m.Finish() }
 
 func (m *Machine) Stopped() {
 	m.world.setReady(&m.Thread, false)
+	m.world.waits.resumed(m)
 	m.world.changes.touch(m)
 	for len(m.Timers) > 0 {
 		m.Timers[0].disarm()
@@ -157,6 +158,9 @@ func (m *Machine) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) boo
 	}
 	if w.dry {
 		w.Stop()
+	}
+	if env.Tag != nil {
+		w.waits.took(env)
 	}
 	return !w.over
 }

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
@@ -34,6 +35,11 @@ func (m *Machine) AddMonitor(t *core.Type, value any) {
 	w.monitors.list = append(w.monitors.list, added)
 	defer w.monitors.guard(m.Suspend())
 	added.Start(w.tree, t, value, added)
+}
+
+func (m *Machine) Monitored(notice any) bool {
+	w := m.world
+	return w.Rules.Stops && slices.ContainsFunc(w.monitors.list, func(m *monitor) bool { return m.Type().HasRuleFor(notice) })
 }
 
 // show shows the monitors an event.
@@ -94,16 +100,4 @@ func (m *monitor) Closed(o *core.Obligation) {
 	if w.telling() && o.State == nil {
 		w.recording.note(story.Observe, "monitor "+m.Type().Name+" sees it met: "+o.Text())
 	}
-}
-
-// Owes reports whether any obligation is open.
-func (w *World) Owes() bool { return w.monitors.open > 0 }
-
-// Obligations returns all that are open.
-func (w *World) Obligations() []*core.Obligation {
-	var open []*core.Obligation
-	for _, m := range w.monitors.list {
-		open = append(open, m.Obligations()...)
-	}
-	return open
 }

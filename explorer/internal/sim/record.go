@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -120,7 +121,7 @@ func (r *Recording) expected(o *core.Obligation) {
 
 var turnActions = [...]story.Action{
 	core.Starting: story.Start, core.Entering: story.Enter, core.Exiting: story.Exit, core.Handling: story.Handle,
-	core.Halting: story.Halt, core.PassingOn: story.PassOn, core.Restarting: story.Restart,
+	core.Halting: story.Halt, core.PassingOn: story.PassOn, core.Restarting: story.Restart, core.Stopping: story.Stop,
 }
 
 // turn describes a step that begins a turn.
@@ -245,6 +246,15 @@ func (r *Recording) task(t *Task) {
 	f := r.frame()
 	f.action, f.fn, f.cause = story.RunTask, t.work.Func, t.Tag.Step
 	t.Tag.Step = len(r.frames)
+}
+
+// lost says that a task is lost: at the start of the step, or else after it has done something.
+func (r *Recording) lost(t *Task, atStart bool) {
+	if f := r.frame(); atStart {
+		f.action, f.cause = story.LoseTask, cmp.Or(f.cause, t.Tag.Step)
+	} else if r.level == Full {
+		r.note(story.Fault, "the rest of the task is lost")
+	}
 }
 
 func (r *Recording) delivers(action story.Action, tag *core.Tag, event any) {

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"slices"
+
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
@@ -18,6 +20,7 @@ type Thread struct {
 	slot    int        // its index in World.Ready, or -1
 	co      *coroutine // while it is in a turn
 	pending pending
+	paused  bool // it waits after a Pause
 }
 
 // pending is what a handler or task does when its thread is chosen next.
@@ -60,6 +63,15 @@ func (w *World) setReady(t *Thread, ready bool) {
 	}
 }
 
+// SortReady orders the ready threads by age, so that their order no longer depends on how they became ready.
+func (w *World) SortReady() {
+	slices.SortFunc(w.Ready, func(a, b *Thread) int { return a.ID - b.ID })
+	slices.SortFunc(w.View.Ready, func(a, b strategy.Task) int { return a.ID - b.ID })
+	for slot, t := range w.Ready {
+		t.slot = slot
+	}
+}
+
 // decide returns the thread that takes the next step, or nil when the execution is
 // over. On the way it takes the steps that run no thread: timers and failovers.
 func (w *World) decide() *Thread {
@@ -96,7 +108,7 @@ func (w *World) decide() *Thread {
 // begin starts a step.
 func (w *World) begin(d trace.Decision) {
 	w.Step++
-	w.questions = 0
+	w.questions, w.effect = 0, noEffect
 	w.record(d)
 	if w.recording != nil {
 		w.recording.openStep(d)
@@ -107,7 +119,7 @@ func (w *World) begin(d trace.Decision) {
 // lies, which is much faster than copying one there.
 func (w *World) beginPlain(t *Thread) {
 	w.Step++
-	w.questions = 0
+	w.questions, w.effect = 0, noEffect
 	w.Decisions = append(w.Decisions, trace.Decision{})
 	w.Decisions[len(w.Decisions)-1].Machine = int32(t.Machine.Num)
 }

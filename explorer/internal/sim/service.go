@@ -21,7 +21,19 @@ type Service struct {
 	// Running is true from the start of a root until its failover.
 	Running   bool
 	Failovers int
+
+	heldDown bool
 }
+
+// HoldDown keeps the service from restarting, or lets it again. A replay needs no such
+// thing, since its schedule simply has the restart later.
+func (s *Service) HoldDown(held bool) {
+	s.heldDown = held
+	s.Address.Host.Wake()
+}
+
+// staysDown can be called on nil.
+func (s *Service) staysDown() bool { return s != nil && s.heldDown && s.RestartIsNext() }
 
 // MayFail reports whether the service can be killed now, whatever its points and its count.
 func (s *Service) MayFail(w *World) bool { return s.Running && s.Scope.InRegion(w.Step+1) && s.Up() }

@@ -10,7 +10,7 @@ import (
 type Source interface {
 	// Next returns the next step. The zero Move ends the execution.
 	Next(w *World) Move
-	// Answer decides a choice or a fault with a number in [0, q.N).
+	// Answer decides a question with a number in [0, q.N).
 	Answer(w *World, q Question) int
 	// AtPoint returns the failover that happens at the named point which a machine has
 	// just reached, or the zero Failover. Each service's Chance describes the point.
@@ -40,19 +40,23 @@ func (f Failover) Op() trace.Op {
 	return trace.Terminate
 }
 
-// A Question is a call of Bool, Intn or Fault.
+// A Question is something to decide in the middle of a step. Its plainest answer is 0.
 type Question struct {
 	Thread *Thread
-	Op     trace.Op // Choice or Fault
+	Op     trace.Op
 	N      int
-	// Name is that of a fault, and Index a small number that stands for it in all executions of the engine.
-	Name  string
+	// Name is that of a fault, or says what comes after a Pause or is refused.
+	Name string
+	// Index is a small number that stands for a fault in all executions of the engine.
 	Index int
 }
 
 // Decision returns the decision that answers q with the given value.
 func (q Question) Decision(value int) trace.Decision {
 	d := q.Thread.Decision()
-	d.Op, d.Label, d.Value = q.Op, q.Name, value
+	d.Op, d.Value = q.Op, value
+	if q.Op == trace.Fault {
+		d.Label = q.Name
+	}
 	return d
 }

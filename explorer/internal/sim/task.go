@@ -11,18 +11,19 @@ import (
 	"github.com/pswb/pswb/internal/violation"
 )
 
-// A Task is a function given to Go. It takes two steps: one runs it, even if its
-// owner has crashed since, and one delivers its result.
+// A Task is a function given to Go. It takes two steps: one runs it, and one
+// delivers its result. If its owner has crashed since, it may still run, or be lost.
 type Task struct {
 	Thread Thread
 	Number int32 // counts its machine's tasks from 1
 	Tag    core.Tag
 
-	handle core.Task
-	work   core.Work
-	runner uintptr // the goroutine that runs it, or 0
-	result any
-	ctx    context.Context // made only for those who wait on it
+	handle   core.Task
+	work     core.Work
+	runner   uintptr // the goroutine that runs it, or 0
+	result   any
+	refusals int             // of its calls, by mocks
+	ctx      context.Context // made only for those who wait on it
 }
 
 func (m *Machine) Go(work core.Work) {
@@ -35,6 +36,7 @@ func (m *Machine) Go(work core.Work) {
 	t.handle, t.Thread = core.NewTask(t, t), w.newThread(m, t)
 	m.Tasks = append(m.Tasks, t)
 	w.setReady(&t.Thread, true)
+	w.effect = otherEffect
 	if w.recording != nil {
 		w.recording.started(&t.Tag, nil)
 	}
@@ -50,6 +52,9 @@ func (t *Task) turn() {
 		return
 	}
 	w.changes.touch(m)
+	if t.result == nil && t.lost() {
+		return
+	}
 	if t.result != nil {
 		core.Deliver(&m.Actor, core.Envelope{Event: t.result, Tag: &t.Tag}, nil)
 	} else {
@@ -58,7 +63,12 @@ func (t *Task) turn() {
 			return // It stays ready, to deliver the result.
 		}
 	}
-	w.setReady(&t.Thread, false)
+	t.end()
+}
+
+func (t *Task) end() {
+	m := t.Thread.Machine
+	m.world.setReady(&t.Thread, false)
 	m.Tasks = slices.DeleteFunc(m.Tasks, func(other *Task) bool { return other == t })
 }
 
@@ -113,10 +123,15 @@ func (t *Task) context() context.Context {
 func (t *Task) Yield() {
 	if m := t.use().Machine; !m.world.coroutines.inert() {
 		t.Thread.step(story.Continue, "with a task", m.Thread.ID)
+		t.Thread.mayBeLost()
 	}
 }
 
 func (t *Task) Send(to *core.Actor, env core.Envelope) { t.use().send(to, env) }
+
+func (t *Task) UseMock(object any, call string) error { return t.use().UseMock(object, call) }
+
+func (t *Task) MockDone() { t.Thread.MockDone() }
 
 func (t *Task) Choose(n int) int { return t.use().Choose(n) }
 

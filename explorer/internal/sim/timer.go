@@ -21,8 +21,6 @@ type Timer struct {
 	place  int // in Owner.Timers
 }
 
-func (m *Machine) Now() time.Time { return m.world.Clock.Now() }
-
 func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Timer {
 	w := m.world
 	m.lastTimer++
@@ -99,6 +97,9 @@ func (t *Timer) fire() {
 	w.callHook()
 	t.disarm()
 	w.Clock.Reach(t.Deadline)
+	if w.clockMoves() {
+		w.Clock.Nudge()
+	}
 	if w.recording != nil {
 		w.recording.fired(t)
 	}

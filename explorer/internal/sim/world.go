@@ -12,12 +12,15 @@ import (
 // A World is the state of an execution. An Engine uses one for all of its executions.
 type World struct {
 	Settings job.Settings
+	Rules    Rules
 	Execution
 
 	Step     int        // how many steps have begun
 	Machines []*Machine // by number, from 1
 	Services []*Service // in the order in which they were started
 	Clock    clock.Clock[*Timer]
+	// ClockReadAt is the last step that called Now, or 0.
+	ClockReadAt int
 	// Ready holds the threads that can take a step. View.Ready describes the same ones,
 	// in the same order, to a strategy.
 	Ready []*Thread
@@ -34,7 +37,9 @@ type World struct {
 	dry        bool       // the step that has begun must not run
 	threads    int        // how many there have been
 	questions  int        // since the last step began
-	mustHandle bool       // some event was sent with MustHandle
+	effect     effect
+	waits      waits
+	mustHandle bool // some event was sent with MustHandle
 
 	coroutines coroutines
 	failovers  failovers
@@ -58,6 +63,7 @@ func (w *World) reset(p Plan) {
 	w.Step, w.Current, w.threads, w.questions = 0, nil, 0, 0
 	w.over, w.dry, w.mustHandle = false, false, false
 	w.plan, w.source, w.tree = p, p.Source, &core.Tree{Observer: w.counter}
+	w.ClockReadAt, w.waits = 0, waits{}
 	w.serial++
 	w.Clock.Reset()
 	w.counter.Reset()
@@ -88,18 +94,6 @@ func (w *World) HandOver(next Source) Move {
 
 // Quiet reports whether nothing can run: no thread is ready, and no timer is armed.
 func (w *World) Quiet() bool { return len(w.Ready) == 0 && len(w.Clock.Timers()) == 0 }
-
-// FairSince returns the last step after which every ready thread and armed timer has had its turn.
-func (w *World) FairSince() int {
-	since := w.Step
-	for _, t := range w.Ready {
-		since = min(since, t.Since)
-	}
-	for _, t := range w.Clock.Timers() {
-		since = min(since, t.ArmedAt)
-	}
-	return since - 1
-}
 
 // MarkTail says that a fair tail begins with the next step.
 func (w *World) MarkTail() {

@@ -75,7 +75,7 @@ func (p *Pool) explain(f job.Find) *Violation {
 	s := p.plan.Settings.WithDefaults()
 	if err != nil {
 		out = bareOutcome(trace.Trace{
-			Seed: *s.Seed, Strategy: f.Strategy, Iteration: f.Iteration, MaxSteps: s.MaxSteps, Forced: s.Forces(),
+			Version: s.TraceVersion, Seed: *s.Seed, Strategy: f.Strategy, Iteration: f.Iteration, MaxSteps: s.MaxSteps, Forced: s.Forces(),
 			Kind: string(f.Kind), Message: f.Message, Schedule: f.Schedule,
 		}, f.Site)
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the violation could not be run again to confirm it and tell its steps: %v", err))

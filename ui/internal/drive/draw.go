@@ -131,7 +131,8 @@ func (s *Screen) optionLine(i, width int) kit.Line {
 	}
 	kind := map[trace.Op]kit.Span{
 		trace.Run: kit.Dim.Of("run"), trace.Task: kit.Dim.Of("task"), trace.Timer: kit.Accent.Of("timer"),
-		trace.Choice: kit.Accent.Of("choice"), trace.Fault: kit.Warn.Of("fault"),
+		trace.Choice: kit.Accent.Of("choice"), trace.Fault: kit.Warn.Of("fault"), trace.Pause: kit.Dim.Of("pause"),
+		trace.Lose: kit.Warn.Of("task"), trace.Refuse: kit.Warn.Of("mock"), trace.Elapse: kit.Accent.Of("time"),
 	}[o.Decision.Op]
 	kind.Text = kit.Pad(kind.Text, len("failover "))
 	return append(kit.Line{kind}, named(fit(o.Text, width-len(kind.Text)), s.outcome.Story.Name(int(o.Decision.Machine)))...)
@@ -166,7 +167,7 @@ func (s *Screen) stepLine(i, width int) kit.Line {
 		return kit.Line{style.Ofs("%*s   %s", digits, "", fit(note.Text, width-digits-3))}
 	}
 	line := kit.Line{kit.Dim.Ofs("%*d ", digits, at.step)}
-	if step.IsFailover() {
+	if step.Action.IsFailover() {
 		return append(line, (kit.Failure | kit.Bold).Of("◆ "+execution.Line(at.step)))
 	}
 	return append(line, named(fit(execution.Line(at.step), width-digits-1), execution.Name(step.Actor))...)

@@ -189,7 +189,7 @@ func (p *tracePane) refresh() {
 
 func (p *tracePane) shows(n int) bool {
 	step := &p.screen.story.Steps[n-1]
-	if p.only != 0 && step.Actor != p.only && step.Target != p.only && !step.IsFailover() || p.causes != nil && !p.causes[n] {
+	if p.only != 0 && step.Actor != p.only && step.Target != p.only && !step.Action.IsFailover() || p.causes != nil && !p.causes[n] {
 		return false
 	}
 	if p.list.Filter == "" {

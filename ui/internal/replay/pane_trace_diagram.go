@@ -35,7 +35,7 @@ func (p *tracePane) lanes(width, height int) lanes {
 			if i < 0 || i >= len(p.rows) {
 				continue
 			}
-			if step := &p.screen.story.Steps[p.rows[i].step-1]; !step.IsFailover() {
+			if step := &p.screen.story.Steps[p.rows[i].step-1]; !step.Action.IsFailover() {
 				add(step.Actor)
 				add(step.Target)
 			}

@@ -62,7 +62,7 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 		}
 		line := kit.Line{p.mark(n), kit.Dim.Ofs(" %*d", digits, n), edge}
 		switch {
-		case step.IsFailover():
+		case step.Action.IsFailover():
 			return append(line, rule("═", s.story.Line(n), r.W-margin, kit.Failure|kit.Bold))
 		case p.diagram:
 			return append(line, lanes.row(n)...)

@@ -161,7 +161,7 @@ func (s *Screen) here() callers.Site {
 		return callers.Site{}
 	}
 	step := &s.story.Steps[s.step-1]
-	if step.IsFailover() && step.Site.File == "" && s.step > 1 {
+	if step.Action.IsFailover() && step.Site.File == "" && s.step > 1 {
 		return s.story.Steps[s.step-2].Site // the last that ran before it
 	}
 	return step.Site

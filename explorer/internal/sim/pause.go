@@ -1,0 +1,87 @@
+package sim
+
+import (
+	"context"
+	"strings"
+
+	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/story"
+)
+
+// An effect is what the running step has done so far that another thread could react to.
+// In production that thread may get in before the step's next Announce, call of a mock or
+// read of the clock. There the source is asked whether the step pauses. A pause makes the
+// rest a step of its own, and without one a trace is no longer for it.
+type effect uint8
+
+const (
+	noEffect effect = iota
+	announced
+	otherEffect // a send, a new machine or task, or a use of a shared object or a mock
+)
+
+// mostPauses is how many questions a step may have had and still be asked about a pause.
+const mostPauses = 1000
+
+// pauses asks whether t lets others in before it does what the words say.
+func (t *Thread) pauses(target int, what string) bool {
+	w := t.Machine.world
+	if !w.Rules.Pauses || w.effect == noEffect || t != w.Current || w.questions >= mostPauses {
+		return false
+	}
+	w.View.Ready[t.slot].Target = target
+	return w.ask(Question{Thread: t, Op: trace.Pause, N: 2, Name: what}) == 1
+}
+
+// pause is the step after a pause.
+func (t *Thread) pause(action story.Action, name string, target int) {
+	t.paused = true
+	t.step(action, name, target)
+	t.paused = false
+}
+
+// beforeAnnounce may pause t. A mock that a task calls often changes something and then
+// announces the change. To keep those two together, a task does not pause between two
+// announcements, unless its own function makes the second.
+func (t *Thread) beforeAnnounce(event any) {
+	w := t.Machine.world
+	if len(w.monitors.list) == 0 || w.effect == noEffect {
+		return
+	}
+	if t.Task != nil && w.effect == announced && !t.Task.isCaller() {
+		return
+	}
+	if own := t.Machine.Thread.ID; t.pauses(own, "announces") {
+		t.pause(story.Continue, "to announce "+core.EventName(event), own)
+	}
+}
+
+// isCaller reports whether the user's running function is the one that was given to Go.
+func (t *Task) isCaller() bool {
+	return callers.Here().Site().Func == strings.TrimSuffix(callers.OfFunc(t.work.Func).Func, "-fm")
+}
+
+// UseMock is for both handlers and tasks.
+func (t *Thread) UseMock(object any, call string) error {
+	w := t.Machine.world
+	if w.coroutines.inert() {
+		return nil
+	}
+	if t.pauses(sharedTarget, "calls "+call) {
+		t.pause(story.Shared, call, sharedTarget)
+		t.mayBeLost()
+	} else if w.effect != noEffect {
+		t.mayBeLost()
+	}
+	if t.Task != nil && t.Task.refused(call) {
+		w.effect = otherEffect
+		return context.Canceled
+	}
+	w.changes.touchShared(object)
+	w.effect = noEffect // What the mock announces stays with its change.
+	return nil
+}
+
+func (t *Thread) MockDone() { t.Machine.world.effect = otherEffect }
