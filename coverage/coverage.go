@@ -87,8 +87,10 @@ func (c Counts) Failovers() int64 { return c.Terminates + c.Crashes }
 // A Row is one thing that can be covered.
 type Row struct {
 	Key
-	File string `json:"file,omitempty"` // where it is declared, or was first met
-	Line int    `json:"line,omitempty"`
+	// Types tells apart the rows of like-named types. A Set gives such rows different keys.
+	Types Types  `json:"types,omitzero"`
+	File  string `json:"file,omitempty"` // where it is declared, or was first met
+	Line  int    `json:"line,omitempty"`
 	// Monitor marks the rows of a monitor, and Heat its "hot" and "cold" states.
 	Monitor bool   `json:"monitor,omitempty"`
 	Heat    string `json:"heat,omitempty"`
@@ -103,23 +105,29 @@ type Row struct {
 // A Set is the coverage of some runs. The zero Set is empty and ready to use.
 type Set struct {
 	rows  []Row
-	index map[Key]int
+	index map[Key][]int // by plain key
 }
 
-// Add merges rows into s: the counts of equal keys add up.
+// Add merges rows into s: the counts of equal keys add up, unless their Types differ.
 func (s *Set) Add(rows ...Row) {
 	if s.index == nil {
-		s.index = make(map[Key]int, len(rows))
+		s.index = make(map[Key][]int, len(rows))
 	}
 	for i := range rows {
 		r := &rows[i]
-		at, ok := s.index[r.Key]
-		if !ok {
-			s.index[r.Key] = len(s.rows)
+		key := r.plainKey()
+		sum := s.find(key, r.Types)
+		if sum == nil {
+			s.index[key] = append(s.index[key], len(s.rows))
 			s.rows = append(s.rows, *r)
 			continue
 		}
-		sum := &s.rows[at]
+		if sum.Types == (Types{}) {
+			sum.Types = r.Types
+		}
+		if r.Machine != key.Machine {
+			sum.Machine = r.Machine // A qualified name stays so, whichever row came first.
+		}
 		sum.Supervised = sum.Supervised || r.Supervised
 		sum.Hits += r.Hits
 		sum.Terminates += r.Terminates
@@ -129,9 +137,27 @@ func (s *Set) Add(rows ...Row) {
 	}
 }
 
+// find returns the row with the given plain key and types, or nil. A row without Types matches any.
+func (s *Set) find(key Key, types Types) *Row {
+	for _, at := range s.index[key] {
+		if r := &s.rows[at]; r.Types == types || r.Types == (Types{}) || types == (Types{}) {
+			return r
+		}
+	}
+	return nil
+}
+
 // Rows returns a copy of the rows, in the order in which they were first
 // added. That puts a type's states and rules in the order of its definition.
-func (s *Set) Rows() []Row { return slices.Clone(s.rows) }
+// Where like-named types would share a key, their names include their packages.
+func (s *Set) Rows() []Row {
+	rows := slices.Clone(s.rows)
+	if hasNamesakes(rows) {
+		nameEvents(rows)
+		nameMachines(rows)
+	}
+	return rows
+}
 
 // A Figure says how many things of one kind were reached.
 type Figure struct {

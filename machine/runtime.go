@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/live"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -145,8 +146,8 @@ func Ask[R any](ctx context.Context, rt *Runtime, to ID, request func(replyTo ID
 	case error:
 		return none, reply
 	}
-	return none, fmt.Errorf("%v answered %s with %s, not %s",
-		to, core.EventName(event), core.EventName(answer), core.TypeName(reflect.TypeFor[R]()))
+	got, want := typename.Apart(reflect.TypeOf(answer), reflect.TypeFor[R]())
+	return none, fmt.Errorf("%v answered %s with %s, not %s", to, core.EventName(event), got, want)
 }
 
 // Shutdown stops the runtime. It refuses further input from outside, and lets

@@ -17,7 +17,9 @@ func vetCommand() *cobra.Command {
 		Short: "Report what handlers do that the explorer cannot control",
 		Long: `Vet reads the handlers of machines and monitors, and the functions that they call.
 It reports sending or creating while ranging over a map, real clocks, global
-randomness, go statements, channel operations and sleeps, and then exits with 1.
+randomness, go statements, channel operations and sleeps. It also reports tasks that
+touch their machine's fields, values that are created twice, a Define that uses its
+receiver, and runtime.LockOSThread across a step. If it finds any, it exits with 1.
 
 A comment that begins with //pswb:ignore silences its line, or the next.`,
 		Example: "  pswb vet ./...",

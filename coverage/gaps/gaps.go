@@ -3,10 +3,12 @@
 package gaps
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/typename"
 )
 
 // A Kind says which figure a Gap counts against.
@@ -66,7 +68,8 @@ func Name(r *coverage.Row) string {
 func WithDefined(rows, machines []coverage.Row) []coverage.Row {
 	created := map[[2]string]bool{}
 	for i := range rows {
-		generic, _, _ := strings.Cut(rows[i].Machine, "[")
+		plain := typename.Plain(cmp.Or(rows[i].Types.Machine, rows[i].Machine))
+		generic, _, _ := strings.Cut(plain, "[")
 		created[[2]string{rows[i].Package, generic}] = true
 	}
 	rows = slices.Clip(rows)

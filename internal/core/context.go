@@ -58,7 +58,7 @@ var BodyType = func() *Type {
 	s := &State{Name: "Body"}
 	s.alone[0] = s
 	s.entry = &Rule{Kind: Entry, State: s, Call: func(body any, c *Context, _ any) { body.(Body).Call(c) }}
-	return &Type{Name: "Test", States: []*State{s}, Always: &State{Name: "Always", Index: -1}}
+	return &Type{Name: "Test", ID: "Test", States: []*State{s}, Always: &State{Name: "Always", Index: -1}}
 }()
 
 // A Body is a function that runs as a machine and halts when it returns.

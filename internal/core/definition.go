@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -14,6 +15,7 @@ import (
 // changes once TypeOf has returned it.
 type Type struct {
 	Name    string
+	ID      string // Like-named types have different ones: see package typename.
 	Package string
 	Site    callers.Site
 	States  []*State // the first is the start state
@@ -112,7 +114,7 @@ func compile(goType reflect.Type, define func(*Def)) (t *Type) {
 		named = named.Elem()
 	}
 	t = &Type{
-		Name: TypeName(named), Package: named.PkgPath(), goType: goType,
+		Name: TypeName(named), ID: typename.ID(named), Package: named.PkgPath(), goType: goType,
 		Always: &State{Name: "Always", Index: -1}, byName: map[string]*State{},
 	}
 	defer func() {
@@ -187,8 +189,11 @@ func (t *Type) add(s *State, rules []*Rule) {
 		case r.Owner != nil && r.Handler.Func == "":
 			t.flaw(r.Site, "%v in %s has a nil function; give it a handler", r.Kind, s.Name)
 		case r.Owner != nil && !t.goType.AssignableTo(r.Owner):
-			t.flaw(r.Site, "the handler of %v in %s takes a %v, but is called with a %v; use a method of that type",
-				r.Kind, s.Name, r.Owner, t.goType)
+			takes, gets := r.Owner.String(), t.goType.String()
+			if takes == gets {
+				takes, gets = typename.Apart(r.Owner, t.goType)
+			}
+			t.flaw(r.Site, "the handler of %v in %s takes a %s, but is called with a %s; use a method of that type", r.Kind, s.Name, takes, gets)
 		case r.Kind >= On:
 			t.addForEvent(s, r)
 		case r.Kind != OnHalt && s == t.Always:

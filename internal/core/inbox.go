@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -45,9 +46,9 @@ func (env Envelope) Unhandled(to *Actor, why DropReason) *violation.Violation {
 	if env.Tag == nil || !env.Tag.MustHandle {
 		return nil
 	}
-	name := EventName(env.Event)
-	f := env.blameSender(violation.Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", name, to, why)
-	f.Key = string(violation.Assertion) + " MustHandle " + name
+	event := reflect.TypeOf(env.Event)
+	f := env.blameSender(violation.Assertion, "%s was sent to %v with MustHandle, but is never handled: %s", to.NameOf(event), to, why)
+	f.Key = string(violation.Assertion) + " MustHandle " + typename.ID(event)
 	return f
 }
 
@@ -294,7 +295,7 @@ func (a *Actor) Accept(env Envelope) *violation.Violation {
 		return nil
 	}
 	f := env.blameSender(violation.Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
-		a, n, TypeName(t), env.Tag.AtMost)
-	f.Key = string(violation.Assertion) + " AtMost " + a.Type.Name + "." + TypeName(t)
+		a, n, a.NameOf(t, a.Inbox.Types()...), env.Tag.AtMost)
+	f.Key = string(violation.Assertion) + " AtMost " + a.Type.ID + "." + typename.ID(t)
 	return f
 }

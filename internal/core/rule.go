@@ -2,9 +2,6 @@ package core
 
 import (
 	"reflect"
-	"regexp"
-	"strings"
-	"sync"
 	"unsafe"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -46,7 +43,7 @@ type Rule struct {
 	State     *State
 	Target    *State
 	EventType reflect.Type
-	EventName string
+	EventName string // the plain name, or with the package if an earlier rule of its state has that
 	exactly   TypeID // nil for an interface
 	Index     int    // in Type.Rules
 }
@@ -115,21 +112,3 @@ func IsTerminate(event any) bool { return TypeIDOf(event) == TypeIDOf(terminateE
 
 // ForTerminate reports whether r is a rule for that event.
 func (r *Rule) ForTerminate() bool { return r.exactly == TypeIDOf(terminateEvent) }
-
-var (
-	typeNames sync.Map // reflect.Type → string
-	qualifier = regexp.MustCompile(`[\pL\pN_./~-]+\.|·\d+`)
-)
-
-// TypeName returns t's name without package names.
-func TypeName(t reflect.Type) string {
-	if name, ok := typeNames.Load(t); ok {
-		return name.(string)
-	}
-	name := strings.ReplaceAll(qualifier.ReplaceAllString(t.String(), ""), "interface {}", "any")
-	typeNames.Store(t, name)
-	return name
-}
-
-// EventName returns the name of event's type.
-func EventName(event any) string { return TypeName(reflect.TypeOf(event)) }

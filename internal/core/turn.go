@@ -1,7 +1,10 @@
 package core
 
 import (
+	"reflect"
+
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -204,9 +207,10 @@ func (a *Actor) handleNext() bool {
 func (a *Actor) apply(env Envelope, r *Rule, depth int) {
 	switch {
 	case r == nil:
-		name, state := EventName(env.Event), a.Top().Name
+		event := reflect.TypeOf(env.Event)
+		name, state := a.NameOf(event), a.Top().Name
 		f := env.blameSender(violation.Unhandled, "%v has no rule for %s in state %s; add On, Goto, Defer or Ignore for it", a, name, state)
-		f.Key = string(violation.Unhandled) + " " + a.Type.Name + "." + state + "." + name
+		f.Key = string(violation.Unhandled) + " " + a.Type.ID + "." + state + "." + typename.ID(event)
 		if f.Stack == nil {
 			f.PointAt(a.Top().Site, 0)
 		}

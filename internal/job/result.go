@@ -131,8 +131,8 @@ func (t *total) add(r *Result) {
 		sum.Iterations += s.Iterations
 		sum.Violations += s.Violations
 		for _, row := range s.Reached {
-			if row >= 0 && row < len(r.Coverage) && t.first[r.Coverage[row].Key] == "" {
-				t.first[r.Coverage[row].Key] = s.Name
+			if row >= 0 && row < len(r.Coverage) && t.first[identity(&r.Coverage[row])] == "" {
+				t.first[identity(&r.Coverage[row])] = s.Name
 			}
 		}
 	}
@@ -150,7 +150,7 @@ func (t *total) result() Result {
 	slices.SortStableFunc(r.Finds, func(a, b Find) int { return cmp.Compare(a.Iteration, b.Iteration) })
 	reached := map[string][]int{}
 	for i := range r.Coverage {
-		if name := t.first[r.Coverage[i].Key]; name != "" {
+		if name := t.first[identity(&r.Coverage[i])]; name != "" {
 			reached[name] = append(reached[name], i)
 		}
 	}

@@ -164,7 +164,7 @@ func (s *Search) Finish(b Batch, r Result) {
 		s.spans = slices.Delete(s.spans, i+1, i+2)
 	}
 	if s.surveying && s.left == 0 && s.settled() {
-		s.surveying, s.trials = false, sweep.Plan(s.budget, sp.sum.rows.Rows())
+		s.surveying, s.trials = false, sweep.Plan(s.budget, ofOneTest(sp.sum.rows.Rows()))
 	}
 }
 
@@ -180,6 +180,12 @@ func (s *Search) Done() bool {
 
 // Total returns the sum of the finished batches and the progress of the others.
 func (s *Search) Total() Result {
+	r := s.sum()
+	r.Coverage = ofOneTest(r.Coverage)
+	return r
+}
+
+func (s *Search) sum() Result {
 	if len(s.spans) == 1 && s.spans[0].finished {
 		return s.spans[0].sum.result()
 	}

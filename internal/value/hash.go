@@ -35,6 +35,7 @@ func HashType(x any) uint64 {
 
 // A Hasher hashes values. The zero Hasher is ready to use.
 type Hasher struct {
+	View View
 	// Work counts the nodes visited by all calls.
 	Work int
 	left int
@@ -42,14 +43,32 @@ type Hasher struct {
 }
 
 // Hash returns a hash of x's type and contents that is the same in every process.
-func (h *Hasher) Hash(x any) uint64 {
+func (h *Hasher) Hash(x any) uint64 { return Mix(h.HashType(x), h.bounded(reflect.ValueOf(x))) }
+
+// HashType returns a hash of x's type, as h's View knows it.
+func (h *Hasher) HashType(x any) uint64 {
+	if x == nil {
+		return 0
+	}
+	return h.seed(reflect.TypeOf(x))
+}
+
+func (h *Hasher) seed(t reflect.Type) uint64 {
+	if h.View >= Exact {
+		return shapeOf(t).exactSeed
+	}
+	return shapeOf(t).seed
+}
+
+// bounded hashes v with a limit on the work.
+func (h *Hasher) bounded(v reflect.Value) uint64 {
 	h.left = maxNodes
-	sum := h.hash(reflect.ValueOf(x), 0)
+	sum := h.hash(v, 0)
 	h.Work += maxNodes - h.left
 	if h.left < 0 {
 		sum = 0 // where the walk stopped may depend on the order of a map
 	}
-	return Mix(HashType(x), sum)
+	return sum
 }
 
 func (h *Hasher) hash(v reflect.Value, depth int) uint64 {
@@ -78,7 +97,7 @@ func (h *Hasher) hash(v reflect.Value, depth int) uint64 {
 		return h.hashList(v, depth)
 	case reflect.Interface:
 		if !v.IsNil() {
-			return Mix(shapeOf(v.Elem().Type()).seed, h.hash(v.Elem(), depth+1))
+			return Mix(h.seed(v.Elem().Type()), h.hash(v.Elem(), depth+1))
 		}
 	case reflect.Pointer, reflect.Slice, reflect.Map:
 		return h.hashReference(v, depth)
@@ -97,10 +116,16 @@ func (h *Hasher) hashStruct(v reflect.Value, depth int) (sum uint64) {
 	if v.Type() == timeType {
 		return Mix(h.hash(v.Field(0), depth), h.hash(v.Field(1), depth)) // not the location
 	}
-	if s := shapeOf(v.Type()); !s.opaque {
-		for _, i := range s.fields {
-			sum = Mix(sum, h.hash(v.Field(i), depth+1))
-		}
+	s := shapeOf(v.Type())
+	if s.opaque || s.guarded && h.View != Whole {
+		return 0
+	}
+	fields := s.owned
+	if h.View == Whole {
+		fields = s.fields
+	}
+	for _, i := range fields {
+		sum = Mix(sum, h.hash(v.Field(i), depth+1))
 	}
 	return sum
 }
@@ -115,6 +140,10 @@ func (h *Hasher) hashList(v reflect.Value, depth int) (sum uint64) {
 func (h *Hasher) hashReference(v reflect.Value, depth int) (sum uint64) {
 	switch {
 	case v.IsNil():
+		return 0
+	case h.View == shallow && (v.Kind() == reflect.Pointer || v.Kind() == reflect.Map && v.Type().NumMethod() > 0):
+		return uint64(v.Pointer())
+	case h.View != Whole && (v.Type() == timerType || v.Kind() != reflect.Pointer && v.Len() == 0):
 		return 0
 	case v.Type() == actorType:
 		return Mix(1, uint64((*core.Actor)(v.UnsafePointer()).Num))

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/typename"
 )
 
 // maxDepth is how many levels of a value are looked at.
@@ -32,10 +33,13 @@ var opaquePackages = []string{
 
 // A shape is what is known about a type.
 type shape struct {
-	name   string
-	seed   uint64
-	opaque bool
-	fields []int // of a struct: those that hold data
+	name      string
+	seed      uint64
+	exactSeed uint64 // Unlike seed, it differs for like-named types.
+	opaque    bool
+	guarded   bool  // see guardsItself
+	fields    []int // of a struct: those that hold data
+	owned     []int // those of fields that are no bookkeeping
 }
 
 var shapes sync.Map // reflect.Type → *shape
@@ -44,14 +48,17 @@ func shapeOf(t reflect.Type) *shape {
 	if s, ok := shapes.Load(t); ok {
 		return s.(*shape)
 	}
-	s := &shape{name: core.TypeName(t), opaque: isOpaque(t)}
-	s.seed = HashString(s.name)
+	s := &shape{name: core.TypeName(t), opaque: isOpaque(t), guarded: guardsItself(t)}
+	s.seed, s.exactSeed = HashString(s.name), HashString(typename.ID(t))
 	if t.Kind() == reflect.Struct {
 		for i := range t.NumField() {
 			f := t.Field(i)
 			noise := isOpaque(f.Type) && f.Type != timeType || f.Tag.Get("pswb") == "-" || f.Name == "_" || f.Name == "sizeCache" || f.Name == "unknownFields"
 			if !noise {
 				s.fields = append(s.fields, i)
+			}
+			if !noise && !isBookkeeping(f) {
+				s.owned = append(s.owned, i)
 			}
 		}
 	}

@@ -1,5 +1,5 @@
 // Package vet finds, in handlers and in what they call, code that the explorer
-// cannot control. It reads source and runs none of it.
+// cannot control, and memory that is shared by mistake. It reads source and runs none of it.
 package vet
 
 import (
@@ -15,11 +15,11 @@ import (
 )
 
 // Analyzer checks every function that takes a machine's or a monitor's Context,
-// the root functions of services, and all that those call by name. It leaves
-// alone the functions given to Go, whose purpose is to meet the real world.
+// the root functions of services, and all that those call by name. The functions
+// given to Go may meet the real world, and are checked only for the memory that they share.
 var Analyzer = &analysis.Analyzer{
 	Name:      "pswb",
-	Doc:       "report map order, clocks, global randomness, goroutines, channels and sleeps in the handlers of machines",
+	Doc:       "report map order, clocks, global randomness, goroutines, channels and sleeps in the handlers of machines, and memory that is shared by mistake",
 	Run:       run,
 	FactTypes: []analysis.Fact{new(summary)},
 }
@@ -66,13 +66,19 @@ type checker struct {
 	functions []*function
 	declared  map[*types.Func]*function
 	ignored   map[string]bool // by file:line
+	reported  map[string]bool // by file:line and format
+	bodies    map[*types.Func]*ast.FuncDecl
+	parts     map[*types.TypeName]bool // the structs with handlers that machines embed
 }
 
 func run(pass *analysis.Pass) (any, error) {
 	if pass.Module == nil || pass.Module.Path == "" || pass.Module.Version != "" || isLibrary(pass.Pkg) {
 		return nil, nil // the standard library, a dependency, or pswb itself
 	}
-	c := &checker{Pass: pass, declared: map[*types.Func]*function{}, ignored: map[string]bool{}}
+	c := &checker{
+		Pass: pass, declared: map[*types.Func]*function{}, ignored: map[string]bool{}, reported: map[string]bool{},
+		bodies: map[*types.Func]*ast.FuncDecl{}, parts: map[*types.TypeName]bool{},
+	}
 	for _, file := range pass.Files {
 		c.findIgnored(file)
 		c.scanFile(file)
@@ -95,6 +101,7 @@ func run(pass *analysis.Pass) (any, error) {
 			pass.Reportf(h.pos, "%s", h.what)
 		}
 	}
+	c.checkSharing()
 	return nil, nil
 }
 

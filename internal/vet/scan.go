@@ -55,7 +55,7 @@ func (c *checker) scanFile(file *ast.File) {
 		if !ok {
 			c.scan(&function{}, decl) // for the handlers in it
 		} else if obj := c.TypesInfo.Defs[d.Name].(*types.Func); d.Body != nil {
-			c.declared[obj] = c.newFunction(obj.Type(), d.Body)
+			c.declared[obj], c.bodies[obj] = c.newFunction(obj.Type(), d.Body), d
 		}
 	}
 }

@@ -10,9 +10,16 @@ import (
 )
 
 func TestFindsWhatTheCommentsWant(t *testing.T) {
-	findings, err := Check(t.Context(), ".", []string{"./testdata/handlers", "./testdata/helper"}, nil)
+	findings, err := Check(t.Context(), ".", []string{"./testdata/handlers", "./testdata/helper", "./testdata/sharing"}, nil)
 	require.NoError(t, err)
-	source, err := os.ReadFile("testdata/handlers/handlers.go")
+	findings = takeWanted(t, findings, "testdata/handlers/handlers.go")
+	findings = takeWanted(t, findings, "testdata/sharing/sharing.go")
+	require.Empty(t, findings)
+}
+
+// takeWanted checks that the findings begin with those that a file wants, and returns the rest.
+func takeWanted(t *testing.T, findings []Finding, file string) []Finding {
+	source, err := os.ReadFile(file)
 	require.NoError(t, err)
 	for i, line := range strings.Split(string(source), "\n") {
 		if _, want, ok := strings.Cut(line, "// want "); ok {
@@ -22,7 +29,7 @@ func TestFindsWhatTheCommentsWant(t *testing.T) {
 			findings = findings[1:]
 		}
 	}
-	require.Empty(t, findings)
+	return findings
 }
 
 func TestCodeThatDoesNotCompile(t *testing.T) {

@@ -1,6 +1,7 @@
 package counting
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/pswb/pswb/coverage"
@@ -35,7 +36,7 @@ type failover struct {
 // New returns a Counter with no rows.
 func New() *Counter {
 	return &Counter{
-		table:  table{types: map[*core.Type]*typeRows{}, byKey: map[coverage.Key]Row{}},
+		table:  table{types: map[*core.Type]*typeRows{}, byKey: map[rowKey]Row{}},
 		faults: map[string]Row{}, points: map[string]Row{},
 	}
 }
@@ -147,7 +148,7 @@ func (c *Counter) LastSendRow() Row { return c.lastSend }
 // Inherited describes the handling of event by a's current state, for when a lower
 // state, Always or an interface rule takes it. It adds no row; InheritedRow does.
 func (c *Counter) Inherited(a *core.Actor, event any) coverage.Row {
-	r := c.machines[a.Num].rows.newRow(coverage.Event, a.Top().Name, core.EventName(event))
+	r := c.machines[a.Num].rows.newRow(coverage.Event, a.Top().Name, reflect.TypeOf(event))
 	r.Rule = coverage.Inherited
 	return r
 }
@@ -172,6 +173,11 @@ func (c *Counter) StepRow(name string) Row {
 
 // At returns a row. It is valid until the next is added.
 func (c *Counter) At(row Row) *coverage.Row { return &c.rows[row] }
+
+// Declares reports whether a definition gives one of its rules the failover point with this name.
+func (c *Counter) Declares(point string) bool {
+	return slices.ContainsFunc(c.rows, func(r coverage.Row) bool { return r.Types.Declared != "" && r.Point() == point })
+}
 
 // Failover counts a failover at the point of a row.
 func (c *Counter) Failover(row Row, kind point.Kind) {

@@ -10,6 +10,7 @@ import (
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/typename"
 )
 
 // A Row is an index among the rows of a Counter. Rows are only ever added.
@@ -19,7 +20,14 @@ type Row int
 type table struct {
 	rows  []coverage.Row
 	types map[*core.Type]*typeRows
-	byKey map[coverage.Key]Row // those that no definition lists
+	byKey map[rowKey]Row // those that no definition lists
+}
+
+// A rowKey identifies a row. Its names are the plain ones: a coverage.Set qualifies them
+// once the batches are added up, so they do not depend on what one batch has met.
+type rowKey struct {
+	coverage.Key
+	types coverage.Types
 }
 
 // typeRows finds the rows of one machine or monitor type.
@@ -53,9 +61,24 @@ type transitionRow struct {
 	row   Row
 }
 
-func (tr *typeRows) newRow(kind coverage.Kind, state, event string) coverage.Row {
+func (tr *typeRows) newRow(kind coverage.Kind, state string, event reflect.Type) coverage.Row {
 	r := tr.template
-	r.Kind, r.State, r.Event, r.Supervised = kind, state, event, tr.supervised
+	r.Kind, r.State, r.Supervised = kind, state, tr.supervised
+	if event != nil {
+		r.Event, r.Types.Event = core.TypeName(event), typename.ID(event)
+	}
+	return r
+}
+
+// newRuleRow is newRow for the event of a rule, under the name that the rule gives it.
+func (tr *typeRows) newRuleRow(kind coverage.Kind, state string, rule *core.Rule) coverage.Row {
+	if rule == nil {
+		return tr.newRow(kind, state, nil)
+	}
+	r := tr.newRow(kind, state, rule.EventType)
+	if rule.EventName != r.Event {
+		r.Event, r.Types.Declared = rule.EventName, rule.EventName
+	}
 	return r
 }
 
@@ -67,10 +90,11 @@ func (t *table) add(r coverage.Row, at callers.Site) Row {
 
 // find returns the row with r's key. If there is none, it adds r at the user's running line.
 func (t *table) find(r coverage.Row) Row {
-	row, known := t.byKey[r.Key]
+	key := rowKey{r.Key, r.Types}
+	row, known := t.byKey[key]
 	if !known {
 		row = t.add(r, callers.Here().Site())
-		t.byKey[r.Key] = row
+		t.byKey[key] = row
 	}
 	return row
 }
@@ -95,19 +119,20 @@ func (t *table) ofType(typ *core.Type, monitor bool) *typeRows {
 	t.types[typ] = tr
 	tr.template = coverage.Row{
 		Key:     coverage.Key{Package: typ.Package, Machine: typ.Name},
+		Types:   coverage.Types{Machine: typ.ID},
 		Monitor: monitor,
 		Harness: typ == core.BodyType || strings.HasSuffix(typ.Package, "/pswb/mock"),
 	}
-	tr.machine = t.add(tr.newRow(coverage.Machine, "", ""), typ.Site)
+	tr.machine = t.add(tr.newRow(coverage.Machine, "", nil), typ.Site)
 	tr.states = Row(len(t.rows))
 	for _, s := range typ.States {
-		r := tr.newRow(coverage.State, s.Name, "")
+		r := tr.newRow(coverage.State, s.Name, nil)
 		r.Heat = string(s.Heat)
 		t.add(r, s.Site)
 	}
 	tr.rules = Row(len(t.rows))
 	for _, rule := range typ.Rules {
-		r := tr.newRow(coverage.Event, rule.State.Name, rule.EventName)
+		r := tr.newRuleRow(coverage.Event, rule.State.Name, rule)
 		r.Rule = ruleNames[rule.Kind]
 		t.add(r, rule.Site)
 	}
@@ -124,7 +149,7 @@ func (t *table) markSupervised(tr *typeRows) {
 	tr.supervised = true
 	for i := range t.rows {
 		r := &t.rows[i]
-		r.Supervised = r.Supervised || r.Machine == tr.template.Machine && r.Package == tr.template.Package
+		r.Supervised = r.Supervised || r.Types.Machine == tr.typ.ID
 	}
 	for _, rule := range tr.typ.Rules {
 		if rule.ForTerminate() {
@@ -140,11 +165,8 @@ func (t *table) transition(tr *typeRows, from, to *core.State, cause *core.Rule)
 			return known.row
 		}
 	}
-	r := tr.newRow(coverage.Transition, from.Name, "")
+	r := tr.newRuleRow(coverage.Transition, from.Name, cause)
 	r.Target = to.Name
-	if cause != nil {
-		r.Event = cause.EventName
-	}
 	row := t.findAt(r, cause.Where(from))
 	tr.transitions[from.Index] = append(tr.transitions[from.Index], transitionRow{to, cause, row})
 	return row
@@ -161,9 +183,9 @@ func (t *table) send(from, to *typeRows, event any) *sendRows {
 }
 
 func (t *table) addSend(from, to *typeRows, event any) *sendRows {
-	send := from.newRow(coverage.Send, "", core.EventName(event))
-	message := from.newRow(coverage.Message, "", send.Event)
-	message.Target = to.typ.Name
+	send := from.newRow(coverage.Send, "", reflect.TypeOf(event))
+	message := from.newRow(coverage.Message, "", reflect.TypeOf(event))
+	message.Target, message.Types.Target = to.typ.Name, to.typ.ID
 	from.sends = append(from.sends, sendRows{core.TypeIDOf(event), to, t.find(send), t.find(message)})
 	return &from.sends[len(from.sends)-1]
 }
@@ -174,7 +196,7 @@ func (t *table) receive(tr *typeRows, state *core.State, event reflect.Type) Row
 			return known.row
 		}
 	}
-	r := tr.newRow(coverage.Event, state.Name, core.TypeName(event))
+	r := tr.newRow(coverage.Event, state.Name, event)
 	r.Rule = coverage.Receive
 	row := t.find(r)
 	tr.receives = append(tr.receives, receiveRow{state, event, row})

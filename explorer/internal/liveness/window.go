@@ -53,7 +53,7 @@ func Violation(open []*core.Obligation, how string) *violation.Violation {
 	}
 	subject := o.Key
 	if o.Monitor != nil {
-		subject = o.Monitor.Type().Name
+		subject = o.Monitor.Type().ID
 	}
 	v.Key = fmt.Sprint(violation.Liveness, " ", subject, " ", o.Format)
 	if o.State != nil {

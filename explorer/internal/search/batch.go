@@ -107,7 +107,7 @@ func (b *batch) iterate(number int, o Observer) bool {
 	seed := value.Mix(value.Mix(value.Mix(*s.Seed, uint64(s.Shard)), uint64(b.Index)), uint64(number))
 	b.current = b.turns[(number-1)%len(b.turns)]
 	it := decide.Iteration{Strategy: b.current.Strategy, Seed: seed, Prefix: s.Prefix, Lasso: b.affordsLasso(seed)}
-	audited := !s.AllowNondeterminism && isAudited(number, seed)
+	audited := isAudited(number, seed)
 	if audited {
 		it.Record = sim.Digests
 	}
@@ -118,7 +118,7 @@ func (b *batch) iterate(number int, o Observer) bool {
 	b.current.Iterations++
 	x, findings := b.search.Run(it)
 	var differs *sim.Execution
-	if x.Violation == nil && audited {
+	if x.Violation == nil && audited && !s.AllowNondeterminism {
 		differs = audit(b.engine, x, b.checker)
 	}
 	b.count(x, findings)

@@ -1,7 +1,10 @@
 package sim
 
 import (
+	"reflect"
+
 	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/value"
 )
 
@@ -49,9 +52,13 @@ func (r *Recording) Compare(first *Recording, n int) *Difference {
 func (d *Difference) describe(f, g *frame) {
 	d.Then = g.line()
 	if !f.sameStep(g) {
+		d.nameTypes(f.event, g.event)
+		if f.to != nil && g.to != nil {
+			d.nameTypes(f.to.Value, g.to.Value)
+		}
 		return
 	}
-	var h value.Hasher
+	h := value.Hasher{View: value.Exact}
 	d.Events = [2]any{f.event, g.event}
 	if f.announced != nil && g.announced != nil && h.Hash(f.event) == h.Hash(g.event) {
 		d.Events, d.announced = [2]any{f.announced.event, g.announced.event}, true
@@ -63,4 +70,19 @@ func (d *Difference) describe(f, g *frame) {
 	}
 	d.First += ", with " + value.Event(d.Events[0])
 	d.Then += ", with " + value.Event(d.Events[1])
+	d.nameTypes(d.Events[0], d.Events[1])
+	if d.First == d.Then {
+		d.Then += ", which differs in what is not shown, such as the package of a type"
+	}
+}
+
+// nameTypes tells two events or machines apart if the steps read the same.
+func (d *Difference) nameTypes(first, then any) {
+	if d.First != d.Then || first == nil || then == nil {
+		return
+	}
+	if a, b := typename.Apart(reflect.TypeOf(first), reflect.TypeOf(then)); a != b {
+		d.First += " (" + a + ")"
+		d.Then += " (" + b + ")"
+	}
 }

@@ -3,6 +3,7 @@ package sim
 import (
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/internal/counting"
@@ -20,11 +21,17 @@ type failovers struct {
 	pointOf []aim.ID     // by row; several rows can share a point
 	scopes  []*aim.Scope // of the services of all executions so far
 	asking  bool         // there is a service, or the plan names a point
+
+	qualified qualifiedPoints
 }
 
 func (f *failovers) reset() {
 	f.points.Reset()
 	f.asking = len(f.world.plan.Points) > 0
+	f.qualified.named = f.qualified.named[:0]
+	for _, name := range f.world.plan.Points {
+		f.qualified.name(name)
+	}
 }
 
 // reach notes that m is at the point of a row, and reports whether a failover has come there.
@@ -33,7 +40,7 @@ func (f *failovers) reach(m *Machine, row counting.Row) bool {
 		f.numberUpTo(row)
 	}
 	f.points.Reach(f.pointOf[row])
-	return f.asking && f.ask(m, row)
+	return f.asking && (f.ask(m, row, f.pointOf[row]) || len(f.qualified.named) > 0 && f.reachQualified(m, row))
 }
 
 func (f *failovers) numberUpTo(row counting.Row) {
@@ -42,8 +49,8 @@ func (f *failovers) numberUpTo(row counting.Row) {
 	}
 }
 
-func (f *failovers) ask(m *Machine, row counting.Row) bool {
-	w, id := f.world, f.pointOf[row]
+func (f *failovers) ask(m *Machine, row counting.Row, id aim.ID) bool {
+	w := f.world
 	for _, s := range w.Services {
 		s.Chance = s.Scope.AtPoint(id, s.Contains(&m.Actor), m.Within() == nil)
 	}
@@ -81,14 +88,11 @@ func (f *failovers) beforeHandling(m *Machine, r *core.Rule, event any) bool {
 
 // isNamed reports whether a service or the plan names the point of r.
 func (f *failovers) isNamed(r *coverage.Row) bool {
-	w := f.world
-	names := slices.Clip(w.plan.Points)
-	for _, s := range w.Services {
-		for _, p := range s.Scope.Named() {
-			names = append(names, p.Name)
-		}
-	}
-	return len(names) > 0 && slices.Contains(names, r.Point())
+	return slices.ContainsFunc(f.qualified.named, func(name string) bool {
+		plain := r.Point()
+		// Spelling out the qualified names is slow, and only a name with more dots can be one.
+		return name == plain || strings.Count(name, ".") > strings.Count(plain, ".") && slices.Contains(r.Points(), name)
+	})
 }
 
 // betweenSteps is a failover at no named point.

@@ -134,7 +134,8 @@ func number(a *core.Actor) int {
 // sameStep reports whether two frames differ in nothing but their payloads.
 func (f *frame) sameStep(g *frame) bool {
 	return f.action == g.action && f.actor.Num == g.actor.Num && number(f.to) == number(g.to) &&
-		f.state == g.state && f.name == g.name && reflect.TypeOf(f.event) == reflect.TypeOf(g.event)
+		f.state == g.state && f.name == g.name && reflect.TypeOf(f.event) == reflect.TypeOf(g.event) &&
+		(f.to == nil || f.to.Type == g.to.Type)
 }
 
 // Marks returns those of the first n steps, or of as many as were recorded.

@@ -22,9 +22,13 @@ func (t *Thread) wait(target int) {
 		w.View.Ready[t.slot].Target = target
 	}
 	w.changes.touch(m)
+	if t.Task != nil {
+		t.Task.watch.Pauses(t.pending.action == story.Send)
+	}
 	w.coroutines.pause(t)
 	w.changes.touch(m)
 	if t.Task != nil {
+		t.Task.watch.Resumes()
 		w.changes.touchOutside()
 	}
 	if w.recording != nil {

@@ -61,6 +61,7 @@ func (m *Machine) Spawn(spec core.Spec) *core.Actor {
 	if len(w.Machines) == maxMachines {
 		m.Fail(violation.Misusef("the test has created %d machines, which is the limit; look for a loop that creates without end", maxMachines))
 	}
+	m.checkDefine(spec.Type, spec.Value)
 	m.children++
 	child := &Machine{world: w, serial: w.serial, Lineage: value.Mix(m.Lineage, m.children)}
 	child.Host, child.Spec, child.Num = child, spec, len(w.Machines)+1

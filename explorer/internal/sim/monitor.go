@@ -30,6 +30,7 @@ func (m *Machine) AddMonitor(t *core.Type, value any) {
 	if w.coroutines.inert() {
 		return
 	}
+	m.checkDefine(t, value)
 	added := &monitor{world: w}
 	added.Index = len(w.monitors.list)
 	w.monitors.list = append(w.monitors.list, added)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/explorer/internal/clock"
+	"github.com/pswb/pswb/explorer/internal/sharing"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
@@ -30,23 +31,32 @@ const (
 type Recording struct {
 	core.Observer // the one that it passes the news on to
 
-	world  *World
-	level  Detail
-	frames []frame
-	steps  []story.Step  // beside frames, if Full
-	actors []story.Actor // if Full
-	born   []int         // by number: the step that created each machine
-	waits  map[*Machine]*callers.Mark
-	tail   int        // the step at which a fair tail begins, or 0
-	tags   []core.Tag // the unused rest of slab
-	slab   []core.Tag
-	hasher value.Hasher
+	world    *World
+	level    Detail
+	frames   []frame
+	steps    []story.Step  // beside frames, if Full
+	actors   []story.Actor // if Full
+	born     []int         // by number: the step that created each machine
+	waits    map[*Machine]*callers.Mark
+	tail     int        // the step at which a fair tail begins, or 0
+	tags     []core.Tag // the unused rest of slab
+	slab     []core.Tag
+	hasher   value.Hasher // for comparing payloads
+	digester value.Hasher // for frame.hash; if Full, that goes into traces
+	sharing  sharing.Watch
 }
 
 func (r *Recording) reset(w *World, level Detail) {
 	*r = Recording{
 		Observer: w.counter, world: w, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*Machine]*callers.Mark{},
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
+	}
+	r.hasher.View, r.digester.View = value.Exact, value.Exact
+	switch {
+	case level == Full && w.Rules.OwnedMemory:
+		r.digester.View = value.Owned // Moving a type to another package leaves its traces as they are.
+	case level == Full:
+		r.digester.View = value.Whole
 	}
 }
 
@@ -87,9 +97,11 @@ func (r *Recording) absorb(hash uint64) { r.frame().hash = value.Mix(r.frame().h
 func (r *Recording) carries(event any) uint64 {
 	hash := r.hasher.Hash(event)
 	r.frame().event = event
-	r.absorb(hash)
 	if r.level == Full {
+		r.absorb(r.digester.Hash(event))
 		r.step().Payload = value.Event(event)
+	} else {
+		r.absorb(hash)
 	}
 	return hash
 }
@@ -215,7 +227,7 @@ func (r *Recording) posted(to *Machine, env core.Envelope) {
 }
 
 func (r *Recording) announced(event any) {
-	r.absorb(r.hasher.Hash(event))
+	r.absorb(r.digester.Hash(event))
 	if r.frame().announced == nil {
 		r.frame().announced = &announcement{event, r.here()}
 	}
@@ -227,7 +239,7 @@ func (r *Recording) announced(event any) {
 // started notes where a timer or task comes from.
 func (r *Recording) started(tag *core.Tag, event any) {
 	tag.Origin, tag.Step = r.here(), len(r.frames)
-	r.absorb(value.HashType(event))
+	r.absorb(r.digester.HashType(event))
 }
 
 func (r *Recording) fired(t *Timer) {

@@ -13,6 +13,7 @@ import (
 
 func (r *Recording) Created(child, parent *core.Actor) {
 	r.Observer.Created(child, parent)
+	r.sharing.Created(child, parent)
 	r.born = append(r.born, len(r.frames))
 	if len(r.frames) > 0 && r.frame().to == nil {
 		r.frame().to = child
@@ -66,6 +67,9 @@ func (r *Recording) Halted(a *core.Actor) {
 
 func (r *Recording) MonitorMoved(m *core.Monitor, from, to *core.State) {
 	r.Observer.MonitorMoved(m, from, to)
+	if from == nil {
+		r.sharing.Added(m)
+	}
 	if r.level != Full {
 		return
 	}

@@ -14,6 +14,8 @@ type Rules struct {
 	// PacedTail gives every timer its turns in a tail or a cycle. It also counts a
 	// waiting test body and a queued MustHandle event as obligations.
 	PacedTail bool
+	// OwnedMemory leaves shared objects out of digests, and reports a Define whose source uses its receiver.
+	OwnedMemory bool
 }
 
 // RulesOf returns the rules of a version of the trace format.
@@ -21,5 +23,5 @@ func RulesOf(version int) Rules {
 	if version < 2 {
 		return Rules{}
 	}
-	return Rules{Pauses: true, FailingTasks: true, MovingClock: true, Stops: true, PacedTail: true}
+	return Rules{Pauses: true, FailingTasks: true, MovingClock: true, Stops: true, PacedTail: true, OwnedMemory: true}
 }

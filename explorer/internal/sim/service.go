@@ -49,6 +49,9 @@ func (f *failovers) supervise(m *Machine) {
 	}
 	m.Supervised = &Service{Service: m.Service, Scope: f.scopes[i]}
 	m.Supervised.Scope.Start()
+	for _, p := range m.Supervised.Scope.Named() {
+		f.qualified.name(p.Name)
+	}
 	w.Services, f.asking = append(w.Services, m.Supervised), true
 	f.started(m.Supervised)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pswb/pswb/explorer/internal/sharing"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/story"
@@ -24,6 +25,7 @@ type Task struct {
 	result   any
 	refusals int             // of its calls, by mocks
 	ctx      context.Context // made only for those who wait on it
+	watch    *sharing.Task   // nil unless steps are being recorded
 }
 
 func (m *Machine) Go(work core.Work) {
@@ -39,6 +41,7 @@ func (m *Machine) Go(work core.Work) {
 	w.effect = otherEffect
 	if w.recording != nil {
 		w.recording.started(&t.Tag, nil)
+		t.watch = w.recording.sharing.Task(&m.Actor, work.Func)
 	}
 }
 
@@ -55,6 +58,7 @@ func (t *Task) turn() {
 	if t.result == nil && t.lost() {
 		return
 	}
+	t.watch.Resumes()
 	if t.result != nil {
 		core.Deliver(&m.Actor, core.Envelope{Event: t.result, Tag: &t.Tag}, nil)
 	} else {
@@ -76,6 +80,7 @@ func (t *Task) run() {
 	t.Thread.Machine.world.changes.touchOutside()
 	t.runner = goid.Current()
 	t.result = t.work.Call(&t.handle)
+	t.watch.Pauses(false)
 	t.runner, t.Thread.pending = 0, pending{}
 	if t.result == nil {
 		t.work.Limit.Stop()

@@ -8,6 +8,7 @@ import (
 	"github.com/pswb/pswb/explorer/internal/liveness"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/hook"
+	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
 )
@@ -54,8 +55,8 @@ func (w *World) checkDeadlock() {
 		if m.awaits == nil || m.Halted() {
 			continue
 		}
-		waits = append(waits, fmt.Sprintf("%v waits for %s", m, m.pending.name))
-		kinds = append(kinds, m.Type.Name+"."+m.pending.name)
+		waits = append(waits, fmt.Sprintf("%v waits for %s", m, m.NameOf(m.awaits.Type(), m.Inbox.Types()...)))
+		kinds = append(kinds, m.Type.ID+"."+typename.ID(m.awaits.Type()))
 		if w.recording != nil {
 			waiters = append(waiters, violation.Waiter{Actor: m.Num, Event: m.pending.name, Site: w.recording.waits[m].Site(), Step: m.Since})
 		}

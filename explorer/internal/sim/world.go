@@ -48,6 +48,7 @@ type World struct {
 	counter    *counting.Counter
 	watchdog   *Watchdog
 	inboxes    [][]core.Envelope // spare arrays
+	soundTypes []*core.Type      // those that checkDefine has passed
 }
 
 func (w *World) init(settings job.Settings, counter *counting.Counter, watchdog *Watchdog) {
@@ -106,6 +107,7 @@ func (w *World) MarkTail() {
 func (w *World) StopRecording() {
 	if w.recording != nil {
 		w.recording.closeStep()
+		w.Warnings = job.Union(w.Warnings, w.recording.sharing.End())
 		w.recording, w.tree.Observer = nil, w.counter
 	}
 }
