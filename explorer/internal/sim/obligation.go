@@ -1,9 +1,11 @@
 package sim
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/typename"
 )
 
 // waits are the obligations that no monitor states: that the test body gets what it
@@ -44,8 +46,9 @@ func (w *World) Obligations() []*core.Obligation {
 func (w *World) Waits() []*core.Obligation {
 	var open []*core.Obligation
 	if body := w.Machines[0]; body.awaits != nil && !body.Halted() {
-		event := body.pending.name
-		w.waits.body = &core.Obligation{Open: true, Key: event, Format: "the test body waits for %s", Args: []any{event}, Step: body.Since}
+		event := body.awaits.Type()
+		name := body.NameOf(event, body.Inbox.Types()...)
+		w.waits.body = &core.Obligation{Open: true, Key: typename.ID(event), Format: "the test body waits for %s", Args: []any{name}, Step: body.Since}
 		if w.recording != nil {
 			w.waits.body.Site = w.recording.waits[body].Site()
 		}
@@ -71,8 +74,8 @@ func (w *World) Waits() []*core.Obligation {
 }
 
 func mustHandle(m *Machine, env core.Envelope) *core.Obligation {
-	event := core.EventName(env.Event)
-	o := &core.Obligation{Open: true, Key: event, Format: "%s was sent to %v with MustHandle and is still queued", Args: []any{event, m}}
+	event := reflect.TypeOf(env.Event)
+	o := &core.Obligation{Open: true, Key: typename.ID(event), Format: "%s was sent to %v with MustHandle and is still queued", Args: []any{m.NameOf(event), m}}
 	if env.Tag.Origin != nil {
 		o.Site, o.Step = env.Tag.Origin.Site(), env.Tag.Step
 	}
