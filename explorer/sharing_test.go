@@ -159,8 +159,11 @@ func (g *gate) Define(d *machine.Def) {
 func (g *gate) allows(n int) bool { return g.limit == 0 || n < g.limit }
 
 func (v byValue) Define(d *machine.Def) {
-	d.State("Open", machine.Entry(func(_ byValue, c ctx) { c.Assert(v.limit == 0, "shut") }))
+	self := v
+	d.State("Open", machine.Entry(func(_ byValue, c ctx) { c.Assert(limitOf(self) == 0, "shut") }))
 }
+
+func limitOf(v byValue) int { return v.limit }
 
 func TestADefineThatUsesItsReceiverIsAMisuse(t *testing.T) {
 	for _, m := range []machine.Machine{&gate{limit: 1}, &heir{}, byValue{1}} {

@@ -68,7 +68,8 @@ type checker struct {
 	ignored   map[string]bool // by file:line
 	reported  map[string]bool // by file:line and format
 	bodies    map[*types.Func]*ast.FuncDecl
-	parts     map[*types.TypeName]bool // the structs with handlers that machines embed
+	parts     map[*types.TypeName]bool  // the structs with handlers that machines embed
+	aliases   map[*types.Var]*types.Var // has b for each a := b
 }
 
 func run(pass *analysis.Pass) (any, error) {
@@ -77,7 +78,7 @@ func run(pass *analysis.Pass) (any, error) {
 	}
 	c := &checker{
 		Pass: pass, declared: map[*types.Func]*function{}, ignored: map[string]bool{}, reported: map[string]bool{},
-		bodies: map[*types.Func]*ast.FuncDecl{}, parts: map[*types.TypeName]bool{},
+		bodies: map[*types.Func]*ast.FuncDecl{}, parts: map[*types.TypeName]bool{}, aliases: map[*types.Var]*types.Var{},
 	}
 	for _, file := range pass.Files {
 		c.findIgnored(file)

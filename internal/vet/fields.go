@@ -124,11 +124,34 @@ func (c *checker) variable(x ast.Expr) *types.Var {
 	return v
 }
 
+// original is variable, but for a variable that is declared as a := b it returns b.
+func (c *checker) original(x ast.Expr) *types.Var {
+	v := c.variable(x)
+	for c.aliases[v] != nil {
+		v = c.aliases[v]
+	}
+	return v
+}
+
+func (c *checker) findAliases(file *ast.File) {
+	for n := range ast.Preorder(file) {
+		s, ok := n.(*ast.AssignStmt)
+		if !ok || s.Tok != token.DEFINE || len(s.Lhs) != len(s.Rhs) {
+			continue
+		}
+		for i, x := range s.Lhs {
+			if alias, ok := c.TypesInfo.Defs[x.(*ast.Ident)].(*types.Var); ok && c.variable(s.Rhs[i]) != nil {
+				c.aliases[alias] = c.variable(s.Rhs[i])
+			}
+		}
+	}
+}
+
 // arguments follows the machine into a function of this package.
 func (w *fieldWalk) arguments(call *ast.CallExpr, fn *types.Func, isMachine func(*types.Var) bool) {
 	params := fn.Origin().Signature().Params()
 	for i, arg := range call.Args[:min(len(call.Args), params.Len())] {
-		if v := w.variable(arg); v != nil && isMachine(v) && isPointer(params.At(i).Type()) {
+		if v := w.original(arg); v != nil && isMachine(v) && isPointer(params.At(i).Type()) {
 			w.follow(fn, params.At(i))
 		}
 	}
@@ -157,7 +180,7 @@ func (w *fieldWalk) expression(x ast.Expr, write bool, isMachine func(*types.Var
 	resolve = func(x ast.Expr) bool {
 		switch x := ast.Unparen(x).(type) {
 		case *ast.Ident:
-			v := w.variable(x)
+			v := w.original(x)
 			return v != nil && isMachine(v)
 		case *ast.IndexExpr:
 			indexes = append(indexes, x.Index)
@@ -180,7 +203,8 @@ func (w *fieldWalk) expression(x ast.Expr, write bool, isMachine func(*types.Var
 				}
 			}
 			_, isStruct := t.Underlying().(*types.Struct)
-			a.called = method != nil && isStruct
+			// A method with a value receiver copies the struct, and so reads all of it.
+			a.called = method != nil && isStruct && (isPointer(method.Signature().Recv().Type()) || len(a.path) == 0 || a.path[len(a.path)-1].Embedded())
 			return true
 		}
 		return false

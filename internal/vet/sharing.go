@@ -21,6 +21,9 @@ const (
 // checkSharing reports memory that is shared by mistake.
 func (c *checker) checkSharing() {
 	c.findMachineTypes()
+	for _, file := range c.Files {
+		c.findAliases(file)
+	}
 	handlers := c.accessesOfHandlers()
 	for _, file := range c.Files {
 		ast.PreorderStack(file, nil, func(n ast.Node, outer []ast.Node) bool {
@@ -98,8 +101,9 @@ func (c *checker) isMachineType(t types.Type) bool {
 	return ok && isDefine(fn) || c.parts[namedOf(t)]
 }
 
+// isMachine reports whether v stands for a running machine. A local variable may hold one that has yet to be created.
 func (c *checker) isMachine(v *types.Var) bool {
-	return isPointer(v.Type()) && c.isMachineType(v.Type())
+	return (v.Kind() == types.RecvVar || v.Kind() == types.ParamVar) && isPointer(v.Type()) && c.isMachineType(v.Type())
 }
 
 func (c *checker) isTaskLiteral(f *ast.FuncLit) bool {
@@ -113,8 +117,7 @@ func (c *checker) accessesOfHandlers() []access {
 	var all []access
 	walk := func(f ast.Node, body *ast.BlockStmt) {
 		w := fieldWalk{checker: c, skip: c.isTaskLiteral}
-		// Only its parameters stand for running machines. It may fill in a new one as it likes.
-		w.body(c.afterSetUp(body, setUp[f]), func(v *types.Var) bool { return c.isMachine(v) && f.Pos() <= v.Pos() && v.Pos() < body.Pos() })
+		w.body(c.afterSetUp(body, setUp[f]), c.isMachine)
 		all = append(all, w.found...)
 	}
 	for _, file := range c.Files {

@@ -78,7 +78,8 @@ func (t *Task) Pauses(sends bool) {
 	t.ordered = t.ordered || sends
 	for _, path := range t.changed() {
 		uses := t.uses(path)
-		switch i := slices.IndexFunc(uses, func(u source.Use) bool { return !u.Guarded && !(u.Called && t.layout.guarded) }); {
+		i := slices.IndexFunc(uses, func(u source.Use) bool { return !u.Guarded })
+		switch {
 		case i >= 0:
 			t.warn(uses[i], path, "changes", "")
 		case len(uses) == 0 && !t.layout.guarded:

@@ -149,6 +149,21 @@ func (r *Reader) methodsIn(path string, t reflect.Type) []*ast.FuncDecl {
 	return methods
 }
 
+// function returns the named function of t's package, if it lies in a file that has methods of t.
+func (r *Reader) function(t reflect.Type, name string) *ast.FuncDecl {
+	for _, method := range r.declared(t) {
+		if method == nil {
+			continue
+		}
+		for _, decl := range r.parse(r.fset.File(method.Pos()).Name()).Decls {
+			if f, ok := decl.(*ast.FuncDecl); ok && f.Recv == nil && f.Body != nil && f.Name.Name == name {
+				return f
+			}
+		}
+	}
+	return nil
+}
+
 // method returns the named method of the struct t, and the type that declares it, which t may embed.
 func (r *Reader) method(t reflect.Type, name string) (*ast.FuncDecl, reflect.Type) {
 	if f, declared := r.declared(t)[name]; declared {

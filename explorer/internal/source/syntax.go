@@ -35,12 +35,21 @@ func locks(statement ast.Stmt) bool {
 	return found
 }
 
+func isName(x ast.Expr, name string) bool { return slices.Equal(selectors(x), []string{name}) }
+
+// aliasOf returns a if the statement is a := name, and otherwise "".
+func aliasOf(statement ast.Stmt, name string) string {
+	if s, ok := statement.(*ast.AssignStmt); ok && s.Tok == token.DEFINE && len(s.Lhs) == 1 && isName(s.Rhs[0], name) {
+		return typeName(s.Lhs[0])
+	}
+	return ""
+}
+
 // defines reports whether a statement declares the name for the rest of its block.
 func defines(n ast.Node, name string) bool {
-	isName := func(x ast.Expr) bool { return slices.Equal(selectors(x), []string{name}) }
 	switch n := n.(type) {
 	case *ast.AssignStmt:
-		return n.Tok == token.DEFINE && slices.ContainsFunc(n.Lhs, isName)
+		return n.Tok == token.DEFINE && slices.ContainsFunc(n.Lhs, func(x ast.Expr) bool { return isName(x, name) })
 	case *ast.DeclStmt:
 		return slices.ContainsFunc(n.Decl.(*ast.GenDecl).Specs, func(spec ast.Spec) bool {
 			v, ok := spec.(*ast.ValueSpec)

@@ -125,7 +125,7 @@ type walk struct {
 }
 
 type visit struct {
-	method *ast.FuncDecl
+	function *ast.FuncDecl
 	scope
 }
 
@@ -140,6 +140,35 @@ func (w *walk) follow(s scope, name string) bool {
 		return true
 	}
 	s.name, s.typ = names[0].Name, owner
+	w.enter(s, f)
+	return true
+}
+
+// arguments follows the scope's variable into a function of its type's package.
+func (w *walk) arguments(s scope, call *ast.CallExpr) {
+	i := slices.IndexFunc(call.Args, func(x ast.Expr) bool { return isName(x, s.name) })
+	callee, ok := call.Fun.(*ast.Ident)
+	if i < 0 || !ok {
+		return
+	}
+	f := w.function(s.typ, callee.Name)
+	if f == nil {
+		return
+	}
+	for _, p := range f.Type.Params.List {
+		if i < len(p.Names) && typeName(p.Type) == baseName(s.typ) {
+			s.name = p.Names[i].Name
+			w.enter(s, f)
+		}
+		i -= len(p.Names)
+		if i < 0 {
+			return
+		}
+	}
+}
+
+// enter walks a function, unless it has done so in the same scope.
+func (w *walk) enter(s scope, f *ast.FuncDecl) {
 	if w.seen == nil {
 		w.seen = map[visit]bool{}
 	}
@@ -147,7 +176,6 @@ func (w *walk) follow(s scope, name string) bool {
 		w.seen[visit{f, s}] = true
 		w.body(s, f.Body)
 	}
-	return true
 }
 
 func (w *walk) body(s scope, body ast.Node) {
@@ -174,6 +202,7 @@ func (w *walk) body(s scope, body ast.Node) {
 				}
 				return false
 			}
+			w.arguments(s, n)
 		case *ast.SelectorExpr:
 			if names := selectors(n); len(names) > 0 && names[0] == s.name {
 				w.selection(s, names[1:], n)
@@ -186,8 +215,13 @@ func (w *walk) body(s scope, body ast.Node) {
 
 // statements walks a list until a declaration hides the variable.
 func (w *walk) statements(s scope, list []ast.Stmt) {
-	for _, statement := range list {
+	for i, statement := range list {
 		s.guarded = s.guarded || locks(statement)
+		if name := aliasOf(statement, s.name); name != "" {
+			alias := s
+			alias.name = name
+			w.statements(alias, list[i+1:])
+		}
 		if defines(statement, s.name) {
 			break
 		}

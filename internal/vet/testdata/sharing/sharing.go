@@ -50,6 +50,12 @@ func (k *Cache) fill(c *machine.Context) {
 		return k.guarded
 	})
 	c.Go(k.load)
+	self, next := k, &Cache{}
+	c.Go(func(*machine.Task) any {
+		self.url = "" // want a task writes the field url
+		next.url = ""
+		return next
+	})
 }
 
 func (k *Cache) load(*machine.Task) any { return peek(k) }
