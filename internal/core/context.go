@@ -103,7 +103,16 @@ func (a *Actor) Go(work Work) {
 
 // Deliver puts env in the inbox of to, or of the root that it forwards to. If
 // the event is dropped instead, it tells that actor's host and returns why.
-func Deliver(to *Actor, env Envelope, from *Actor) (why DropReason) {
+func Deliver(to *Actor, env Envelope, from *Actor) DropReason {
+	why := Offer(to, env, from)
+	if why != "" {
+		to.Drop(env, why)
+	}
+	return why
+}
+
+// Offer is Deliver for a caller that holds a lock, and so must report a drop itself, later.
+func Offer(to *Actor, env Envelope, from *Actor) (why DropReason) {
 	switch {
 	case IsTerminate(env.Event):
 		if to.Halted() {
@@ -115,14 +124,11 @@ func Deliver(to *Actor, env Envelope, from *Actor) (why DropReason) {
 	default:
 		why = to.Host.Post(env, from)
 	}
-	if why != "" {
-		to.drop(env, why)
-	}
 	return why
 }
 
-// drop reports an event that a will never handle.
-func (a *Actor) drop(env Envelope, why DropReason) {
+// Drop reports an event that a will never handle.
+func (a *Actor) Drop(env Envelope, why DropReason) {
 	if o := a.tree.Observer; o != nil {
 		o.Dropped(a, env, why)
 	}

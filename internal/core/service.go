@@ -95,7 +95,7 @@ func (s *Service) install(spec Spec) *Actor {
 	s.held = nil
 	s.mu.Unlock()
 	for _, env := range refused {
-		root.drop(env, Lost)
+		root.Drop(env, Lost)
 	}
 	return root
 }
@@ -191,22 +191,23 @@ func (s *Service) end() []Envelope {
 
 // childHalted ends the service if its root has halted by itself.
 func (s *Service) childHalted(child *Actor) {
+	owesStop := s.owesStop()
 	s.mu.Lock()
 	over := s.state == up && s.root == child && !child.Killed()
 	if over {
 		s.state = ended
 	}
 	s.mu.Unlock()
-	if over {
-		if s.owesStop() {
-			s.tellStop()
-		}
+	switch {
+	case over && owesStop:
+		s.Address.Host.Wake() // It tells of the stop in a turn of its own, so that others can come before.
+	case over:
 		s.Address.Finish()
 	}
 }
 
 func (s *Service) ready() bool {
-	return (s.is(restarting) || s.is(closing)) && s.Address.Childless()
+	return s.is(ended) || (s.is(restarting) || s.is(closing)) && s.Address.Childless()
 }
 
 func (s *Service) turn() {

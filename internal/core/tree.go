@@ -176,12 +176,12 @@ func (a *Actor) dropQueued() {
 	}
 	if a.Service != nil {
 		for _, env := range a.Service.end() {
-			a.drop(env, why)
+			a.Drop(env, why)
 		}
 	}
 	if a.Inbox.Len() > 0 {
 		for env := range a.Inbox.All() {
-			a.drop(env, why)
+			a.Drop(env, why)
 		}
 	}
 	a.Inbox.aside, a.raised = nil, nil

@@ -216,7 +216,7 @@ func (a *Actor) apply(env Envelope, r *Rule, depth int) {
 		}
 		a.Host.Fail(f)
 	case r.Kind == Ignore:
-		a.drop(env, Ignored)
+		a.Drop(env, Ignored)
 	case r.Kind == Goto:
 		a.target, a.depth = r.Target, int32(max(depth-1, 0))
 		a.advance()

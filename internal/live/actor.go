@@ -123,7 +123,7 @@ func (a *actor) Now() time.Time { return time.Now() }
 
 func (a *actor) Announce(event any) {
 	a.fence()
-	a.rt.observe(event, &a.Actor, nil)
+	a.rt.announce(event, &a.Actor)
 }
 
 func (a *actor) Log(format string, args ...any) { a.rt.log("machine", a.String(), format, args) }

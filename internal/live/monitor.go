@@ -32,15 +32,31 @@ func (a *actor) AddMonitor(t *core.Type, value any) {
 	m.guard(&a.Actor, func() { m.Start(&a.rt.tree, t, value, m) })
 }
 
-func (rt *Runtime) observe(event any, from, to *core.Actor) {
+func (rt *Runtime) announce(event any, from *core.Actor) {
 	if rt.Monitors {
-		rt.showMonitors(event, from, to)
+		rt.monitors.mu.Lock()
+		defer rt.monitors.mu.Unlock()
+		rt.showMonitors(event, from, nil)
 	}
 }
 
+// sendObserved shows an event to the monitors and enqueues it as one act, so that they see events
+// in the order of the inbox. The machine whose handler is sending, if any, is running.
+func (rt *Runtime) sendObserved(from, to *core.Actor, env core.Envelope, running *core.Actor) core.DropReason {
+	why := func() core.DropReason {
+		rt.monitors.mu.Lock()
+		defer rt.monitors.mu.Unlock()
+		rt.showMonitors(env.Event, from, to)
+		return core.Offer(to, env, running)
+	}()
+	if why != "" {
+		to.Drop(env, why) // The drop handler may send, so the lock must be free.
+	}
+	return why
+}
+
+// showMonitors is called with the monitors' lock held.
 func (rt *Runtime) showMonitors(event any, from, to *core.Actor) {
-	rt.monitors.mu.Lock()
-	defer rt.monitors.mu.Unlock()
 	for _, m := range rt.monitors.list {
 		if m.failed == nil {
 			m.guard(from, func() { m.Observe(event, from, to) })

@@ -101,7 +101,9 @@ func (rt *Runtime) Send(to *core.Actor, env core.Envelope) (core.DropReason, err
 }
 
 func (rt *Runtime) send(from, to *core.Actor, env core.Envelope) core.DropReason {
-	rt.observe(env.Event, from, to)
+	if rt.Monitors {
+		return rt.sendObserved(from, to, env, from)
+	}
 	return core.Deliver(to, env, from)
 }
 

@@ -14,10 +14,13 @@ type task struct {
 	reported bool
 }
 
-func (t *task) Announce(event any) { t.rt.observe(event, &t.Actor, nil) }
+func (t *task) Announce(event any) { t.rt.announce(event, &t.Actor) }
 
 func (t *task) Send(to *core.Actor, env core.Envelope) {
-	t.rt.observe(env.Event, &t.Actor, to)
+	if t.rt.Monitors {
+		t.rt.sendObserved(&t.Actor, to, env, nil)
+		return
+	}
 	core.Deliver(to, env, nil)
 }
 

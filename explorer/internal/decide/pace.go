@@ -41,6 +41,9 @@ type pacer struct {
 	lastJump int
 	lastIdle int
 	fired    map[timerKind]bool
+	// delays holds the least delay of each scale that the timers have had since the last stages
+	// were planned. The armed timers would not do: a ticker is not armed while its tick is queued.
+	delays map[int]time.Duration
 }
 
 type phase uint8
@@ -97,7 +100,7 @@ var (
 func newPacer(w *sim.World, size int) *pacer {
 	return &pacer{
 		size: size, start: w.Step, stages: []stage{{}}, stageEnd: w.Step, sweepLength: firstStageLength,
-		lastJump: w.Step, lastIdle: w.Step, elapse: moment, fired: map[timerKind]bool{},
+		lastJump: w.Step, lastIdle: w.Step, elapse: moment, fired: map[timerKind]bool{}, delays: map[int]time.Duration{},
 	}
 }
 
@@ -124,7 +127,15 @@ func (p *pacer) timer(w *sim.World) *sim.Timer {
 // fire returns the step that fires t. Every timer of a tail or cycle goes through here.
 func (p *pacer) fire(t *sim.Timer) sim.Move {
 	p.fired[kindOf(t)] = true
+	p.noteDelay(t)
 	return sim.Move{Timer: t}
+}
+
+func (p *pacer) noteDelay(t *sim.Timer) {
+	scale := bits.Len64(uint64(t.Delay)) / scaleBits
+	if known, ok := p.delays[scale]; !ok || t.Delay < known {
+		p.delays[scale] = t.Delay
+	}
 }
 
 // elapsed answers a read of the clock.
@@ -204,16 +215,13 @@ func (p *pacer) plan(w *sim.World) {
 	}
 }
 
-// scales returns a stage for each scale of the armed timers, and for some more if the program reads the clock.
+// scales returns a stage for each scale of the timers in use, and for some more if the program reads the clock.
 func (p *pacer) scales(w *sim.World) []stage {
-	least := map[int]time.Duration{}
 	for _, t := range w.Clock.Timers() {
-		scale := bits.Len64(uint64(t.Delay)) / scaleBits
-		if known, ok := least[scale]; !ok || t.Delay < known {
-			least[scale] = t.Delay
-		}
+		p.noteDelay(t)
 	}
-	delays := slices.Sorted(maps.Values(least))
+	delays := slices.Sorted(maps.Values(p.delays))
+	clear(p.delays)
 	var stages []stage
 	for i, n := 0, min(len(delays), mostScales); i < n; i++ {
 		stages = append(stages, stage{scale: delays[i*len(delays)/n]})

@@ -19,7 +19,7 @@ type effect uint8
 const (
 	noEffect effect = iota
 	announced
-	otherEffect // a send, a new machine or task, or a use of a shared object or a mock
+	otherEffect // a send, a new machine, task or timer, or a use of a shared object or a mock
 )
 
 // mostPauses is how many questions a step may have had and still be asked about a pause.

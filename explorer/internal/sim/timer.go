@@ -35,6 +35,7 @@ func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Tim
 	}
 	w.Clock.Arm(t)
 	t.joinOwner()
+	w.effect = otherEffect
 	return &t.handle
 }
 
