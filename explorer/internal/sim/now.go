@@ -18,13 +18,13 @@ func (m *Machine) Now() time.Time {
 	if !w.Rules.MovingClock || w.coroutines.inert() {
 		return w.Clock.Read()
 	}
-	if w.clockMoves() && m.pauses(m.Thread.ID, "reads the clock") {
+	if w.clockMoves() && w.effect != readClock && m.pauses(m.Thread.ID, "reads the clock") {
 		m.pause(story.Continue, "to read the clock", m.Thread.ID)
 	}
 	if w.clockMoves() && w.ClockReadAt > 0 && w.ClockReadAt < w.Step {
 		m.elapse()
 	}
-	w.ClockReadAt = w.Step
+	w.ClockReadAt, w.effect = w.Step, max(w.effect, readClock)
 	w.changes.touchOutside()
 	return w.Clock.Read()
 }

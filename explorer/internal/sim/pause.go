@@ -18,6 +18,7 @@ type effect uint8
 
 const (
 	noEffect effect = iota
+	readClock // What it has read can go stale before it acts on that.
 	announced
 	otherEffect // a send, a new machine, task or timer, or a use of a shared object or a mock
 )
