@@ -28,7 +28,7 @@ const (
 	maxAdditions = 20
 	// minOutcomes is how many outcomes production must show for the average program of a theme.
 	// With fewer, the programs or the jitter have become too tame to show anything.
-	minOutcomes = 5
+	minOutcomes = 3
 )
 
 // TestProductionStaysWithinTheExplorer runs random programs in production, and

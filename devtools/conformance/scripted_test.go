@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -121,7 +122,7 @@ func (p *scripted) terminate(c ctx, _ failover.Terminate) {
 }
 
 func (p *scripted) run(c ctx, s script, found findings) {
-	// Under the explorer nothing comes between a Watch and what is before it, so the watches go first.
+	// The explorer does not part a Watch from its neighbours, so the watches go first, and a step follows them.
 	for _, o := range s {
 		switch o.kind {
 		case opWatch:
@@ -129,6 +130,9 @@ func (p *scripted) run(c ctx, s script, found findings) {
 		case opWatchStops:
 			failover.WatchStops(c, p.other)
 		}
+	}
+	if slices.ContainsFunc(s, func(o *op) bool { return o.kind == opWatch || o.kind == opWatchStops }) {
+		failover.Point(c, "watching")
 	}
 	p.reading = time.Time{}
 	halt := false
