@@ -135,6 +135,9 @@ func (s setting) String() string {
 }
 
 func settingsFor(s service) []setting {
+	if testing.Short() {
+		return []setting{{bound: bounds[0], neighbour: neighbours[0]}, {bound: bounds[0], neighbour: neighbours[len(neighbours)-1]}}
+	}
 	var all []setting
 	for _, bound := range bounds {
 		for _, n := range neighbours {
@@ -142,9 +145,6 @@ func settingsFor(s service) []setting {
 			if !s.readsClock {
 				all = append(all, setting{bound: bound, neighbour: n, ordered: true})
 			}
-		}
-		if testing.Short() {
-			break
 		}
 	}
 	return all
