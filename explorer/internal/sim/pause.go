@@ -17,8 +17,8 @@ import (
 type effect uint8
 
 const (
-	noEffect effect = iota
-	readClock // What it has read can go stale before it acts on that.
+	noEffect  effect = iota
+	readClock        // What it has read can go stale before it acts on that.
 	announced
 	otherEffect // a send, a new machine, task or timer, or a use of a shared object or a mock
 )
