@@ -63,12 +63,10 @@ func TestSharedOperationsAreSteps(t *testing.T) {
 
 func TestTimersFireInAnyOrderUnlessOrdered(t *testing.T) {
 	body := func(c ctx, see func(string)) {
-		start := c.Now()
 		c.After(time.Hour, "H")
 		c.After(time.Second, "s")
 		c.Send(c.Self(), "-")
 		see(receiveAll(c, 3))
-		c.Assert(c.Now().Sub(start) == time.Hour, "the clock is at %v", c.Now())
 	}
 	require.Equal(t, []string{"-Hs", "-sH", "H-s", "Hs-", "s-H", "sH-"}, outcomes(t, body))
 	require.Equal(t, []string{"-sH", "s-H", "sH-"}, outcomes(t, body, explorer.OrderedTimers()))

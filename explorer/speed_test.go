@@ -184,3 +184,36 @@ func BenchmarkLongTrace(b *testing.B) {
 		b.ReportMetric(0, "ns/op")
 	}
 }
+
+// BenchmarkGrowth is the cost of a test with ten times as many of something, under the default strategy.
+func BenchmarkGrowth(b *testing.B) {
+	const few = 500
+	for name, add := range map[string]func(c ctx, sink machine.ID, n int){
+		"AtMost":   func(c ctx, sink machine.ID, n int) { c.Send(sink, later{}, machine.AtMost(n)) },
+		"timers":   func(c ctx, sink machine.ID, _ int) { c.Send(sink, do(func(c ctx) { c.After(time.Hour, ack{}) })) },
+		"tasks":    func(c ctx, _ machine.ID, _ int) { c.Go(func(*machine.Task) any { return ack{} }) },
+		"machines": func(c ctx, _ machine.ID, _ int) { spawn(c, func(c ctx) { c.Send(c.Self(), ack{}) }) },
+		"services": func(c ctx, _ machine.ID, _ int) {
+			c.Send(failover.Supervise(c, func() machine.Machine { return &doer{} }), do(func(c ctx) { c.Send(c.Self(), ack{}) }))
+		},
+	} {
+		b.Run(name, func(b *testing.B) {
+			cost := func(n int) float64 {
+				start := time.Now()
+				passes(b, func(c ctx) {
+					sink := spawn(c, nil)
+					for range n {
+						add(c, sink, n)
+					}
+				}, explorer.Iterations(20), explorer.MaxSteps(1_000_000))
+				return float64(time.Since(start))
+			}
+			var ratios []float64
+			for b.Loop() {
+				ratios = append(ratios, cost(10*few)/cost(few))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(median(ratios), "x-cost")
+		})
+	}
+}

@@ -134,7 +134,7 @@ func TestDelaysFollowMaxDelay(t *testing.T) {
 		took := map[time.Duration]bool{}
 		_, err := explorer.Explore(t.Context(), func(c *machine.Context) {
 			mock.NewNetwork(c, limits).Send(c, c.Create(&stopwatch{c.Now(), took}), "a")
-		})
+		}, explorer.OrderedTimers())
 		require.NoError(t, err)
 		require.Equal(t, want, slices.Sorted(maps.Keys(took)), "%+v", limits)
 	}

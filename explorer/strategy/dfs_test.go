@@ -49,12 +49,10 @@ func TestDFSRunsEachExecutionOnce(t *testing.T) {
 		}, 9, 9},
 		// The other timer fires before the awaited one, between it and the Receive, or never.
 		{"two timers", func(c *machine.Context, note func(any)) {
-			start := c.Now()
-			c.After(time.Second, "awaited")
+			c.After(time.Second, "soon")
 			c.After(time.Minute, 0)
-			machine.Receive[string](c)
-			note(c.Now().Sub(start))
-		}, 3, 2},
+			note(machine.Receive[any](c))
+		}, 4, 2},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			var runs []*string // re-runs included

@@ -26,6 +26,8 @@ const (
 	learningRate = 0.3
 	discount     = 0.7
 	maxQValues   = 1 << 18
+	// Among more ready tasks than this there is too much to learn, so the pick is random.
+	mostOptions = 32
 )
 
 type qState struct {
@@ -63,8 +65,8 @@ func (l *ql) learn() {
 }
 
 func (l *ql) Next(step *Step) int {
-	if len(step.Ready) == 1 {
-		return 0
+	if len(step.Ready) == 1 || len(step.Ready) > mostOptions {
+		return l.random.Next(step)
 	}
 	hash := step.State()
 	state, known := l.index[hash]

@@ -129,11 +129,11 @@ type maker struct {
 
 var builtIn = []maker{
 	{"random", "", func(int) Strategy { return &random{} }},
-	{"lag", "N", newLag},
+	{"lag", "N", inWindow(newLag)},
 	{"prob", "N", newProb},
-	{"pct", "D", newPCT},
-	{"delay", "D", newDelay},
-	{"pos", "", func(int) Strategy { return &pos{} }},
+	{"pct", "D", inWindow(newPCT)},
+	{"delay", "D", inWindow(newDelay)},
+	{"pos", "", inWindow(func(int) Strategy { return &pos{} })},
 	{"ql", "", func(int) Strategy { return &ql{} }},
 	{"dfs", "", func(int) Strategy { return &dfs{} }},
 }

@@ -74,7 +74,8 @@ func TestBadFilesNameTheCause(t *testing.T) {
 	for want, bad := range map[string]string{
 		"the file is empty":           "",
 		"not a pswb trace":            `{"json": true}`,
-		"has format 2, and this pswb": edit("trace 1", "trace 2"),
+		"has format 3, and this pswb": edit("trace 1", "trace 3"),
+		"format 1 has no elapse":      edit("choice 2", "elapse 5s"),
 		"cut short after step 5":      edit("end 5", ""),
 		"line 19 (\"4 timer":          edit("3 timer", "4 timer"),
 		"the trace has 5 steps":       edit("end 5", "end 6"),

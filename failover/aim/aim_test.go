@@ -14,21 +14,21 @@ func TestAScopeAllowsOnlyItsPoints(t *testing.T) {
 	second := point.Point{Name: "point:write", Nth: 2}
 	s := NewScope(&points, 0, Policy{At: []point.Point{second, {Name: "point:read"}, {Step: 9}}})
 
-	require.False(t, s.AtPoint(write, true, false).Allowed())
+	require.False(t, s.AtPoint(write, true).Allowed())
 	require.False(t, s.Occurred(second))
-	require.True(t, s.AtPoint(write, true, false).Allowed())
+	require.True(t, s.AtPoint(write, true).Allowed())
 	require.True(t, s.Occurred(second))
-	require.False(t, s.AtPoint(write, true, false).Allowed())
+	require.False(t, s.AtPoint(write, true).Allowed())
 
-	require.True(t, s.AtPoint(read, false, true).Allowed(), "in a mock")
-	require.False(t, s.AtPoint(read, false, false).Allowed(), "in another service")
-	require.False(t, s.AtPoint(other, true, false).Allowed())
+	require.True(t, s.AtPoint(read, false).Allowed(), "in a mock")
+	require.False(t, s.AtPoint(other, false).Allowed())
+	require.False(t, s.AtPoint(other, true).Allowed())
 	require.False(t, s.BeforeStep(8).Allowed())
 	require.Equal(t, "step:9", s.StepName(s.BeforeStep(9)))
 
 	s.Start()
-	require.False(t, s.AtPoint(write, true, false).Allowed())
-	require.True(t, s.AtPoint(write, true, false).Allowed())
+	require.False(t, s.AtPoint(write, true).Allowed())
+	require.True(t, s.AtPoint(write, true).Allowed())
 }
 
 func TestARegionLiesBetweenItsBounds(t *testing.T) {

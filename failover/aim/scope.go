@@ -66,9 +66,6 @@ type Chance struct {
 // Allowed reports whether the policy's points include this moment.
 func (c Chance) Allowed() bool { return c.varied || c.exact > 0 }
 
-// Exact reports whether a point names just this moment.
-func (c Chance) Exact() bool { return c.exact > 0 }
-
 // NewScope returns the scope of a service.
 func NewScope(points *Points, ordinal int, policy Policy) *Scope {
 	s := &Scope{Policy: policy, Ordinal: ordinal, points: points, anywhere: len(policy.At) == 0}
@@ -94,11 +91,11 @@ func (s *Scope) Start() {
 	}
 }
 
-// AtPoint says that a machine has reached a named point. The machine may be inside
-// the service, or outside every service, as a mock is; or it may be in another service.
-func (s *Scope) AtPoint(id ID, inside, outsideAll bool) Chance {
+// AtPoint says that a machine has reached a named point. The machine is either inside
+// the service, or outside every service, as a mock is.
+func (s *Scope) AtPoint(id ID, inside bool) Chance {
 	p := s.lookUp(id)
-	if !inside && !(p.named && outsideAll) {
+	if !inside && !p.named {
 		return Chance{}
 	}
 	chance := Chance{point: id, varied: p.varied || s.anywhere && inside}

@@ -100,6 +100,8 @@ type Inbox struct {
 type lanes struct {
 	list        []*lane
 	first, last int // the lowest and highest places given out
+	// fresh counts the fresh events by type. It is nil until an event comes with AtMost.
+	fresh map[TypeID]int
 }
 
 type lane struct {
@@ -137,6 +139,9 @@ func (in *Inbox) laneFor(event any) *lane {
 // dropFresh removes the first fresh event. It is remove(0), spelt out for the common path.
 func (in *Inbox) dropFresh() {
 	q := &in.fresh
+	if in.aside != nil && in.aside.fresh != nil {
+		in.aside.fresh[TypeIDOf(q.items[q.head].Event)]--
+	}
 	q.items[q.head] = Envelope{}
 	q.head++
 	if q.head == len(q.items) {
@@ -265,6 +270,9 @@ func (in *Inbox) All() iter.Seq[Envelope] {
 // Swap makes events the fresh events, and returns the emptied array of those
 // before. A host uses it to hand over many events at once, and to reuse arrays.
 func (in *Inbox) Swap(events []Envelope) []Envelope {
+	if in.aside != nil {
+		in.aside.fresh = nil
+	}
 	old := in.fresh.items
 	clear(in.fresh.all())
 	in.fresh = queue[Envelope]{items: events}
@@ -274,6 +282,18 @@ func (in *Inbox) Swap(events []Envelope) []Envelope {
 // HasFresh reports whether any queued event has not been passed over yet.
 func (in *Inbox) HasFresh() bool { return !in.fresh.empty() }
 
+// countLike returns how many queued events have the type of event, those of stopped timers included.
+func (in *Inbox) countLike(event any) int {
+	aside := len(in.laneFor(event).all())
+	if in.aside.fresh == nil {
+		in.aside.fresh = map[TypeID]int{}
+		for _, env := range in.fresh.all() {
+			in.aside.fresh[TypeIDOf(env.Event)]++
+		}
+	}
+	return aside + in.aside.fresh[TypeIDOf(event)]
+}
+
 // Accept appends env to the inbox. It returns a failure if that breaks the
 // event's AtMost.
 func (a *Actor) Accept(env Envelope) *violation.Violation {
@@ -282,7 +302,10 @@ func (a *Actor) Accept(env Envelope) *violation.Violation {
 	} else {
 		q.push(env)
 	}
-	if env.Tag == nil || env.Tag.AtMost == 0 {
+	if aside := a.Inbox.aside; aside != nil && aside.fresh != nil {
+		aside.fresh[TypeIDOf(env.Event)]++
+	}
+	if env.Tag == nil || env.Tag.AtMost == 0 || a.Inbox.countLike(env.Event) <= env.Tag.AtMost {
 		return nil
 	}
 	t, n := reflect.TypeOf(env.Event), 0

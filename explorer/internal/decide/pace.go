@@ -25,7 +25,7 @@ import (
 //  3. Every timer fires, and then there is no jump for the length of a tail, for long work under a
 //     timeout. This is done twice, since the timeout may be followed by a pause before the retry.
 //
-// If the sweep finds no timer that is held up, the rest is left out.
+// A program with no timer and no clock gets only the sweep, which then has no jumps.
 type pacer struct {
 	size, start int
 	stages      []stage // the first is running
@@ -37,13 +37,12 @@ type pacer struct {
 	jumping  bool
 	scale    time.Duration // a jump ends with the first timer that has at least this delay
 	elapse   int           // the answer for the next read of the clock
-	jumped   bool          // ever
 	lastJump int
 	lastIdle int
 	fired    map[timerKind]bool
-	// delays holds the least delay of each scale that the timers have had since the last stages
-	// were planned. The armed timers would not do: a ticker is not armed while its tick is queued.
-	delays map[int]time.Duration
+	// least holds the least delay of each scale that has been seen. The armed timers
+	// would not do, since a ticker is not armed while its tick is queued.
+	least map[int]time.Duration
 }
 
 type phase uint8
@@ -87,7 +86,7 @@ const (
 	usualWaits, mostWaits = 2, 4
 	// Delays within a factor of 2^scaleBits count as one scale.
 	scaleBits  = 2
-	mostScales = 8
+	mostScales = 12
 	never      = time.Duration(1<<63 - 1)
 )
 
@@ -100,7 +99,7 @@ var (
 func newPacer(w *sim.World, size int) *pacer {
 	return &pacer{
 		size: size, start: w.Step, stages: []stage{{}}, stageEnd: w.Step, sweepLength: firstStageLength,
-		lastJump: w.Step, lastIdle: w.Step, elapse: moment, fired: map[timerKind]bool{}, delays: map[int]time.Duration{},
+		lastJump: w.Step, lastIdle: w.Step, elapse: moment, fired: map[timerKind]bool{}, least: map[int]time.Duration{},
 	}
 }
 
@@ -127,15 +126,8 @@ func (p *pacer) timer(w *sim.World) *sim.Timer {
 // fire returns the step that fires t. Every timer of a tail or cycle goes through here.
 func (p *pacer) fire(t *sim.Timer) sim.Move {
 	p.fired[kindOf(t)] = true
-	p.noteDelay(t)
+	p.noteScale(t)
 	return sim.Move{Timer: t}
-}
-
-func (p *pacer) noteDelay(t *sim.Timer) {
-	scale := bits.Len64(uint64(t.Delay)) / scaleBits
-	if known, ok := p.delays[scale]; !ok || t.Delay < known {
-		p.delays[scale] = t.Delay
-	}
 }
 
 // elapsed answers a read of the clock.
@@ -154,16 +146,19 @@ func (p *pacer) jumpIsDue(w *sim.World) bool {
 }
 
 func (p *pacer) beginJump(w *sim.World) {
-	s, since := &p.stages[0], p.lastJump
-	p.lastJump = w.Step
+	s, timers := &p.stages[0], w.Clock.Timers()
 	if s.byClock {
-		p.elapse, p.jumped = trace.ElapseOf(s.scale), true
+		p.elapse, p.lastJump = trace.ElapseOf(s.scale), w.Step
 		return
 	}
-	heldUp := func(t *sim.Timer) bool { return t.Delay >= s.scale && t.ArmedAt <= max(since, w.Step-s.steps) }
-	if slices.ContainsFunc(w.Clock.Timers(), heldUp) {
-		p.jumping, p.scale, p.jumped = true, s.scale, true
+	// A timer of the stage's scale may be missing only because its event is being handled. A jump
+	// then would go on to a timeout of a larger scale, so that comes only after some more patience.
+	ofScale := func(t *sim.Timer) bool { return scaleOf(t.Delay) == scaleOf(s.scale) }
+	patient := w.Step-p.lastJump < replyRounds*max(len(w.Ready), 1)
+	if len(timers) == 0 || patient && !slices.ContainsFunc(timers, ofScale) {
+		return
 	}
+	p.jumping, p.scale = true, s.scale
 }
 
 func (p *pacer) nextStage(w *sim.World) {
@@ -200,7 +195,7 @@ func (p *pacer) plan(w *sim.World) {
 			frequent.rounds, replying.rounds, rare.rounds, rare.steps = 1, replyRounds, 1, length/rareJumps
 			p.stages = append(p.stages, frequent, replying, rare)
 		}
-	case p.phase == sweeping && (p.jumped || len(w.Clock.Timers()) > 0):
+	case p.phase == sweeping && len(p.scales(w)) > 0:
 		p.phase = ticking
 		for _, s := range p.scales(w) {
 			s.length, s.rounds = p.size/tickingPart, 1
@@ -215,13 +210,20 @@ func (p *pacer) plan(w *sim.World) {
 	}
 }
 
-// scales returns a stage for each scale of the timers in use, and for some more if the program reads the clock.
+func scaleOf(delay time.Duration) int { return bits.Len64(uint64(delay)) / scaleBits }
+
+func (p *pacer) noteScale(t *sim.Timer) {
+	if known, ok := p.least[scaleOf(t.Delay)]; !ok || t.Delay < known {
+		p.least[scaleOf(t.Delay)] = t.Delay
+	}
+}
+
+// scales returns a stage for each scale of the timers so far, and for some more if the program reads the clock.
 func (p *pacer) scales(w *sim.World) []stage {
 	for _, t := range w.Clock.Timers() {
-		p.noteDelay(t)
+		p.noteScale(t)
 	}
-	delays := slices.Sorted(maps.Values(p.delays))
-	clear(p.delays)
+	delays := slices.Sorted(maps.Values(p.least))
 	var stages []stage
 	for i, n := 0, min(len(delays), mostScales); i < n; i++ {
 		stages = append(stages, stage{scale: delays[i*len(delays)/n]})

@@ -55,7 +55,7 @@ func (r *Replay) Plan() sim.Plan {
 			continue
 		}
 		r.steps = append(r.steps, d)
-		if d.Op.IsFailover() && d.Label != point.Any {
+		if d.Op.IsFailover() && d.Label != point.Any && !slices.Contains(plan.Points, d.Label) {
 			plan.Points = append(plan.Points, d.Label)
 		}
 	}
@@ -97,14 +97,10 @@ func (r *Replay) take(w *sim.World) sim.Move {
 	case m == nil:
 	case d.Op == trace.Run && m.Slot() >= 0:
 		return sim.Move{Thread: &m.Thread}
-	case d.Op == trace.Task:
-		if i := slices.IndexFunc(m.Tasks, func(t *sim.Task) bool { return t.Number == d.Sub }); i >= 0 {
-			return sim.Move{Thread: &m.Tasks[i].Thread}
-		}
-	case d.Op == trace.Timer:
-		if i := slices.IndexFunc(m.Timers, func(t *sim.Timer) bool { return t.Number == d.Sub }); i >= 0 && m.Timers[i].MayFire() {
-			return sim.Move{Timer: m.Timers[i]}
-		}
+	case d.Op == trace.Task && m.Tasks.Get(d.Sub) != nil:
+		return sim.Move{Thread: &m.Tasks.Get(d.Sub).Thread}
+	case d.Op == trace.Timer && m.Timer(d.Sub) != nil && m.Timer(d.Sub).MayFire():
+		return sim.Move{Timer: m.Timer(d.Sub)}
 	case d.Op.IsFailover() && d.Label != point.Any:
 		r.late = d // Moving it to this place could put it where the test allows none.
 	case d.Op.IsFailover() && m.Supervised != nil:
@@ -174,7 +170,11 @@ func (r *Replay) AtPoint(w *sim.World, name string) sim.Failover {
 		if m == nil || m.Supervised == nil {
 			return sim.Failover{}
 		}
-		return r.failover(w, m.Supervised, d.Op, m.Supervised.Chance)
+		var chance aim.Chance
+		if slices.Contains(w.Concerned, m.Supervised) {
+			chance = m.Supervised.Chance
+		}
+		return r.failover(w, m.Supervised, d.Op, chance)
 	}
 	var f sim.Failover
 	if !r.atEnd() {

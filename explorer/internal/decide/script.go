@@ -107,9 +107,11 @@ func (s *Script) towardsLine(w *sim.World) sim.Move {
 		s.at++
 		return s.fire(w, m, l)
 	case l.Op == trace.Task:
-		if i := slices.IndexFunc(m.Tasks, func(t *sim.Task) bool { return s.turnPlayedBy(&t.Thread) == l.Turn }); i >= 0 {
-			s.at++
-			return sim.Move{Thread: &m.Tasks[i].Thread}
+		for t := range m.Tasks.All() {
+			if s.turnPlayedBy(&t.Thread) == l.Turn {
+				s.at++
+				return sim.Move{Thread: &t.Thread}
+			}
 		}
 	case !l.Begins && m.Busy() && s.playing[m] == l.Turn:
 		if t := onward(m); t != nil {
@@ -230,11 +232,13 @@ func (s *Script) triggerIn(env core.Envelope) trigger {
 
 // onward returns the thread that brings m further: its own, or else a task that it may be waiting for.
 func onward(m *sim.Machine) *sim.Thread {
-	switch {
-	case m.Slot() >= 0:
+	if m.Slot() >= 0 {
 		return &m.Thread
-	case len(m.Tasks) > 0 && !m.Halted():
-		return &m.Tasks[0].Thread
+	}
+	if !m.Halted() {
+		for oldest := range m.Tasks.All() {
+			return &oldest.Thread
+		}
 	}
 	return nil
 }

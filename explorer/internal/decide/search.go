@@ -25,6 +25,7 @@ type Search struct {
 
 	// These are for the running iteration.
 	Iteration
+	exhaustive bool
 	adversary  adversary
 	tracker    strategy.Tracker // the strategy, if it is one
 	branching  int              // steps with a real choice of thread
@@ -93,7 +94,8 @@ func (s *Search) Run(it Iteration) (*sim.Execution, Findings) {
 
 func (s *Search) begin(it Iteration) {
 	s.Iteration, s.adversary, s.branching, s.findings = it, &s.sampler, 0, Findings{}
-	if _, exhaustive := it.Strategy.(strategy.Exhaustive); exhaustive {
+	_, s.exhaustive = it.Strategy.(strategy.Exhaustive)
+	if s.exhaustive {
 		s.adversary = enumerator{s.choose}
 	}
 	s.afterPause, s.down = sim.Move{}, s.down[:0]
@@ -165,7 +167,7 @@ func (s *Search) endDowntimes(w *sim.World) {
 
 // pick chooses a failover, a timer or a thread.
 func (s *Search) pick(w *sim.World) sim.Move {
-	for _, service := range w.Services {
+	for _, service := range s.polled(w) {
 		service.Chance = service.Scope.BeforeStep(w.Step + 1)
 		if f := s.failover(w, service); f.Service != nil {
 			return sim.Move{Failover: new(f)}
@@ -197,6 +199,17 @@ func (s *Search) pick(w *sim.World) sim.Move {
 		s.badAnswer("Next", i, len(w.Ready))
 		return sim.Move{}
 	}
+}
+
+// polled returns the services that may be killed before the next step. Very many take turns,
+// unless the search is exhaustive or a test names the step, so that a step's cost has a bound.
+func (s *Search) polled(w *sim.World) []*sim.Service {
+	const most = 16
+	if len(w.Services) <= most || s.exhaustive || w.NamesStep(w.Step+1) {
+		return w.Services
+	}
+	first := w.Step % ((len(w.Services) + most - 1) / most) * most
+	return w.Services[first:min(first+most, len(w.Services))]
 }
 
 // timer returns the timer that fires now, if one does.
@@ -238,10 +251,8 @@ func (s *Search) pause(w *sim.World, t *sim.Thread) int {
 	if w.Step >= w.Settings.MaxSteps || s.findings.Reached || s.Atomic != nil && s.Atomic() {
 		return 0
 	}
-	for _, service := range w.Services {
-		if service.Scope.BeforeStep(w.Step + 1).Exact() {
-			return 0 // A failover at step:N comes after the whole of the step before.
-		}
+	if w.NamesStep(w.Step + 1) {
+		return 0 // A failover at step:N comes after the whole of the step before.
 	}
 	if s.tracker != nil {
 		s.track(w)
@@ -258,7 +269,7 @@ func (s *Search) AtPoint(w *sim.World, name string) sim.Failover {
 	if s.Until != "" && name == s.Until {
 		s.findings.Reached = true
 	}
-	for _, service := range w.Services {
+	for _, service := range w.Concerned {
 		if f := s.failover(w, service); f.Service != nil {
 			return f
 		}

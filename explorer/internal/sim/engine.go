@@ -7,6 +7,7 @@
 package sim
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/pswb/pswb/explorer/internal/counting"
@@ -134,7 +135,7 @@ func (e *Engine) Lineage() []uint64 {
 // NamedPoints returns the failover points that the services of all executions so far
 // have named, and those of them that occurred.
 func (e *Engine) NamedPoints() (named, occurred []string) {
-	for _, scope := range e.world.failovers.scopes {
+	for _, scope := range slices.Concat(e.world.failovers.scopes...) {
 		for _, p := range scope.Named() {
 			named = append(named, p.String())
 			if scope.Occurred(p) {

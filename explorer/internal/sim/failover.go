@@ -18,15 +18,18 @@ import (
 type failovers struct {
 	world   *World
 	points  aim.Points
-	pointOf []aim.ID     // by row; several rows can share a point
-	scopes  []*aim.Scope // of the services of all executions so far
-	asking  bool         // there is a service, or the plan names a point
+	pointOf []aim.ID       // by row; several rows can share a point
+	scopes  [][]*aim.Scope // of the services of all executions so far, by ordinal
+	steps   []int          // the N of each step:N that a service names
+	naming  []*Service     // those whose At names a point
+	asking  bool           // there is a service, or the plan names a point
 
 	qualified qualifiedPoints
 }
 
 func (f *failovers) reset() {
 	f.points.Reset()
+	f.steps, f.naming = f.steps[:0], f.naming[:0]
 	f.asking = len(f.world.plan.Points) > 0
 	f.qualified.named = f.qualified.named[:0]
 	for _, name := range f.world.plan.Points {
@@ -51,8 +54,17 @@ func (f *failovers) numberUpTo(row counting.Row) {
 
 func (f *failovers) ask(m *Machine, row counting.Row, id aim.ID) bool {
 	w := f.world
-	for _, s := range w.Services {
-		s.Chance = s.Scope.AtPoint(id, s.Contains(&m.Actor), m.Within() == nil)
+	w.Concerned = w.Concerned[:0]
+	for in := m.Within(); in != nil; in = in.Address.Within() {
+		w.Concerned = append(w.Concerned, in.Address.Host.(*Machine).Supervised)
+	}
+	slices.Reverse(w.Concerned)
+	inside := len(w.Concerned) > 0
+	if !inside {
+		w.Concerned = append(w.Concerned, f.naming...)
+	}
+	for _, s := range w.Concerned {
+		s.Chance = s.Scope.AtPoint(id, inside)
 	}
 	name := f.points.Name(id)
 	failover := w.source.AtPoint(w, name)
@@ -74,7 +86,7 @@ func (f *failovers) beforeHandling(m *Machine, r *core.Rule, event any) bool {
 	if f.reach(m, counter.RuleRow(&m.Actor, r)) {
 		return true
 	}
-	if !f.asking || r.State == m.Top() && r.EventType.Kind() != reflect.Interface {
+	if len(f.qualified.named) == 0 || r.State == m.Top() && r.EventType.Kind() != reflect.Interface {
 		return false
 	}
 	inherited := counter.Inherited(&m.Actor, event)

@@ -59,7 +59,7 @@ func (c *changes) sum(t *tracker, which int, hash func(*Machine) uint64) uint64 
 
 // hash covers where the machine is, and the first few events in its inbox.
 func (m *Machine) hash(events int, hashEvent func(any) uint64) uint64 {
-	h := value.Mix(uint64(m.Num), uint64(len(m.Tasks)))
+	h := value.Mix(uint64(m.Num), uint64(m.Tasks.Len()))
 	if m.pending.action != "" {
 		h = value.Mix(h, value.HashString(m.pending.action)+value.HashString(m.pending.name))
 	}

@@ -19,9 +19,9 @@ type Machine struct {
 	// Lineage says whose child it is, and which. Unlike its number, it stays the same
 	// when machines are created in another order.
 	Lineage    uint64
-	Supervised *Service // for a stable address
-	Timers     []*Timer // those that are armed
-	Tasks      []*Task  // those that have steps left, oldest first
+	Supervised *Service       // for a stable address
+	Timers     []*Timer       // those that are armed
+	Tasks      Numbered[Task] // those that have steps left
 
 	world    *World
 	serial   int          // of its execution
@@ -30,7 +30,7 @@ type Machine struct {
 	context  *taskContext // made when a task first waits on it
 	hashes   [2]uint64    // its share of the shape and of the state's hash
 
-	lastTimer, lastTask int32
+	timers Numbered[Timer] // those of Timers
 
 	busy bool // it is in a turn
 	// interrupted says that a failover has come just before its next event, so no second one may.

@@ -3,7 +3,6 @@ package sim
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/pswb/pswb/explorer/internal/clock"
 	"github.com/pswb/pswb/explorer/internal/sharing"
@@ -246,7 +245,7 @@ func (r *Recording) fired(t *Timer) {
 	r.delivers(story.Fire, &t.Tag, t.Event)
 	if r.level == Full {
 		r.step().Delay, r.step().Clock = t.Delay, r.world.Clock.Now().Sub(clock.Epoch)
-		r.step().TimesOut = slices.ContainsFunc(t.Owner.Tasks, func(k *Task) bool { return k.work.Limit == &t.handle })
+		r.step().TimesOut = t.limits != nil && t.Owner.Tasks.Get(t.limits.Number) != nil
 	}
 }
 

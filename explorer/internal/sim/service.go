@@ -38,21 +38,34 @@ func (s *Service) staysDown() bool { return s != nil && s.heldDown && s.RestartI
 // MayFail reports whether the service can be killed now, whatever its points and its count.
 func (s *Service) MayFail(w *World) bool { return s.Running && s.Scope.InRegion(w.Step+1) && s.Up() }
 
+// NamesStep reports whether the options of some service name the given step.
+func (w *World) NamesStep(step int) bool { return slices.Contains(w.failovers.steps, step) }
+
 // supervise takes note of the new service whose stable address m is.
 func (f *failovers) supervise(m *Machine) {
 	w := f.world
 	policy, ordinal := policyOf(m.Service, &w.Settings), len(w.Services)
-	i := slices.IndexFunc(f.scopes, func(s *aim.Scope) bool { return s.Ordinal == ordinal && s.Equal(policy) })
+	if ordinal == len(f.scopes) {
+		f.scopes = append(f.scopes, nil)
+	}
+	i := slices.IndexFunc(f.scopes[ordinal], func(s *aim.Scope) bool { return s.Equal(policy) })
 	if i < 0 {
-		i = len(f.scopes)
-		f.scopes = append(f.scopes, aim.NewScope(&f.points, ordinal, policy))
+		i = len(f.scopes[ordinal])
+		f.scopes[ordinal] = append(f.scopes[ordinal], aim.NewScope(&f.points, ordinal, policy))
 	}
-	m.Supervised = &Service{Service: m.Service, Scope: f.scopes[i]}
-	m.Supervised.Scope.Start()
-	for _, p := range m.Supervised.Scope.Named() {
-		f.qualified.name(p.Name)
+	s := &Service{Service: m.Service, Scope: f.scopes[ordinal][i]}
+	s.Scope.Start()
+	m.Supervised, w.Services, f.asking = s, append(w.Services, s), true
+	if slices.ContainsFunc(policy.At, func(p point.Point) bool { return p.Name != point.Any && p.Step == 0 }) {
+		f.naming = append(f.naming, s)
 	}
-	w.Services, f.asking = append(w.Services, m.Supervised), true
+	for _, p := range s.Scope.Named() {
+		if p.Step > 0 && !slices.Contains(f.steps, p.Step) {
+			f.steps = append(f.steps, p.Step)
+		} else if p.Step == 0 {
+			f.qualified.name(p.Name)
+		}
+	}
 	f.started(m.Supervised)
 }
 

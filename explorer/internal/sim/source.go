@@ -13,7 +13,7 @@ type Source interface {
 	// Answer decides a question with a number in [0, q.N).
 	Answer(w *World, q Question) int
 	// AtPoint returns the failover that happens at the named point which a machine has
-	// just reached, or the zero Failover. Each service's Chance describes the point.
+	// just reached, or the zero Failover. The Chance of each of w.Concerned describes the point.
 	AtPoint(w *World, name string) Failover
 }
 

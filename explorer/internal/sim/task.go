@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/pswb/pswb/explorer/internal/sharing"
@@ -33,10 +32,12 @@ func (m *Machine) Go(work core.Work) {
 	if w.coroutines.inert() {
 		return
 	}
-	m.lastTask++
-	t := &Task{Number: m.lastTask, work: work, Tag: core.Tag{Own: true, Timer: work.Limit}}
+	t := &Task{Number: m.Tasks.next(), work: work, Tag: core.Tag{Own: true, Timer: work.Limit}}
 	t.handle, t.Thread = core.NewTask(t, t), w.newThread(m, t)
-	m.Tasks = append(m.Tasks, t)
+	m.Tasks.add(t.Number, t)
+	if work.Limit != nil {
+		work.Limit.Driver.(*Timer).limits = t
+	}
 	w.setReady(&t.Thread, true)
 	w.effect = otherEffect
 	if w.recording != nil {
@@ -73,7 +74,7 @@ func (t *Task) turn() {
 func (t *Task) end() {
 	m := t.Thread.Machine
 	m.world.setReady(&t.Thread, false)
-	m.Tasks = slices.DeleteFunc(m.Tasks, func(other *Task) bool { return other == t })
+	m.Tasks.remove(t.Number)
 }
 
 func (t *Task) run() {

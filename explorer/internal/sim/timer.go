@@ -18,13 +18,13 @@ type Timer struct {
 	ArmedAt int // the step
 
 	handle core.Timer
-	place  int // in Owner.Timers
+	place  int   // in Owner.Timers
+	limits *Task // whose time limit it is, if any
 }
 
 func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Timer {
 	w := m.world
-	m.lastTimer++
-	t := &Timer{Alarm: clock.Alarm{Delay: d, Repeats: repeats}, Owner: m, Number: m.lastTimer, Event: event}
+	t := &Timer{Alarm: clock.Alarm{Delay: d, Repeats: repeats}, Owner: m, Number: m.timers.next(), Event: event}
 	t.handle.Driver, t.Tag = t, core.Tag{Timer: &t.handle, Own: true}
 	if w.coroutines.inert() {
 		return &t.handle
@@ -39,11 +39,15 @@ func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Tim
 	return &t.handle
 }
 
+// Timer returns the armed timer with the given number, or nil.
+func (m *Machine) Timer(number int32) *Timer { return m.timers.Get(number) }
+
 // joinOwner lists a timer that has just been armed with its machine.
 func (t *Timer) joinOwner() {
 	m := t.Owner
 	t.ArmedAt, t.place = m.world.Step, len(m.Timers)
 	m.Timers = append(m.Timers, t)
+	m.timers.add(t.Number, t)
 }
 
 func (t *Timer) disarm() {
@@ -52,6 +56,7 @@ func (t *Timer) disarm() {
 	}
 	m, last := t.Owner, len(t.Owner.Timers)-1
 	m.world.Clock.Disarm(t)
+	m.timers.remove(t.Number)
 	m.Timers[last].place = t.place
 	m.Timers[t.place], m.Timers = m.Timers[last], m.Timers[:last]
 }

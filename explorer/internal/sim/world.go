@@ -18,7 +18,9 @@ type World struct {
 	Step     int        // how many steps have begun
 	Machines []*Machine // by number, from 1
 	Services []*Service // in the order in which they were started
-	Clock    clock.Clock[*Timer]
+	// Concerned holds the services that may be killed at the point that a source is being asked about.
+	Concerned []*Service
+	Clock     clock.Clock[*Timer]
 	// ClockReadAt is the last step that called Now, or 0.
 	ClockReadAt int
 	// Ready holds the threads that can take a step. View.Ready describes the same ones,
