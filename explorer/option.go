@@ -45,8 +45,8 @@ func Strategy(names ...string) Option {
 }
 
 // MaxSteps bounds each iteration. One that has an obligation open at the bound
-// goes on fairly, and without faults, for up to ten times as many steps. The
-// default is 10,000.
+// goes on fairly and without faults, which gives the obligation ten times as many
+// steps to be met. The default is 10,000.
 func MaxSteps(n int) Option { return positive("MaxSteps", n, func(s *job.Settings) { s.MaxSteps = n }) }
 
 // KeepGoing goes on after a violation, and collects up to 100 distinct ones.

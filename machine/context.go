@@ -48,7 +48,7 @@ type SendOption struct {
 
 // MustHandle asserts that the event is handled or received: not ignored, lost
 // in a failover or dropped because the machine halted, nor, under the explorer,
-// still queued when a run ends.
+// still queued when a run ends or after its fair tail.
 func MustHandle() SendOption { return SendOption{mustHandle: true} }
 
 // AtMost asserts that the inbox holds at most n events of this type, this one included.
