@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pswb/pswb/devtools/ptytest"
+	"github.com/pswb/pswb/explorer/trace"
 )
 
 // releasedCommit must be in the checkout's history.
@@ -249,6 +250,13 @@ func (r release) testStarterModule(t *testing.T) {
 	replayed := pswb(t, dir, exitViolation, "replay", "--json", path)
 	requireReplaysCleanly(t, replayed)
 	requireHolds(t, decode(t, `{"reproduced": true}`), decode(t, replayed), "replay")
+
+	// That library would misread a trace of a later version.
+	found.Version = trace.Version
+	later, err := found.Save(t.TempDir())
+	require.NoError(t, err)
+	refusal, _ := command(t, dir, ptytest.Binary(t), "replay", later).CombinedOutput()
+	require.Contains(t, string(refusal), "knows only format 1")
 
 	t.Run("Debug", func(t *testing.T) {
 		term := workbench(t, dir, nil, "debug", path)
