@@ -16,6 +16,7 @@ import (
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
 	"github.com/pswb/pswb/mock"
+	"github.com/pswb/pswb/monitor"
 )
 
 // The property tests are seeded; -rapid.seed=0 tries fresh cases.
@@ -226,3 +227,48 @@ func TestTableLetsALateInsertBringARowBack(t *testing.T) {
 }
 
 func TestTableTombstonesStopALateInsert(t *testing.T) { explorer.Run(t, lateInsert(true)) }
+
+// A mirror is told each value of the table's one row, which must be there still.
+type mirror struct{ table *mock.Table[string, int] }
+
+func (*mirror) Define(d *monitor.Def) { d.State("Watching", monitor.On((*mirror).changed)) }
+
+func (m *mirror) changed(c *monitor.Context, value int) {
+	c.Assert(m.table.Rows()[0].Value == value, "%d is announced after it was overwritten", value)
+}
+
+// A writer writes 1 from a task, and 2 from its handler.
+type writer struct {
+	table *mock.Table[string, int]
+	as    func(mock.Caller) mock.Caller
+}
+
+func (*writer) Define(d *machine.Def) { d.State("Writing", machine.Entry((*writer).write)) }
+
+func (m *writer) write(c *machine.Context) {
+	table, as := m.table, m.as
+	c.Go(func(t *machine.Task) any {
+		table.Put(as(t), "a", 1, mock.AnyRow)
+		return nil
+	})
+	table.Put(as(c), "a", 2, mock.AnyRow)
+}
+
+func TestTableAnnouncesAChangeAtOnce(t *testing.T) {
+	for name, as := range map[string]func(mock.Caller) mock.Caller{
+		"plainly":  func(c mock.Caller) mock.Caller { return c },
+		"reliably": mock.Reliably,
+	} {
+		t.Run(name, func(t *testing.T) {
+			explorer.Run(t, func(c *machine.Context) {
+				table := &mock.Table[string, int]{MaxFaults: -1}
+				table.OnChange = func(c mock.Caller, _ string, value *int) {
+					c.Announce(*value)
+					c.Announce(*value)
+				}
+				monitor.Add(c, &mirror{table})
+				c.Create(&writer{table, as})
+			}, explorer.Strategy("dfs"))
+		})
+	}
+}

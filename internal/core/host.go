@@ -70,6 +70,8 @@ type Services interface {
 	// the call is refused; otherwise MockDone follows the call.
 	UseMock(object any, call string) error
 	MockDone()
+	// HoldPauses adds n to the holds. While there are any, the caller's step does not pause.
+	HoldPauses(n int)
 	Reporter
 }
 

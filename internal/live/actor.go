@@ -115,6 +115,8 @@ func (a *actor) UseMock(any, string) error { return nil }
 
 func (a *actor) MockDone() {}
 
+func (a *actor) HoldPauses(int) {}
+
 func (a *actor) Monitored(any) bool { return a.rt.Monitors }
 
 func (a *actor) Fault(string) bool { return false }

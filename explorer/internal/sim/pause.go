@@ -29,7 +29,7 @@ const mostPauses = 1000
 // pauses asks whether t lets others in before it does what the words say.
 func (t *Thread) pauses(target int, what string) bool {
 	w := t.Machine.world
-	if !w.Rules.Pauses || w.effect == noEffect || t != w.Current || w.questions >= mostPauses {
+	if !w.Rules.Pauses || w.effect == noEffect || t != w.Current || t.holds > 0 || w.questions >= mostPauses {
 		return false
 	}
 	w.View.Ready[t.slot].Target = target
@@ -86,3 +86,5 @@ func (t *Thread) UseMock(object any, call string) error {
 }
 
 func (t *Thread) MockDone() { t.Machine.world.effect = otherEffect }
+
+func (t *Thread) HoldPauses(n int) { t.holds += n }

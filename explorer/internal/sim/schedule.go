@@ -21,6 +21,7 @@ type Thread struct {
 	co      *coroutine // while it is in a turn
 	pending pending
 	paused  bool // it waits after a Pause
+	holds   int  // the calls of mocks that it is inside
 }
 
 // pending is what a handler or task does when its thread is chosen next.

@@ -139,6 +139,8 @@ func (t *Task) UseMock(object any, call string) error { return t.use().UseMock(o
 
 func (t *Task) MockDone() { t.Thread.MockDone() }
 
+func (t *Task) HoldPauses(n int) { t.Thread.HoldPauses(n) }
+
 func (t *Task) Choose(n int) int { return t.use().Choose(n) }
 
 func (t *Task) Fault(name string) bool { return t.use().Fault(name) }
