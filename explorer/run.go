@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -97,8 +98,12 @@ func (t *test) explore() {
 	} else if err != nil {
 		t.Fatalf("explorer.Run: %v", err)
 	}
-	if t.Skipped() { // The body has called t.Skip, which ended only its own goroutine.
-		t.SkipNow()
+	if t.Skipped() && !t.Failed() {
+		// The body has called t.Skip, which ended only its own goroutine. What was found before that stands.
+		report.Violations = slices.DeleteFunc(report.Violations, func(v Violation) bool { return v.Message == violation.ExitedMessage })
+		if len(report.Violations) == 0 {
+			t.SkipNow()
+		}
 	}
 	t.warn(report.Warnings)
 

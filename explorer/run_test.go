@@ -43,6 +43,18 @@ var subjects = map[string]func(*testing.T){
 		})
 	},
 	"skip": func(t *testing.T) { explorer.Run(t, func(ctx) { t.Skip("not today") }) },
+	"panic, fatal": func(t *testing.T) {
+		explorer.Run(t, func(ctx) { defer t.Fatal("second"); panic("first") })
+	},
+	"panic, skip": func(t *testing.T) {
+		explorer.Run(t, func(ctx) { defer t.Skip("second"); panic("first") })
+	},
+	"try skips": func(t *testing.T) { explorer.Run(t, bugBeside(t.SkipNow), explorer.Strategy("random")) },
+	"try fails": func(t *testing.T) { explorer.Run(t, bugBeside(t.FailNow), explorer.Strategy("random")) },
+	"try errs":  func(t *testing.T) { explorer.Run(t, bugBeside(t.Fail), explorer.Strategy("random")) },
+	"later skip": func(t *testing.T) {
+		explorer.Run(t, bugBeside(t.SkipNow), explorer.Strategy("random"), explorer.KeepGoing(), explorer.Iterations(100_000))
+	},
 	"error": func(t *testing.T) {
 		explorer.Run(t, func(c ctx) {
 			if c.Intn(10) == 3 {
@@ -154,6 +166,12 @@ func TestRunVerdicts(t *testing.T) {
 		{"twice", nil, false, 0, "put each call in a subtest"},
 		{"fatal", nil, false, 1, `(?s)from a handler.*as t.Fatal.*run_test.go:\d+.*trace: `},
 		{"skip", nil, true, 0, "--- SKIP"},
+		{"panic, fatal", nil, false, 1, "panic: first"},
+		{"panic, skip", nil, false, 1, "panic: first"},
+		{"try skips", nil, false, 1, "assertion: the bug"},
+		{"try fails", nil, false, 1, "assertion: the bug"},
+		{"try errs", nil, false, 1, "assertion: the bug"},
+		{"later skip", nil, false, 1, "assertion: the bug"},
 		{"error", nil, false, 1, "marked as failed"},
 		{"spins", []string{"PSWB_HANG_TIMEOUT=500ms"}, false, 1, `hang: explorer_test.init.func\S+ of Test\(1\) has taken no step .* still running`},
 		{"odd name", nil, false, 1, regexp.QuoteMeta(`-run '^TestSubject$/^\.\.$/^\[é\]_x$/^`)},
@@ -241,5 +259,16 @@ func TestParallelTestsDoNotDisturbEachOther(t *testing.T) {
 			t.Parallel()
 			require.Equal(t, alone, explore(t, lostUpdate, explorer.KeepGoing()))
 		})
+	}
+}
+
+// bugBeside fails for every choice but the simplest, which the shrinker tries, and for that one calls mishap.
+func bugBeside(mishap func()) do {
+	return func(c ctx) {
+		if c.Intn(1000) == 0 {
+			mishap()
+			return
+		}
+		c.Assert(false, "the bug")
 	}
 }

@@ -24,6 +24,54 @@ var failures = []behaviour{
 		}()
 		c.Assert(false, "first")
 	})},
+	{name: "a panic stands before a deferred Assert", fails: []string{"panic", "first"}, body: does(func(c ctx) {
+		defer c.Assert(false, "second")
+		panic("first")
+	})},
+	{name: "a panic stands before a deferred panic", fails: []string{"panic", "first"}, body: does(func(ctx) {
+		defer func() { panic("second") }()
+		panic("first")
+	})},
+	{name: "a panic stands before Terminate in a deferred Receive", fails: []string{"panic", "first"}, body: does(func(c ctx) {
+		defer machine.Receive[stranger](c)
+		defer c.Send(c.Self(), failover.Terminate{})
+		panic("first")
+	})},
+	{name: "a task's panic stands before a deferred Assert", fails: []string{"panic", "first"}, body: does(func(c ctx) {
+		c.Go(func(t *machine.Task) any {
+			defer t.Assert(false, "second")
+			panic("first")
+		})
+	})},
+	{name: "a monitor's panic stands before a deferred Assert", fails: []string{"panic", "first"}, body: func(c ctx, j *journal) {
+		monitor.Add(c, &spy{j})
+		defer func() { _ = recover() }()
+		c.Announce(func(c *monitor.Context) {
+			defer c.Assert(false, "second")
+			panic("first")
+		})
+	}},
+	{name: "a deferred Assert stands if the panic is recovered", fails: []string{"assertion", "second"}, body: does(func(c ctx) {
+		defer func() { _ = recover() }()
+		defer c.Assert(false, "second")
+		panic("first")
+	})},
+	{name: "a panic that is recovered gives way to the next", fails: []string{"panic", "second"}, body: does(func(ctx) {
+		defer func() {
+			_ = recover()
+			panic("second")
+		}()
+		panic("first")
+	})},
+	{name: "a panic can be recovered after Terminate", want: "recovered first", body: func(c ctx, j *journal) {
+		does(func(c ctx) {
+			defer machine.Receive[stranger](c)
+			defer func() { j.add("recovered %v", recover()) }()
+			defer machine.Receive[stranger](c)
+			defer c.Send(c.Self(), failover.Terminate{})
+			panic("first")
+		})(c, j)
+	}},
 	{name: "testify's require", body: does(func(c ctx) { require.Equal(c, 1, 2) }), fails: []string{"assertion", "Not equal"}},
 	{name: "testify's assert", body: does(func(c ctx) { assert.Empty(c, "full") }), fails: []string{"assertion", "Should be empty"}},
 	{name: "MustHandle holds", want: "Base: a, later 1", body: func(c ctx, j *journal) {

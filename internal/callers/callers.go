@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +37,27 @@ func IsUser(s Site) bool {
 // Stack returns the user's frames on the calling goroutine, innermost first.
 func Stack() []Site {
 	var pcs [64]uintptr
-	return fromOwnCode(resolve(pcs[:runtime.Callers(2, pcs[:])]))
+	return Of(pcs[:runtime.Callers(2, pcs[:])])
+}
+
+// Of returns the user's frames in a result of runtime.Callers.
+func Of(pcs []uintptr) []Site { return fromOwnCode(resolve(pcs)) }
+
+// Creator returns the function that started the calling goroutine. If that is the user's own, it also returns the go statement.
+func Creator() (function string, statement Site) {
+	_, creator, _ := strings.Cut(string(debug.Stack()), "\ncreated by ")
+	function, rest, _ := strings.Cut(creator, "\n")
+	function, _, _ = strings.Cut(function, " in goroutine ")
+	place, _, _ := strings.Cut(rest, "\n")
+	if dependency.MatchString(place) {
+		return function, Site{}
+	}
+	return function, First(InTraceback(function + "()\n" + place))
+}
+
+// IsHost reports whether the named function is one that starts the goroutines of handlers and tasks.
+func IsHost(function string) bool {
+	return strings.HasPrefix(function, "iter.Pull") || strings.HasPrefix(function, module+"internal/live.")
 }
 
 // fromOwnCode drops the innermost frames that lie in dependencies, unless there are no others.

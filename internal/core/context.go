@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/panics"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -206,7 +207,10 @@ func (a *Actor) Receive(m Matcher, accept func(any) bool) any {
 		}
 		if a.Terminating() {
 			a.terminatedInReceive = true
-			runtime.Goexit() // Unlike a panic, this cannot be cancelled by recover.
+			if a.tree.DropsPanics {
+				runtime.Goexit()
+			}
+			panics.Exit() // Unlike a panic, this cannot be cancelled by recover.
 		}
 	}
 }

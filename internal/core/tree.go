@@ -11,6 +11,8 @@ type Tree struct {
 	Observer Observer
 	// InboxLimit, unless zero, is the most events that a stable address holds.
 	InboxLimit int
+	// DropsPanics makes Terminate end a panic whose deferred call waits in Receive, as old traces expect.
+	DropsPanics bool
 
 	mu sync.Mutex // guards the links between the actors
 }

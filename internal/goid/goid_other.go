@@ -2,6 +2,10 @@
 
 package goid
 
+import "unsafe"
+
 // Current returns the same value for all goroutines on this architecture, so a
 // Context that a goroutine uses is caught only once its handler has returned.
 func Current() uintptr { return 1 }
+
+func record() unsafe.Pointer { return nil }

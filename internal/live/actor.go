@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/panics"
 )
 
 // An actor is the core.Host of one machine.
@@ -65,11 +65,11 @@ func (a *actor) extras() *extras {
 	return a.extra
 }
 
-// fence ends the running handler if the machine has crashed, so that the old
+// fence ends the running handler if the machine has crashed or failed, so that the old
 // incarnation of a service can do nothing more.
 func (a *actor) fence() {
-	if a.Killed() {
-		runtime.Goexit()
+	if a.Killed() || a.worker.held != nil {
+		panics.Exit()
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/goid"
+	"github.com/pswb/pswb/internal/panics"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -19,15 +20,27 @@ type restarts struct {
 	due   time.Time // of the next or latest restart
 }
 
-func (a *actor) Fail(f *violation.Violation) {
-	a.worker.reported = true
-	a.quit(f)
+// An ending says why a handler or a task is not going to return.
+type ending struct {
+	// reported says that its failure has been dealt with, or that it has been ended without one.
+	reported bool
+	// held is its failure in a deferred call of a panic. That counts only if the panic is recovered.
+	held *violation.Violation
 }
 
-// quit ends the calling goroutine, in a way that no recover can undo, for a failure of a.
-func (a *actor) quit(f *violation.Violation) {
-	a.rt.failed(a, Failure{Violation: f})
-	runtime.Goexit()
+func (a *actor) Fail(f *violation.Violation) { a.fail(f, &a.worker.ending) }
+
+// fail ends the calling handler or task of a, in a way that no recover can undo.
+func (a *actor) fail(f *violation.Violation, e *ending) {
+	switch {
+	case e.held != nil:
+	case !e.reported && panics.InFlight() != nil:
+		e.held = f
+	default:
+		e.reported = true
+		a.rt.failed(a, Failure{Violation: f})
+	}
+	panics.Exit()
 }
 
 // A stray is a goroutine that was ended for using the Context of owner.
@@ -38,18 +51,23 @@ type stray struct {
 }
 
 func (a *actor) Stray(f *violation.Violation) {
+	f.BlameGoroutine()
 	a.rt.lastStray.Store(&stray{goid.Current(), a, f})
-	a.quit(f)
+	a.rt.failed(a, Failure{Violation: f})
+	runtime.Goexit()
 }
 
-// ended deals with a handler or task of a that has ended in the panic p, or in a
-// Goexit that a did not ask for. It is called from the deferred function.
-func (a *actor) ended(p any) {
+// ended deals with a handler or task of a that has not returned. It is called from
+// the deferred function, with the result of recover.
+func (a *actor) ended(recovered any, e ending) {
 	s := a.rt.lastStray.Load()
 	strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil)
-	switch {
+	switch p := panics.Escaped(recovered, 0); {
 	case p != nil:
-		a.rt.failed(a, Failure{Violation: violation.Panicked(p), Panic: p})
+		a.rt.failed(a, Failure{Violation: violation.Panicked(p), Panic: p.Value})
+	case e.held != nil:
+		a.rt.failed(a, Failure{Violation: e.held})
+	case e.reported:
 	case !strayed:
 		a.rt.failed(a, Failure{Violation: violation.Exited()})
 	case s.owner != a:

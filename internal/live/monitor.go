@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/panics"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -17,6 +18,9 @@ type monitor struct {
 	core.Monitor
 	rt     *Runtime
 	failed *violation.Violation // once set, it sees nothing more
+	// failedLate says that it has failed in a deferred call of its own panic.
+	failedLate bool
+	depth      int // of the panics of the machine that it is watching
 }
 
 func (a *actor) AddMonitor(t *core.Type, value any) {
@@ -66,15 +70,16 @@ func (rt *Runtime) showMonitors(event any, from, to *core.Actor) {
 
 // guard reports a failure of the monitor, and leaves the machine that it was watching alone.
 func (m *monitor) guard(watched *core.Actor, run func()) {
+	m.depth = panics.Depth()
 	defer func() {
-		p := recover()
-		if m.failed != nil {
-			p = nil
-		} else if p != nil {
+		f := Failure{Violation: m.failed, Actor: watched}
+		p := panics.Escaped(recover(), m.depth)
+		if p != nil && (m.failed == nil || m.failedLate && p.Value != any(m.failed.Message)) {
 			m.failed = violation.Panicked(p)
+			f.Violation, f.Panic = m.failed, p.Value
 		}
 		if m.failed != nil {
-			m.rt.report(Failure{Violation: m.failed, Actor: watched, Panic: p})
+			m.rt.report(f)
 		}
 	}()
 	run()
@@ -82,7 +87,7 @@ func (m *monitor) guard(watched *core.Actor, run func()) {
 
 func (m *monitor) Fail(f *violation.Violation) {
 	if m.failed == nil {
-		m.failed = f
+		m.failed, m.failedLate = f, panics.Depth() > m.depth
 	}
 	panic(f.Message)
 }

@@ -11,7 +11,7 @@ import (
 // owner, and is not fenced off: like real I/O, its effects can land late.
 type task struct {
 	*actor
-	reported bool
+	ending
 }
 
 func (t *task) Announce(event any) { t.rt.announce(event, &t.Actor) }
@@ -24,10 +24,7 @@ func (t *task) Send(to *core.Actor, env core.Envelope) {
 	core.Deliver(to, env, nil)
 }
 
-func (t *task) Fail(f *violation.Violation) {
-	t.reported = true
-	t.quit(f)
-}
+func (t *task) Fail(f *violation.Violation) { t.fail(f, &t.ending) }
 
 func (t *task) Yield() {}
 
@@ -44,8 +41,8 @@ func (a *actor) Go(work core.Work) {
 	a.rt.start(func() {
 		returned := false
 		defer func() {
-			if p := recover(); p != nil || !returned && !t.reported {
-				a.ended(p)
+			if !returned {
+				a.ended(recover(), t.ending)
 			}
 		}()
 		if event := work.Call(&handle); event != nil {

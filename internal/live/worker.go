@@ -17,8 +17,7 @@ type worker struct {
 	next    atomic.Pointer[actor]
 	filled  bool // the running turn has put an actor in next
 	watched bool // by handoffs
-	// reported says that the turn is ending on a failure that has been dealt with.
-	reported bool
+	ending       // of the running turn
 }
 
 // run gives a busy actor a worker.
@@ -39,9 +38,8 @@ func (w *worker) run(a *actor) {
 		// The turn ended in a panic or in Goexit; a new worker takes over.
 		defer w.rt.run(a)
 		terminated := a.Unwound()
-		if p != nil || !terminated && !a.Killed() && !w.reported {
-			a.ended(p)
-		}
+		w.reported = w.reported || terminated || a.Killed()
+		a.ended(p, w.ending)
 	}()
 	for a != nil {
 		a.worker = w

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/panics"
 )
 
 // Here returns a violation at the user's code on the calling goroutine.
@@ -46,15 +47,32 @@ func withoutNumbers(s string) string {
 	return b.String()
 }
 
-// Panicked returns the violation for a recovered value. It must be called from
-// the deferred function, where the frames of the panic are still on the stack.
-func Panicked(value any) *Violation { return Here(Panic, "%v", value) }
+// Panicked returns the violation for a panic that nothing has recovered.
+func Panicked(p *panics.Panic) *Violation { return At(callers.Of(p.Stack), Panic, "%v", p.Value) }
+
+// ExitedMessage is the message of Exited.
+const ExitedMessage = "a handler ended its goroutine, as t.Fatal and t.Skip do; " +
+	"c.Assert, or giving require the Context, lets the explorer shrink the trace"
 
 // Exited returns the violation for user code that called runtime.Goexit.
-func Exited() *Violation {
-	return Here(Assertion, "a handler ended its goroutine, as t.Fatal and t.Skip do; "+
-		"c.Assert, or giving require the Context, lets the explorer shrink the trace")
+func Exited() *Violation { return Here(Assertion, ExitedMessage) }
+
+// byGoroutine is in each message that BlameGoroutine has changed.
+const byGoroutine = "; this goroutine was started "
+
+// BlameGoroutine says where the calling goroutine was started, unless it runs a handler or a task.
+func (v *Violation) BlameGoroutine() {
+	switch creator, site := callers.Creator(); {
+	case site.File != "":
+		v.Message += byGoroutine + "at " + site.String()
+		v.Site, v.Stack = site, append([]callers.Site{site}, v.Stack...)
+	case creator != "" && !callers.IsHost(creator):
+		v.Message += byGoroutine + "by " + creator
+	}
 }
+
+// BlamesGoroutine reports whether a violation's message blames a goroutine, which runs when it likes.
+func BlamesGoroutine(message string) bool { return strings.Contains(message, byGoroutine) }
 
 // MisuseAt returns a Misuse whose message begins with the user's file and line.
 func MisuseAt(stack []callers.Site, format string, args ...any) *Violation {

@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -40,6 +41,9 @@ type batch struct {
 	current *member
 	// lassoSteps is what confirming cycles has cost.
 	lassoSteps int
+	last       trace.Schedule // of its last iteration, once it has ended
+	// strayOrigin is set if the batch has been ended by a goroutine that an earlier iteration started.
+	strayOrigin *sim.Origin
 }
 
 type member struct {
@@ -70,21 +74,39 @@ func (b *batch) addStrategies(names []string) error {
 // Batch runs a batch. If ctx ends, it returns what the finished iterations gave.
 func (r *Runner) Batch(ctx context.Context, work job.Batch, o Observer) (job.Result, error) {
 	work.Settings = work.Settings.WithDefaults()
-	b := &batch{Batch: work, engine: r.engine(work.Settings), checker: r.engine(work.Settings)}
-	b.search = decide.NewSearch(b.engine)
-	if err := b.addStrategies(work.Settings.Strategies); err != nil {
+	b, err := r.runBatch(ctx, work, o)
+	if err != nil {
 		return job.Result{}, err
 	}
-	stuck, err := r.guard(work.Settings.Hang, func() {
-		b.run(ctx, o)
-		b.engine.Close()
-		b.checker.Close()
-		b.result.Armed, b.result.Occurred = b.engine.NamedPoints()
-	})
-	if stuck != nil {
-		b.found(stuck)
+	if b.strayOrigin != nil {
+		r.traceStray(ctx, b)
 	}
-	return b.total(), err
+	return b.total(), nil
+}
+
+// runBatch runs a batch from its start, as often as it takes to get through without a lockout.
+func (r *Runner) runBatch(ctx context.Context, work job.Batch, o Observer) (*batch, error) {
+	r.atomic = nil
+	for {
+		b := &batch{Batch: work, engine: r.engine(work.Settings), checker: r.engine(work.Settings)}
+		b.search = decide.NewSearch(b.engine)
+		if err := b.addStrategies(work.Settings.Strategies); err != nil {
+			return nil, err
+		}
+		stuck, err := r.guard(work.Settings.Hang, func() {
+			b.run(ctx, o)
+			b.last = cloned(b.engine.World().Schedule)
+			b.engine.Close()
+			b.checker.Close()
+			b.result.Armed, b.result.Occurred = b.engine.NamedPoints()
+		})
+		if stuck != nil {
+			b.found(stuck)
+		}
+		if !errors.Is(err, errLockedOut) {
+			return b, err
+		}
+	}
 }
 
 func (b *batch) run(ctx context.Context, o Observer) {
@@ -116,6 +138,9 @@ func (b *batch) iterate(number int, o Observer) bool {
 	}
 	b.result.Iterations++
 	b.current.Iterations++
+	origin := &sim.Origin{Batch: &b.Batch, Count: b.result.Iterations}
+	b.engine.World().Origin, b.checker.World().Origin = origin, origin
+	it.Atomic = b.engine.World().Atomic
 	x, findings := b.search.Run(it)
 	var differs *sim.Execution
 	if x.Violation == nil && audited && !s.AllowNondeterminism {
@@ -196,6 +221,9 @@ func (b *batch) found(x *sim.Execution) {
 		Iteration: b.First + b.result.Iterations - 1, Count: 1, Strategy: b.current.Name, Schedule: cloned(x.Schedule),
 	})
 	find.Fatal = find.Fatal || x.Fatal
+	if violation.BlamesGoroutine(f.Message) && x.StrayOrigin != b.engine.World().Origin {
+		b.strayOrigin = x.StrayOrigin
+	}
 }
 
 func cloned(s trace.Schedule) trace.Schedule {

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/pswb/pswb/explorer/internal/decide"
@@ -21,81 +22,137 @@ func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.O
 	if f.Site.File != "" {
 		found.Violation.PointAt(f.Site, 0)
 	}
-	out, err := r.withEngine(s, func(e *sim.Engine) job.Outcome {
-		if found.Fatal {
-			return tellDry(e, found)
-		}
-		return r.confirm(ctx, e, found, s)
-	})
-	if err == nil {
-		t := out.Trace
-		t.Seed, t.Strategy, t.Iteration, t.Unshrunk = *s.Seed, f.Strategy, f.Iteration, f.Schedule.Steps()
-		t.Forced = s.Forces()
-	}
-	return out, err
+	out := r.explain(ctx, found, s)
+	t := out.Trace
+	t.Seed, t.Strategy, t.Iteration, t.Unshrunk = *s.Seed, f.Strategy, f.Iteration, f.Schedule.Steps()
+	t.Forced = s.Forces()
+	return out, nil
 }
 
-// withEngine runs work under the watchdog. If a step hangs, the outcome tells that.
-func (r *Runner) withEngine(s job.Settings, work func(*sim.Engine) job.Outcome) (job.Outcome, error) {
-	for retold := false; ; retold = true {
+// explain tells as much of a find as can be told. Whatever goes wrong in a re-run, the find stands.
+func (r *Runner) explain(ctx context.Context, found *sim.Execution, s job.Settings) job.Outcome {
+	defer r.ignoreStrays()()
+	r.atomic = nil
+	var best *trace.Schedule // the simplest that is known to fail in the same way
+	ways := []func(*sim.Engine) job.Outcome{
+		func(e *sim.Engine) job.Outcome {
+			return r.confirm(ctx, e, found, s, func(better trace.Schedule) { best = &better })
+		},
+		func(e *sim.Engine) job.Outcome {
+			if best == nil {
+				return tellUnconfirmed(e, found)
+			}
+			return tellConfirmed(e, found, *best)
+		},
+		func(e *sim.Engine) job.Outcome { return tellUnconfirmed(e, found) },
+	}
+	if found.Fatal {
+		ways = []func(*sim.Engine) job.Outcome{func(e *sim.Engine) job.Outcome { return tellDry(e, found) }}
+	}
+	for _, way := range ways {
+		if out, stuck, err := r.attempt(s, way); stuck == nil && err == nil {
+			return out
+		}
+	}
+	found.Steps = found.Schedule.Steps()
+	return bare(found, s)
+}
+
+// attempt runs work under the watchdog, and returns its outcome or else the execution that is stuck.
+func (r *Runner) attempt(s job.Settings, work func(*sim.Engine) job.Outcome) (job.Outcome, *sim.Execution, error) {
+	for {
 		var out job.Outcome
 		e := r.engine(s)
 		stuck, err := r.guard(s.Hang, func() {
 			out = work(e)
 			e.Close()
 		})
-		if err != nil {
-			return job.Outcome{}, err
+		switch {
+		case errors.Is(err, errLockedOut):
+			continue
+		case stuck != nil || err != nil:
+			return job.Outcome{}, stuck, err
+		case out.Trace != nil:
+			out.Trace.MaxSteps, out.Trace.Version = s.MaxSteps, s.TraceVersion
 		}
-		if stuck == nil {
-			if out.Trace != nil {
-				out.Trace.MaxSteps, out.Trace.Version = s.MaxSteps, s.TraceVersion
-			}
-			return out, nil
-		}
-		if retold {
-			// It is stuck again, perhaps on a lock that the first stuck handler holds.
-			return bare(stuck, s), nil
-		}
-		work = func(e *sim.Engine) job.Outcome { return tellDry(e, stuck) }
+		return out, nil, nil
 	}
 }
 
-func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Execution, s job.Settings) job.Outcome {
+// withEngine runs work under the watchdog. If a step hangs, the outcome tells that.
+func (r *Runner) withEngine(s job.Settings, work func(*sim.Engine) job.Outcome) (job.Outcome, error) {
+	r.atomic = nil
+	out, stuck, err := r.attempt(s, work)
+	if stuck == nil {
+		return out, err
+	}
+	out, stuckAgain, err := r.attempt(s, func(e *sim.Engine) job.Outcome { return tellDry(e, stuck) })
+	if stuckAgain != nil { // perhaps on a lock that the first stuck handler holds
+		return bare(stuck, s), nil
+	}
+	return out, err
+}
+
+// confirm runs a find again, and shrinks it. It tells improved of each schedule that fails in the same way.
+func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Execution, s job.Settings, improved func(trace.Schedule)) job.Outcome {
 	tries := 1
 	if s.AllowNondeterminism {
 		tries = triesToRepeat
 	}
+	// The find may pause where the shrinker's tries must not.
+	e.World().Atomic = nil
 	for range tries {
 		x := replay(e, decide.Replay{Schedule: found.Schedule}, sim.None)
 		if x.Fatal {
-			return tellDry(e, kept(x))
+			return tellUnconfirmed(e, found)
 		}
-		if x.Violation == nil || x.Violation.Key != found.Violation.Key {
-			continue
-		}
-		for _, schedule := range []trace.Schedule{shrink(ctx, e, x, s), found.Schedule} {
-			if out, x := tell(e, decide.Replay{Schedule: schedule}); x.Violation != nil && x.Violation.Key == found.Violation.Key {
-				return out
-			}
+		if x.Violation != nil && x.Violation.Key == found.Violation.Key {
+			improved(found.Schedule)
+			return tellConfirmed(e, found, shrink(ctx, e, x, s, r.atomic, improved))
 		}
 	}
 	if s.AllowNondeterminism {
-		out := tellDry(e, found)
-		out.Warnings = append(out.Warnings, "the violation did not come again with the same decisions, so its trace may not replay")
-		return out
+		return tellUnconfirmed(e, found)
 	}
 	second := r.engine(s)
 	defer second.Close()
+	second.World().Atomic = nil
 	differs := auditOften(e, second, found.Decisions, false)
 	if differs == nil {
 		differs = &sim.Execution{Schedule: found.Schedule, Violation: violation.At(found.Violation.Stack, violation.Nondeterminism,
 			"a violation did not come again with the same decisions\nlikely cause: %s", byAnything)}
 	}
-	if f := differs.Violation; f.Kind == violation.Nondeterminism {
-		f.Message += "\nit came to light through a violation that does not replay, " + string(found.Violation.Kind) + ": " + found.Violation.Message
+	f := differs.Violation
+	if f.Kind != violation.Nondeterminism {
+		return tellUnconfirmed(e, found)
 	}
+	f.Message += "\nit came to light through a violation that does not replay, " + string(found.Violation.Kind) + ": " + found.Violation.Message
 	return tellDry(e, kept(differs))
+}
+
+// tellConfirmed tells a find that has come again, by a simpler schedule if that fails in the same way.
+func tellConfirmed(e *sim.Engine, found *sim.Execution, simpler trace.Schedule) job.Outcome {
+	tries := 1
+	if e.World().Settings.AllowNondeterminism {
+		tries = triesToRepeat
+	}
+	e.World().Atomic = nil
+	for range tries {
+		for _, schedule := range []trace.Schedule{simpler, found.Schedule} {
+			if out, x := tell(e, decide.Replay{Schedule: schedule}); x.Violation != nil && x.Violation.Key == found.Violation.Key {
+				return out
+			}
+		}
+	}
+	return tellUnconfirmed(e, found)
+}
+
+// tellUnconfirmed tells a find whose re-run has gone another way.
+func tellUnconfirmed(e *sim.Engine, found *sim.Execution) job.Outcome {
+	e.World().Atomic = nil
+	out := tellDry(e, found)
+	out.Warnings = append(out.Warnings, "the violation did not come again with the same decisions, so its trace may not replay")
+	return out
 }
 
 // kept returns a copy of x that outlasts the engine's next run.

@@ -39,7 +39,7 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 			}
 		}
 		out, _ := tell(e, replayOf(t))
-		return out
+		return r.awaitStray(e, t, out)
 	})
 	if err != nil {
 		return out, err
@@ -50,6 +50,10 @@ func (r *Runner) Replay(t *trace.Trace, s job.Settings, dry bool) (job.Outcome, 
 	again.Seed, again.Strategy, again.Iteration, again.Unshrunk = t.Seed, t.Strategy, t.Iteration, t.Unshrunk
 	if violation.Kind(again.Kind) != violation.Nondeterminism {
 		compare(t, &out)
+	}
+	if v := out.Story.Violation; v != nil && v.Kind == violation.Panic && v.Step <= len(t.Marks) {
+		cut(&out, len(t.Marks)) // The panic's deferred calls have taken steps beyond the trace.
+		out.Story.Omitted = 0
 	}
 	if again.Kind == "" {
 		cut(&out, len(t.Marks)+stepsAfterTrace)

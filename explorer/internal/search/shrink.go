@@ -42,6 +42,7 @@ type shrinker struct {
 	confined bool // see decide.Replay
 	robust   bool // the first schedule fails in other tails too
 	work     int
+	improved func(trace.Schedule) // is told each new best, in case a later try never returns
 
 	best    trace.Schedule
 	prefix  []trace.Decision // the part of best that may be edited
@@ -87,18 +88,19 @@ func costOf(s trace.Schedule) cost {
 	return c
 }
 
-// shrink returns a schedule that fails as x, the engine's last execution, does.
-func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.Settings) trace.Schedule {
+// shrink returns a schedule that fails as x, the engine's last execution, does. Its tries do not pause at the atomic sites.
+func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.Settings, atomic atomicSites, improved func(trace.Schedule)) trace.Schedule {
 	ctx, cancel := context.WithTimeout(ctx, shrinkTime)
 	defer cancel()
 	start := shrinker{
 		ctx: ctx, engine: e, settings: settings, key: x.Violation.Key, identity: x.Identity,
-		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message),
+		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message), improved: improved,
 	}
 	start.keep(x)
 	// A failover that was put in by hand, or by a sweep, has no options to keep to.
 	x = replay(e, decide.Replay{Schedule: start.best, Confined: true, TailOptions: decide.TailOptions{Size: 1}}, sim.None)
 	start.confined = costOf(x.Schedule).mishaps >= start.cost.mishaps
+	e.World().Atomic = atomic.check()
 	s := start
 	s.tailSize = min(shortTail, decide.TailFactor*settings.MaxSteps)
 	s.run()
@@ -174,6 +176,7 @@ func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
 	}
 	better.work = s.work
 	*s = better
+	s.improved(s.best)
 	return true
 }
 

@@ -14,11 +14,17 @@ const maxQuestions = 100_000
 
 // ask has the source answer a question of the running thread.
 func (w *World) ask(q Question) int {
+	if w.coroutines.inert() {
+		return 0
+	}
 	w.questions++
 	if w.questions > maxQuestions {
-		w.Fail(violation.Here(violation.Hang, "a handler asked for %d choices without taking a step; it seems to loop for ever", maxQuestions))
+		q.Thread.Fail(violation.Here(violation.Hang, "a handler asked for %d choices without taking a step; it seems to loop for ever", maxQuestions))
 	}
 	answer := w.source.Answer(w, q)
+	if w.Atomic != nil && answer != 0 && (q.Op == trace.Pause || q.Op == trace.Lose) && w.Atomic() {
+		answer = 0
+	}
 	w.coroutines.parkIfOver()
 	w.Branched = w.Branched || q.N > 1 && q.Op != trace.Pause
 	w.record(q.Decision(answer))
@@ -76,7 +82,5 @@ func (t *Thread) Log(format string, args ...any) {
 }
 
 func (t *Thread) Fail(v *violation.Violation) {
-	w := t.Machine.world
-	w.Fail(v)
-	w.coroutines.parkIfOver()
+	t.Machine.world.coroutines.fail(v)
 }

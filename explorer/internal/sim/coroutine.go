@@ -1,11 +1,11 @@
 package sim
 
 import (
-	"bytes"
+	"cmp"
 	"iter"
-	"runtime"
-	"slices"
+	"sync/atomic"
 
+	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -16,8 +16,12 @@ type coroutine struct {
 	stop   func()
 	yield  func(struct{}) bool
 	thread *Thread // whose turn is on its stack
-	header string  // "goroutine 12 ", as a traceback begins
-	dying  bool    // runtime.Goexit has begun on it
+	flight *flight // of that thread, when it last parked
+	paused bool    // that thread is parked at a pause, where it may hold a real lock
+	dead   bool    // runtime.Goexit has ended it
+
+	goroutine uint64 // its number in tracebacks
+	index     int    // in coroutines.all
 }
 
 // coroutines is the pool on which an engine's handlers and tasks run.
@@ -30,11 +34,8 @@ type coroutines struct {
 	aborted bool    // a turn has ended abruptly, so the driver has to decide the next step
 
 	unwinding bool
-	lateCalls int // into the engine, by the handler that is being unwound
+	lateCalls atomic.Int32 // into the engine, by the handler that is being unwound
 }
-
-// unwound is the panic that ends a parked handler after the verdict.
-type unwound struct{}
 
 // drive resumes coroutines until the execution is over.
 func (p *coroutines) drive() {
@@ -59,17 +60,16 @@ func (p *coroutines) idle() *coroutine {
 		p.free = p.free[:n-1]
 		return co
 	}
-	co := &coroutine{}
+	co := &coroutine{index: len(p.all)}
 	co.resume, co.stop = iter.Pull(func(yield func(struct{}) bool) {
-		var buf [32]byte
-		header, _, _ := bytes.Cut(buf[:runtime.Stack(buf[:], false)], []byte("["))
-		co.yield, co.header = yield, string(header)
+		co.yield, co.goroutine = yield, goid.Number()
 		stopped := false
 		defer func() {
-			// No recover ends a Goexit, and it would pass on to the driver.
-			co.dying = !stopped
-			if co.dying {
-				yield(struct{}{})
+			// A Goexit would pass on to the driver, and end that. A panic passes on in its place.
+			if !stopped {
+				cause := recover()
+				co.dead = cause == nil
+				panic(cmp.Or[any](cause, "the coroutine has ended"))
 			}
 		}()
 		for !stopped {
@@ -81,28 +81,32 @@ func (p *coroutines) idle() *coroutine {
 	return co
 }
 
+// run resumes co until it parks, has no more turns to serve, or ends.
 func (p *coroutines) run(co *coroutine) {
+	defer func() {
+		if co.dead {
+			_ = recover()
+			p.remove(co)
+		}
+	}()
+	paused := &p.world.watchdog.paused
+	if co.paused {
+		paused.Add(-1)
+	}
 	p.running = co
 	co.resume()
-	switch {
-	case co.dying:
-		p.retire(co)
-	case co.thread == nil:
+	if co.paused {
+		paused.Add(1)
+	}
+	if co.thread == nil {
 		p.free = append(p.free, co)
 	}
 }
 
-// retire lets a dying coroutine end. Its Goexit also ends whoever resumes it,
-// so that is a goroutine made for the purpose.
-func (p *coroutines) retire(co *coroutine) {
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		co.stop()
-	}()
-	<-done
-	i, last := slices.Index(p.all, co), len(p.all)-1
-	p.all[i], p.all = p.all[last], p.all[:last]
+func (p *coroutines) remove(co *coroutine) {
+	last := len(p.all) - 1
+	p.all[last].index = co.index
+	p.all[co.index], p.all = p.all[last], p.all[:last]
 }
 
 // serve runs turns on co until the next thread is one that is parked elsewhere.
@@ -113,33 +117,47 @@ func (p *coroutines) serve(co *coroutine) {
 			return
 		}
 		// This is inside the coroutine, where the frames of a panic are intact.
-		p.abort(co.thread, recover())
-		if co.thread != nil {
-			co.thread.co, co.thread = nil, nil
-		}
+		recovered := recover()
+		p.world.watchdog.restIfAbandoned()
+		p.abort(co, recovered)
+		co.endTurn()
 	}()
 	for t := p.next; t != nil && t.co == nil; t = p.next {
 		t.co, co.thread = co, t
 		p.world.turn(t)
-		t.co, co.thread = nil, nil
+		co.endTurn()
 		p.next = p.world.decide()
 	}
 	finished = true
 }
 
-// abort deals with a turn of t that ended in a panic with the given value, or in Goexit.
-func (p *coroutines) abort(t *Thread, panicked any) {
-	w := p.world
+func (co *coroutine) endTurn() {
+	if co.thread != nil {
+		co.thread.co = nil
+	}
+	co.thread, co.flight, co.paused = nil, nil, false
+}
+
+// abort deals with a turn that ended in Goexit, or in the panic that has been recovered.
+func (p *coroutines) abort(co *coroutine, recovered any) {
+	w, t := p.world, co.thread
 	p.aborted = !p.unwinding
 	if w.over {
+		if co.flight != nil {
+			p.escape(recovered, 0)
+		}
 		return
 	}
 	terminated := t != nil && t.Task == nil && t.Machine.Unwound()
-	switch stray := w.watchdog.stray.Swap(nil); {
+	panicked := p.escape(recovered, 0)
+	stray := w.watchdog.stray.Swap(nil)
+	switch {
+	case panicked != nil && (stray == nil || w.Rules.FirstFailure):
+		w.Fail(panicked)
+		w.Fatal = recovered == nil && stray == nil // A deferred call has ended the goroutine, as t.Fatal does.
 	case stray != nil:
-		w.Fail(stray)
-	case panicked != nil:
-		w.Fail(violation.Panicked(panicked))
+		w.Fail(stray.violation)
+		w.StrayOrigin, w.Fatal = stray.origin, violation.BlamesGoroutine(stray.violation.Message)
 	case terminated:
 		t.Machine.endTurn()
 	default:
@@ -150,6 +168,9 @@ func (p *coroutines) abort(t *Thread, panicked any) {
 
 // pause is a scheduling point inside t's handler or task. It returns when t is chosen.
 func (p *coroutines) pause(t *Thread) {
+	if goid.IsUnwinding() || p.running.flight != nil {
+		p.noteFlight()
+	}
 	p.next = p.world.decide()
 	if p.next != t {
 		p.park()
@@ -159,13 +180,16 @@ func (p *coroutines) pause(t *Thread) {
 
 // park leaves the running coroutine to the driver.
 func (p *coroutines) park() {
-	if !p.unwinding {
-		p.running.yield(struct{}{})
+	if p.inert() {
+		return
 	}
-	if p.unwinding {
-		p.countLateCall()
-		panic(unwound{})
+	co := p.running
+	co.paused = co.thread != nil && co.thread.paused
+	co.yield(struct{}{})
+	if p.inert() {
+		p.release(co)
 	}
+	co.paused = false
 }
 
 // parkIfOver parks the running handler for good if the verdict is fixed.
@@ -174,36 +198,6 @@ func (p *coroutines) parkIfOver() {
 		p.next = nil
 		p.park()
 	}
-}
-
-// inert reports whether the caller is a handler that is being unwound. Its
-// deferred calls may still use their Context, to no effect.
-func (p *coroutines) inert() bool {
-	if p.unwinding {
-		p.countLateCall()
-	}
-	return p.unwinding
-}
-
-// countLateCall ends a handler that recovers from being unwound and carries on.
-func (p *coroutines) countLateCall() {
-	const mostLateCalls = 1000
-	p.lateCalls++
-	if p.lateCalls > mostLateCalls {
-		runtime.Goexit()
-	}
-}
-
-// unwind ends every parked handler, and frees its coroutine.
-func (p *coroutines) unwind() {
-	p.unwinding = true
-	for i := len(p.all) - 1; i >= 0 && len(p.free) < len(p.all); i-- {
-		if co := p.all[i]; co.thread != nil {
-			p.lateCalls = 0
-			p.run(co)
-		}
-	}
-	p.unwinding = false
 }
 
 func (p *coroutines) close() {

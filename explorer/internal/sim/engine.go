@@ -45,6 +45,8 @@ type Execution struct {
 	Identity string
 	// Fatal says that the violation is not one to run into again: see job.Find.
 	Fatal bool
+	// StrayOrigin, for the misuse of a Context in a search, is the iteration that the Context belongs to.
+	StrayOrigin *Origin
 	// Schedule leads to the same execution again.
 	trace.Schedule
 	Steps   int  // all that ran, those of a tail included
@@ -102,15 +104,9 @@ func (e *Engine) Run(p Plan) *Execution {
 	top.Adopt(top.Spawn(core.Spec{Type: core.BodyType, Value: e.test.Body}))
 	w.coroutines.drive()
 
-	if !failedBefore && e.test.Failed() {
-		w.Fatal = true
-		if w.Violation == nil {
-			w.Violation = violation.At(nil, violation.Assertion, "the test was marked as failed during this iteration; its output says "+
-				"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace")
-		}
-	}
-	if v := w.watchdog.stray.Swap(nil); v != nil && w.Violation == nil {
-		w.Violation, w.Fatal = v, true
+	e.checkFailed(failedBefore)
+	if w.Violation == nil {
+		w.Violation = w.watchdog.takeStray(&w.Execution)
 	}
 	w.Steps, w.Unfinished = w.Step, !w.Machines[0].Halted()
 	w.StopRecording()
@@ -119,8 +115,27 @@ func (e *Engine) Run(p Plan) *Execution {
 		hook.End()
 	}
 	w.cleanUp()
+	if w.Rules.FirstFailure {
+		e.checkFailed(failedBefore)
+	}
+	if p.Record != None {
+		e.Recording.cut(w.Steps)
+	}
 	w.watchdog.leave()
 	return &w.Execution
+}
+
+// checkFailed makes a violation of a testing.T that has been marked as failed in this execution.
+func (e *Engine) checkFailed(failedBefore bool) {
+	if failedBefore || !e.test.Failed() {
+		return
+	}
+	w := &e.world
+	w.Fatal = true
+	if w.Violation == nil {
+		w.Violation = violation.At(nil, violation.Assertion, "the test was marked as failed during this iteration; its output says "+
+			"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace")
+	}
 }
 
 // Lineage returns, for each machine of the last execution by number, its Machine.Lineage.

@@ -87,6 +87,9 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 	}
 	t.pending.action, t.pending.to, t.pending.event, t.pending.name = story.Send, to, env.Event, ""
 	t.wait(receiver.Thread.ID)
+	if w.coroutines.inert() {
+		return
+	}
 	if env.Tag != nil {
 		w.mustHandle = w.mustHandle || env.Tag.MustHandle
 	}
@@ -107,7 +110,8 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 func (m *Machine) Await(match core.Matcher, blocked bool) {
 	w := m.world
 	if w.coroutines.inert() {
-		w.coroutines.park()
+		w.coroutines.awaitInert(m, match)
+		return
 	}
 	if w.recording != nil {
 		w.recording.awaits(m, blocked)

@@ -25,6 +25,7 @@ type Machine struct {
 
 	world    *World
 	serial   int          // of its execution
+	origin   *Origin      // of that execution, in a search
 	awaits   core.Matcher // while it is in Receive
 	children uint64
 	context  *taskContext // made when a task first waits on it
@@ -63,7 +64,7 @@ func (m *Machine) Spawn(spec core.Spec) *core.Actor {
 	}
 	m.checkDefine(spec.Type, spec.Value)
 	m.children++
-	child := &Machine{world: w, serial: w.serial, Lineage: value.Mix(m.Lineage, m.children)}
+	child := &Machine{world: w, serial: w.serial, origin: w.Origin, Lineage: value.Mix(m.Lineage, m.children)}
 	child.Host, child.Spec, child.Num = child, spec, len(w.Machines)+1
 	child.Thread = w.newThread(child, nil)
 	w.Machines = append(w.Machines, child)
@@ -139,7 +140,7 @@ func (m *Machine) Dropped(env core.Envelope, why core.DropReason) {
 	}
 }
 
-func (m *Machine) Stray(v *violation.Violation) { m.world.watchdog.reportStray(v) }
+func (m *Machine) Stray(v *violation.Violation) { m.world.watchdog.reportStray(m, v) }
 
 func (m *Machine) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool {
 	w := m.world

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/panics"
 	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/violation"
 )
@@ -34,7 +35,7 @@ func (m *Machine) AddMonitor(t *core.Type, value any) {
 	added := &monitor{world: w}
 	added.Index = len(w.monitors.list)
 	w.monitors.list = append(w.monitors.list, added)
-	defer w.monitors.guard(m.Suspend())
+	defer w.monitors.guard(m.Suspend(), panics.Depth())
 	added.Start(w.tree, t, value, added)
 }
 
@@ -51,7 +52,7 @@ func (ms *monitors) show(event any, from, to *core.Actor) {
 }
 
 func (ms *monitors) showEach(event any, from, to *core.Actor) {
-	defer ms.guard(from.Suspend())
+	defer ms.guard(from.Suspend(), panics.Depth())
 	for _, m := range ms.list {
 		m.Observe(event, from, to)
 	}
@@ -59,15 +60,11 @@ func (ms *monitors) showEach(event any, from, to *core.Actor) {
 
 // guard is deferred around monitors. It makes a monitor's panic a violation
 // before the sender's recover can swallow it.
-func (ms *monitors) guard(sender core.Suspension) {
+func (ms *monitors) guard(sender core.Suspension, depth int) {
 	sender.Resume()
 	w := ms.world
-	if w.over {
-		return
-	}
-	if p := recover(); p != nil {
-		w.Fail(violation.Panicked(p))
-		w.coroutines.parkIfOver()
+	if v := w.coroutines.escape(recover(), depth); v != nil && !w.over {
+		w.coroutines.fail(v)
 	}
 }
 
@@ -78,8 +75,7 @@ func (m *monitor) Log(format string, args ...any) {
 }
 
 func (m *monitor) Fail(v *violation.Violation) {
-	m.world.Fail(v)
-	m.world.coroutines.parkIfOver()
+	m.world.coroutines.fail(v)
 }
 
 func (m *monitor) Opened(o *core.Obligation) {

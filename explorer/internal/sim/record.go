@@ -82,6 +82,11 @@ func (r *Recording) closeStep() {
 	}
 }
 
+// cut drops the steps after the first n.
+func (r *Recording) cut(n int) {
+	r.frames, r.steps = r.frames[:min(n, len(r.frames))], r.steps[:min(n, len(r.steps))]
+}
+
 // here returns the place in the user's code, if that is being recorded.
 func (r *Recording) here() *callers.Mark {
 	if r.level < Sites {

@@ -16,6 +16,9 @@ type Rules struct {
 	PacedTail bool
 	// OwnedMemory leaves shared objects out of digests, and reports a Define whose source uses its receiver.
 	OwnedMemory bool
+	// FirstFailure keeps a violation, and a panic in flight, from being replaced by what deferred
+	// calls do. It also blames the go statement for the misuse of a goroutine.
+	FirstFailure bool
 }
 
 // RulesOf returns the rules of a version of the trace format.
@@ -23,5 +26,5 @@ func RulesOf(version int) Rules {
 	if version < 2 {
 		return Rules{}
 	}
-	return Rules{Pauses: true, FailingTasks: true, MovingClock: true, Stops: true, PacedTail: true, OwnedMemory: true}
+	return Rules{Pauses: true, FailingTasks: true, MovingClock: true, Stops: true, PacedTail: true, OwnedMemory: true, FirstFailure: true}
 }

@@ -22,6 +22,7 @@ func (t *Task) lost() bool {
 // crashed handler, it then stays parked, and not even its deferred calls run.
 func (t *Thread) mayBeLost() {
 	if t.Task != nil && t.Task.lost() {
+		t.paused = true
 		t.Machine.world.coroutines.pause(t)
 	}
 }

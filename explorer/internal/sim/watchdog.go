@@ -10,18 +10,36 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/violation"
 )
 
 // A Watchdog lets another goroutine see whether engines, which run one at a time,
 // are still taking steps. It costs them one plain load a step.
 type Watchdog struct {
+	// IgnoresStrays is for engines that only repeat what has been found.
+	IgnoresStrays bool
+
 	poked     atomic.Bool
 	abandoned atomic.Bool
 	closed    atomic.Bool
 	strayed   atomic.Bool           // ever
 	running   atomic.Pointer[World] // of the engine that is running
-	stray     atomic.Pointer[violation.Violation]
+	stray     atomic.Pointer[stray]
+	paused    atomic.Int32 // counts the threads that are parked at a pause
+	moving    atomic.Int32 // counts the threads that have yet to come to rest, once the engine is abandoned
+}
+
+// An Origin names an iteration of a search.
+type Origin struct {
+	Batch *job.Batch
+	Count int // of the batch's iterations, up to and including this one
+}
+
+// A stray is a goroutine that has misused a Context or a Task, perhaps long after the iteration that started it.
+type stray struct {
+	violation *violation.Violation
+	origin    *Origin
 }
 
 func (d *Watchdog) enter(w *World) { d.running.Store(w) }
@@ -32,28 +50,50 @@ func (d *Watchdog) leave() {
 }
 
 func (d *Watchdog) showLife() {
+	d.restIfAbandoned()
 	d.poked.Store(false)
+}
+
+// restIfAbandoned blocks for ever if the results of the caller's engine belong to the watchdog.
+func (d *Watchdog) restIfAbandoned() {
 	if d.abandoned.Load() {
-		select {} // A slow step has been reported as a hang, so its results belong to the watchdog now.
+		d.poked.Store(true)
+		d.moving.Add(-1)
+		select {}
 	}
 }
 
 // answer is called between two steps, after a poke.
 func (d *Watchdog) answer(w *World) {
 	d.showLife()
-	if v := d.stray.Swap(nil); v != nil && !w.over {
-		w.Fail(v)
-		w.Fatal = true // It came from a goroutine, at a moment that no replay repeats.
+	if !w.over && d.Strayed() {
+		w.Fail(d.takeStray(&w.Execution))
 	}
 }
 
-// reportStray ends a goroutine that has misused a Context or a Task. The engine
-// may be running beside it, so it only leaves word; if nobody will read that, it panics.
-func (d *Watchdog) reportStray(f *violation.Violation) {
-	if !d.strayed.Swap(true) && d.closed.Load() {
-		panic("pswb: " + f.Message)
+// takeStray returns the misuse of a stray goroutine, if there is one, and notes its origin in x.
+func (d *Watchdog) takeStray(x *Execution) *violation.Violation {
+	s := d.stray.Swap(nil)
+	if s == nil {
+		return nil
 	}
-	d.stray.CompareAndSwap(nil, f)
+	x.StrayOrigin, x.Fatal = s.origin, true // It came at a moment that no replay repeats.
+	return s.violation
+}
+
+// reportStray ends a goroutine that has misused the Context or a Task of m. The engine
+// may be running beside it, so it only leaves word; if nobody will read that, it panics.
+func (d *Watchdog) reportStray(m *Machine, v *violation.Violation) {
+	if m.world.Rules.FirstFailure {
+		v.BlameGoroutine()
+	}
+	if d.IgnoresStrays && violation.BlamesGoroutine(v.Message) {
+		runtime.Goexit()
+	}
+	if !d.strayed.Swap(true) && d.closed.Load() {
+		panic("pswb: " + v.Message)
+	}
+	d.stray.CompareAndSwap(nil, &stray{v, m.origin})
 	d.poked.Store(true)
 	runtime.Goexit()
 }
@@ -67,6 +107,17 @@ func (d *Watchdog) Poke() (still bool) { return d.poked.Swap(true) && d.running.
 // Strayed reports whether a goroutine has been ended for a misuse, which a handler may be waiting for.
 func (d *Watchdog) Strayed() bool { return d.stray.Load() != nil }
 
+// AwaitStray waits up to the given time for a goroutine's misuse, and returns that or nil.
+func (d *Watchdog) AwaitStray(patience time.Duration) *violation.Violation {
+	for waited := time.Duration(0); waited < patience && !d.Strayed(); waited += time.Millisecond {
+		time.Sleep(time.Millisecond)
+	}
+	return d.takeStray(&Execution{})
+}
+
+// HasPaused reports whether a thread is parked at a pause, where it may hold a lock.
+func (d *Watchdog) HasPaused() bool { return d.paused.Load() > 0 }
+
 // Abandon gives up on the stuck engine, and returns its execution so far. It
 // returns nil if the engine has moved after all. The engine's goroutines stay
 // behind, since nothing can stop them.
@@ -75,71 +126,98 @@ func (d *Watchdog) Abandon(waited time.Duration) *Execution {
 	if w == nil || !d.poked.Load() {
 		return nil
 	}
+	d.moving.Add(1)
 	d.abandoned.Store(true)
-	x := &Execution{Fatal: true, Violation: d.stray.Swap(nil)}
-	var header string
-	var culprit core.Actor
-	var unwinding bool
-	x.Decisions, header, unwinding = w.peek(&culprit)
-	x.Steps = x.Schedule.Steps()
-	if x.Violation != nil {
+	view := w.peek()
+	x := &Execution{Fatal: true, Schedule: view.schedule, Steps: view.schedule.Steps()}
+	if view.verdict != nil && w.Rules.FirstFailure {
+		x.Violation = view.verdict
 		return x
 	}
-	status, stack := goroutine(header)
-	doing := "is still running: look for a loop without end"
-	if status != "running" && status != "runnable" {
-		doing = fmt.Sprintf("is blocked (%s): the explorer cannot see real channels, locks or sleeps, so use events, "+
-			"timers and shared objects", status)
+	x.Tail, x.Cycle, x.Violation = false, 0, d.takeStray(x)
+	if x.Violation == nil {
+		x.Violation = view.hang(waited, w.Rules)
 	}
-	name := func(s callers.Site) string { return s.Func[strings.LastIndexByte(s.Func, '/')+1:] }
-	handler := "a handler"
-	if len(stack) > 0 {
-		handler = name(stack[len(stack)-1])
-	}
-	if culprit.Num > 0 {
-		handler += " of " + culprit.String()
-	}
-	if len(stack) > 1 {
-		handler += ", in " + name(stack[0]) + ","
-	}
-	if unwinding {
-		handler = "a deferred call in " + handler + ", run when the iteration was over,"
-	}
-	x.Violation = violation.At(stack, violation.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
-	x.Violation.Key = string(violation.Hang) + " " + handler
 	return x
+}
+
+// Release lets the paused threads of an abandoned engine end, and so give up their locks.
+func (d *Watchdog) Release() {
+	w := d.running.Load()
+	if w == nil || !d.HasPaused() {
+		return
+	}
+	for _, co := range w.peek().paused {
+		d.moving.Add(1)
+		go co.resume()
+	}
+}
+
+// IsAtRest reports whether the stuck thread of an abandoned engine, and those that were released, have ended.
+func (d *Watchdog) IsAtRest() bool { return d.moving.Load() <= 0 }
+
+// A view is what the watchdog knows of an engine that is stuck.
+type view struct {
+	schedule  trace.Schedule
+	verdict   *violation.Violation
+	goroutine uint64 // of the running thread
+	culprit   *core.Actor
+	unwinding bool
+	paused    []*coroutine
 }
 
 // peek copies what the watchdog needs from an engine that is stuck, and so is
 // not writing; the race detector cannot know that.
 //
 //go:norace
-func (w *World) peek(culprit *core.Actor) (decisions []trace.Decision, header string, unwinding bool) {
-	decisions = make([]trace.Decision, len(w.Decisions))
+func (w *World) peek() view {
+	v := view{schedule: w.Schedule, culprit: &core.Actor{}, unwinding: w.coroutines.unwinding}
+	decisions := v.schedule.Decisions
+	v.schedule.Decisions = make([]trace.Decision, len(decisions))
 	for i := range decisions {
-		decisions[i] = w.Decisions[i]
+		v.schedule.Decisions[i] = decisions[i]
 	}
+	v.verdict = w.Violation
 	if co := w.coroutines.running; co != nil {
-		header = co.header
-		if co.thread != nil {
-			culprit.Num, culprit.Spec = co.thread.Machine.Num, co.thread.Machine.Spec
+		v.goroutine = co.goroutine
+		if t := co.thread; t != nil {
+			v.culprit.Num, v.culprit.Spec = t.Machine.Num, t.Machine.Spec
 		}
 	}
-	return decisions, header, w.coroutines.unwinding
+	for _, co := range w.coroutines.all {
+		if co.paused && co != w.coroutines.running {
+			v.paused = append(v.paused, co)
+		}
+	}
+	return v
 }
 
-// goroutine returns the status and the user's frames of the goroutine whose traceback begins with header.
-func goroutine(header string) (status string, stack []callers.Site) {
-	const firstSize, largestSize = 1 << 20, 1 << 28
-	buf := make([]byte, firstSize)
-	n := runtime.Stack(buf, true)
-	for ; n == len(buf) && n < largestSize; n = runtime.Stack(buf, true) {
-		buf = make([]byte, 4*n)
+// hang returns the violation for the running thread.
+func (v view) hang(waited time.Duration, rules Rules) *violation.Violation {
+	running := allTracebacks().of(v.goroutine)
+	doing := "is still running: look for a loop without end"
+	if !running.isComputing() {
+		doing = fmt.Sprintf("is blocked (%s): the explorer cannot see real channels, locks or sleeps, so use events, "+
+			"timers and shared objects", running.status())
 	}
-	for text := range strings.SplitSeq(string(buf[:n]), "\n\n") {
-		if rest, ok := strings.CutPrefix(text, header+"["); ok {
-			return rest[:max(0, strings.IndexAny(rest, ",]"))], callers.InTraceback(text)
-		}
+	if site := running.panicSite(); site.File != "" && rules.FirstFailure {
+		doing += fmt.Sprintf("; it is in a deferred call after a panic at %v, so look there first", site)
 	}
-	return "running", nil
+	name := func(s callers.Site) string { return s.Func[strings.LastIndexByte(s.Func, '/')+1:] }
+	handler, stack := "a handler", running.stack()
+	if len(stack) > 0 {
+		handler = name(stack[len(stack)-1])
+	}
+	if v.culprit.Num > 0 {
+		handler += " of " + v.culprit.String()
+	}
+	if len(stack) > 1 {
+		handler += ", in " + name(stack[0]) + ","
+	}
+	if v.unwinding {
+		handler = "a deferred call in " + handler + ", run when the iteration was over,"
+	}
+	f := violation.At(stack, violation.Hang, "%s has taken no step for %v, and %s", handler, waited, doing)
+	f.Key = string(violation.Hang) + " " + handler
+	return f
 }

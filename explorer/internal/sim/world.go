@@ -29,6 +29,10 @@ type World struct {
 	View  strategy.Step
 	// Current is the thread that took a step last, or nil.
 	Current *Thread
+	// Origin, in a search, names the iteration that the executions from now on belong to.
+	Origin *Origin
+	// Atomic, unless nil, reports whether the running thread is at a call where it may neither pause nor be lost.
+	Atomic func() bool
 
 	plan       Plan
 	source     Source
@@ -65,7 +69,7 @@ func (w *World) reset(p Plan) {
 	w.Machines, w.Services, w.Ready, w.View.Ready = w.Machines[:0], w.Services[:0], w.Ready[:0], w.View.Ready[:0]
 	w.Step, w.Current, w.threads, w.questions = 0, nil, 0, 0
 	w.over, w.dry, w.mustHandle = false, false, false
-	w.plan, w.source, w.tree = p, p.Source, &core.Tree{Observer: w.counter}
+	w.plan, w.source, w.tree = p, p.Source, &core.Tree{Observer: w.counter, DropsPanics: !w.Rules.FirstFailure}
 	w.ClockReadAt, w.waits = 0, waits{}
 	w.serial++
 	w.Clock.Reset()
