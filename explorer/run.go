@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -134,7 +133,7 @@ func (t *test) warn(warnings []string) {
 	t.Helper()
 	for _, w := range warnings {
 		t.Log("warning: " + story.Printable(w))
-		if strings.HasPrefix(w, job.Undecided) && !testing.Verbose() {
+		if job.IsGrave(w) && !testing.Verbose() {
 			// The log of a test that passes is hidden.
 			fmt.Fprintf(os.Stderr, "%s: warning: %s\n", t.Name(), story.Printable(w))
 		}

@@ -29,6 +29,20 @@ var subjects = map[string]func(*testing.T){
 	"absent": func(t *testing.T) { explorer.Run(t, func(ctx) {}, explorer.WantViolation("the sixth")) },
 	"slow":   func(t *testing.T) { explorer.Run(t, spin, explorer.Iterations(1<<30), explorer.MaxSteps(100)) },
 	"mixed":  func(t *testing.T) { explorer.Run(t, mixed) },
+	"endless body": func(t *testing.T) {
+		explorer.Run(t, func(c ctx) {
+			for {
+				c.Send(c.Self(), ack{})
+			}
+		}, explorer.MaxSteps(10))
+	},
+	"one value": func(t *testing.T) {
+		explorer.Run(t, func(c ctx) {
+			m := &doer{}
+			c.Create(m)
+			c.Create(m)
+		})
+	},
 	"twice": func(t *testing.T) {
 		explorer.Run(t, func(ctx) {})
 		explorer.Run(t, func(ctx) {})
@@ -160,6 +174,8 @@ func TestRunVerdicts(t *testing.T) {
 		traces   int
 		output   string
 	}{
+		{"endless body", []string{"-test.v=false"}, true, 0, "warning: undecided: the test body did not return"},
+		{"one value", []string{"-test.v=false"}, true, 0, "is created twice"},
 		{"wanted", nil, true, 0, "found the wanted violation"},
 		{"other", nil, false, 0, `(?s)the sixth.*PSWB_SEED=1 go test.*"the seventh" was not found`},
 		{"absent", nil, false, 0, "was not found in 1000 iterations"},

@@ -18,6 +18,14 @@ func (s Settings) Wants(kind violation.Kind, message string) bool {
 // Undecided begins the warnings about what a search could not judge.
 const Undecided = "undecided: "
 
+// IsGrave reports whether a warning may stand for a bug of the program, and so must not go unseen.
+func IsGrave(warning string) bool {
+	return strings.HasPrefix(warning, Undecided) || strings.Contains(warning, DataRace)
+}
+
+// DataRace is part of every warning about memory that is shared by mistake.
+const DataRace = "a data race"
+
 // Review returns r's warnings, and those that its totals call for: each is a
 // way in which a search can pass without having shown much.
 func (r *Result) Review(s Settings) []string {

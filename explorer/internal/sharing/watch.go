@@ -76,7 +76,7 @@ func twice(at callers.Site, t *core.Type, instance any, what string) string {
 	if len(names) > 0 {
 		shared = "its fields (" + strings.Join(names, ", ") + ")"
 	}
-	return fmt.Sprintf("%v: the same %s value is created twice, so two %s share %s; make a new value for each", at, t.Name, what, shared)
+	return fmt.Sprintf("%v: the same %s value is created twice, so two %s share %s; in production that is a data race, so make a new value for each", at, t.Name, what, shared)
 }
 
 // Began is told of each turn.
