@@ -25,6 +25,7 @@ func TestEachViolationLandsAtItsLine(t *testing.T) {
 	for _, c := range []struct{ test, place, expression, value string }{
 		{"TestAssertion", "16 assertion announce", "excess", "1"},
 		{"TestPanic", "1 panic", "index", "5"},
+		{"TestPanicWithDeferredCalls", "1 deferring", "key", `"lost"`},
 		{"TestUnhandled", "3 unhandled", "counter", "Counter(2)"},
 		{"TestMisuse", "1 misuse", "nobody", "nobody"},
 		{"TestDeadlock", "5 deadlock work", "side", `"left"`},

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -22,6 +23,7 @@ func (p *coroutines) unwind() {
 		return
 	}
 	p.unwinding, p.world.plan.Hooks = true, false
+	p.world.watchdog.enter(p.world) // That hands the verdict to the watchdog, in case a deferred call hangs.
 	// A paused thread may hold a lock that the deferred calls of the others need.
 	p.unwindEach(func(co *coroutine) bool { return co.paused && co.flight == nil })
 	p.settleFlights()
@@ -52,18 +54,20 @@ func (p *coroutines) release(co *coroutine) {
 }
 
 var (
-	plainUnlock = regexp.MustCompile(`(?m)(^|[;{])\s*[\w.\[\]]+\.R?Unlock\(\)`)
-	unlockers   sync.Map // says by file what unlocksByHand has found
+	plainUnlock = regexp.MustCompile(`(?mi)(^|[;{])\s*[\w.\[\]]*unlock\w*\(`)
+	unlockers   sync.Map // says by site what unlocksByHand has found
 )
 
-// unlocksByHand reports whether the file of s may release a lock other than by a defer statement.
+// unlocksByHand reports whether the rest of the function at s may release a lock other than by a defer statement.
 func unlocksByHand(s callers.Site) bool {
-	if known, ok := unlockers.Load(s.File); ok {
+	if known, ok := unlockers.Load(s); ok {
 		return known.(bool)
 	}
 	source, err := os.ReadFile(s.File)
-	unlocks := err != nil || plainUnlock.Match(source)
-	unlockers.Store(s.File, unlocks)
+	lines := strings.SplitAfterN(string(source), "\n", max(1, s.Line))
+	rest, _, _ := strings.Cut(lines[len(lines)-1], "\n}")
+	unlocks := err != nil || plainUnlock.MatchString(rest)
+	unlockers.Store(s, unlocks)
 	return unlocks
 }
 

@@ -104,6 +104,18 @@ func TestPanic(t *testing.T) {
 	})
 }
 
+func TestPanicWithDeferredCalls(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		defer func() {
+			c.Send(c.Self(), Tick{})
+			machine.Receive[Never](c)
+		}()
+		var counts map[string]int
+		key := "lost"
+		counts[key]++ // <deferring>
+	})
+}
+
 func TestUnhandled(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		counter := c.Create(&Counter{})
