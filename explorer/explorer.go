@@ -88,10 +88,7 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings, 
 		Seed: *settings.WithDefaults().Seed, Coverage: result.Coverage, Warnings: result.Review(settings),
 	}
 	for _, find := range result.Finds {
-		out, err := runner.Explain(ctx, find, settings)
-		if err != nil {
-			return nil, err
-		}
+		out := runner.Explain(ctx, find, settings)
 		report.Violations = append(report.Violations, violationOf(out, find.Count))
 		report.Warnings = job.Union(report.Warnings, out.Warnings)
 	}

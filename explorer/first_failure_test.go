@@ -76,6 +76,15 @@ func TestAPanicStandsWhateverItsDeferredCallsDo(t *testing.T) {
 	}
 }
 
+func TestAVersion1TraceKeepsItsMaskedVerdict(t *testing.T) {
+	body := func(c ctx) { defer c.Assert(false, "second"); boom() }
+	old := finds(t, explorer.Panic, body).Trace
+	old.Version = 1
+	v, err := explorer.Replay(body, old)
+	require.NoError(t, err)
+	require.Equal(t, "second", v.Message)
+}
+
 func TestARecoveredPanicIsNoFailure(t *testing.T) {
 	echo := func(c ctx) {
 		self := c.Self()

@@ -160,7 +160,7 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 		}
 		return wire.Reply{Done: &result}
 	case r.Explain != nil:
-		out, err = t.runner.Explain(r.ctx, r.Explain.Find, r.Explain.Settings)
+		out = t.runner.Explain(r.ctx, r.Explain.Find, r.Explain.Settings)
 	case r.Replay != nil && r.Replay.Trace != nil:
 		out, err = t.runner.Replay(r.Replay.Trace, t.settings, r.Replay.Dry)
 	case r.Drive != nil:

@@ -15,7 +15,7 @@ import (
 
 // Explain confirms a find by running it again, shrinks it, and tells it. The
 // end of ctx cuts only the shrinking short.
-func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.Outcome, error) {
+func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) job.Outcome {
 	s = s.WithDefaults()
 	found := &sim.Execution{Schedule: f.Schedule, Fatal: f.Fatal, Violation: new(f.Violation)}
 	found.Violation.Key = strings.TrimSuffix(f.Key, wantedSuffix)
@@ -26,7 +26,7 @@ func (r *Runner) Explain(ctx context.Context, f job.Find, s job.Settings) (job.O
 	t := out.Trace
 	t.Seed, t.Strategy, t.Iteration, t.Unshrunk = *s.Seed, f.Strategy, f.Iteration, f.Schedule.Steps()
 	t.Forced = s.Forces()
-	return out, nil
+	return out
 }
 
 // explain tells as much of a find as can be told. Whatever goes wrong in a re-run, the find stands.

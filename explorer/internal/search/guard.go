@@ -46,7 +46,8 @@ func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Executio
 		}
 		step.ticks++
 		suspicious := r.watchdog.HasPaused() || r.watchdog.Strayed() || lockedOut.exist()
-		if !(suspicious && step.isEarlyLook()) && (ticksPerLook == 0 || step.ticks%ticksPerLook != 0) {
+		due := suspicious && step.isEarlyLook() || ticksPerLook > 0 && step.ticks%ticksPerLook == 0
+		if !due {
 			continue
 		}
 		seen := r.watchdog.Look()
@@ -82,7 +83,8 @@ func (r *Runner) judge(step *stall, seen sim.Sighting, patience time.Duration) (
 	newSites := !r.atomic.hasAll(seen.Pauses)
 	lockout := mayBeLockedOut && (newSites || lockedOut.exist())
 	waitsForStray := step.ticks >= looksToBeSure && !seen.Computing && r.watchdog.Strayed()
-	if !lockout && (!overdue && !waitsForStray || beingDebugged()) {
+	hangs := (overdue || waitsForStray) && !beingDebugged()
+	if !lockout && !hangs {
 		return nil, nil
 	}
 	old := r.watchdog

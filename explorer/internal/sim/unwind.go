@@ -47,7 +47,8 @@ func (p *coroutines) finish(co *coroutine) {
 
 // release is the first thing that a parked thread does when it is to end. It returns if the thread goes on.
 func (p *coroutines) release(co *coroutine) {
-	if co.flight == nil && !(co.paused && slices.ContainsFunc(callers.Stack(), unlocksByHand)) {
+	goesOn := co.flight != nil || co.paused && slices.ContainsFunc(callers.Stack(), unlocksByHand)
+	if !goesOn {
 		panics.Exit()
 	}
 	p.world.failovers.asking = false

@@ -15,7 +15,7 @@ import (
 )
 
 // A Watchdog lets another goroutine see whether engines, which run one at a time,
-// are still taking steps. It costs them one plain load a step.
+// are still taking steps. It costs them a few plain loads a step.
 type Watchdog struct {
 	// IgnoresStrays is for engines that only repeat what has been found.
 	IgnoresStrays bool
@@ -172,10 +172,9 @@ type view struct {
 //go:norace
 func (w *World) peek() view {
 	v := view{schedule: w.Schedule, culprit: &core.Actor{}, unwinding: w.coroutines.unwinding}
-	decisions := v.schedule.Decisions
-	v.schedule.Decisions = make([]trace.Decision, len(decisions))
-	for i := range decisions {
-		v.schedule.Decisions[i] = decisions[i]
+	v.schedule.Decisions = make([]trace.Decision, len(w.Decisions))
+	for i := range v.schedule.Decisions {
+		v.schedule.Decisions[i] = w.Decisions[i]
 	}
 	v.verdict = w.Violation
 	if co := w.coroutines.running; co != nil {
