@@ -27,6 +27,9 @@ var (
 	ErrDropped = errors.New("the event was dropped")
 	// ErrInboxFull comes with ErrDropped when the reason is [WithInboxLimit].
 	ErrInboxFull = errors.New(string(core.Full))
+	// ErrCrashed says that a machine took the request of an Ask, and crashed before it
+	// answered. Unlike with ErrDropped, the request may have had its effect.
+	ErrCrashed = errors.New("the machine crashed before it answered")
 )
 
 // NewRuntime returns a runtime with no machines.
@@ -84,21 +87,25 @@ func (rt *Runtime) Run(ctx context.Context, setup func(*Context)) error {
 // Send puts event in a machine's inbox. It never blocks. The error is
 // [ErrStopped], or [ErrDropped] if the machine has halted or its inbox is full.
 func (rt *Runtime) Send(to ID, event any, opts ...SendOption) error {
-	return rt.send(to, envelope(outside{}, event, opts))
-}
-
-func (rt *Runtime) send(to ID, env core.Envelope) error {
-	switch {
-	case env.Event == nil:
-		return errors.New("cannot send a nil event")
-	case to == ID{}:
-		return fmt.Errorf("cannot send %s to the zero ID", core.EventName(env.Event))
+	env := envelope(outside{}, event, opts)
+	if err := checkSend(to, event); err != nil {
+		return err
 	}
 	why, err := rt.live.Send(to.actor(), env)
 	if why != "" {
-		return dropError(to, env.Event, why)
+		return dropError(to, event, why)
 	}
 	return err
+}
+
+func checkSend(to ID, event any) error {
+	switch {
+	case event == nil:
+		return errors.New("cannot send a nil event")
+	case to == ID{}:
+		return fmt.Errorf("cannot send %s to the zero ID", core.EventName(event))
+	}
+	return nil
 }
 
 func dropError(to ID, event any, why core.DropReason) error {
@@ -114,32 +121,29 @@ func dropError(to ID, event any, why core.DropReason) error {
 // handler; a handler uses Send and [Receive].
 //
 // A reply that is not an R is an error; if it is itself an error value, Ask
-// returns it. Ask fails with [ErrDropped] as soon as the request is dropped, but
-// only ctx ends the wait for a machine that takes the request and never answers.
+// returns it. Ask fails with [ErrDropped] as soon as the request is dropped, and with
+// [ErrCrashed] as soon as the machine that took it crashes. Only ctx ends the wait for a
+// machine that lives on, or halts, and never answers.
+//
+// The values of ctx, such as a trace ID, go with the request and with the events, timeouts and
+// machines that come of it. Tasks have them, and so has the logger. Its deadline does not go along.
 func Ask[R any](ctx context.Context, rt *Runtime, to ID, request func(replyTo ID) any) (R, error) {
 	var none R
 	asker := rt.live.NewAsker()
-	defer asker.Close()
 	event := request(idOf(&asker.Actor))
-	dropped := make(chan core.DropReason, 1)
-	tag := &core.Tag{OnDrop: func(why core.DropReason) { dropped <- why }}
-	if err := rt.send(to, core.Envelope{Event: event, Tag: tag}); err != nil {
+	if err := checkSend(to, event); err != nil {
 		return none, err
 	}
-	var answer any
-	select {
-	case answer = <-asker.Answer:
-	case why := <-dropped:
-		return none, dropError(to, event, why)
-	case <-ctx.Done():
-		return none, ctx.Err()
-	case <-rt.live.Done():
-		select {
-		case answer = <-asker.Answer:
-		default:
-			return none, ErrStopped
-		}
+	outcome := asker.Ask(ctx, to.actor(), event)
+	switch {
+	case outcome.Err != nil:
+		return none, outcome.Err
+	case outcome.Dropped != "":
+		return none, dropError(to, event, outcome.Dropped)
+	case outcome.Crashed != nil:
+		return none, fmt.Errorf("%s for %v: %w", core.EventName(event), outcome.Crashed, ErrCrashed)
 	}
+	answer := outcome.Reply
 	switch reply := answer.(type) {
 	case R:
 		return reply, nil

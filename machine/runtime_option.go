@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/live"
 )
@@ -25,7 +24,7 @@ func WithLogger(logger *slog.Logger) RuntimeOption {
 // A Failure is a panic, a failed assertion, an unhandled event or a misuse in production.
 type Failure struct {
 	Machine ID     // that failed, or whose event a monitor failed on
-	Kind    string // "panic", "assertion", "unhandled" or "misuse"
+	Kind    string // "panic", "assertion", "unhandled", "misuse", or for an Observer "hang", when a service cannot restart
 	Message string
 	Panic   any    // the value, for a panic
 	File    string // where in the user's code, if known
@@ -46,12 +45,10 @@ func (f *Failure) Error() string {
 }
 
 func failureOf(f live.Failure) *Failure {
-	at := callers.First(f.Stack)
-	public := &Failure{Machine: idOf(f.Actor), Kind: string(f.Kind), Message: f.Message, Panic: f.Panic, File: at.File, Line: at.Line}
-	for _, frame := range f.Stack {
-		public.Stack += fmt.Sprintf("%s\n\t%s:%d\n", frame.Func, frame.File, frame.Line)
+	return &Failure{
+		Machine: idOf(f.Actor), Kind: string(f.Kind), Message: f.Message, Panic: f.Panic,
+		File: f.Site.File, Line: f.Site.Line, Stack: f.Traceback(),
 	}
-	return public
 }
 
 // WithFailureHandler sets what is done about a failure that no restart mends:
@@ -72,11 +69,12 @@ func WithFailureHandler(handle func(*Failure)) RuntimeOption {
 type Drop struct {
 	To     ID
 	Event  any
-	Reason string // for people: the machine has halted, ignores it, was stopped, or is full
+	Reason string // for people: the machine has halted, ignores it, has no rule for it, was stopped, or is full
 }
 
 // WithDropHandler has handle called for each dropped event. It is called on
 // whichever goroutine drops the event, so it must be quick and safe for concurrent use.
+// A panic in it goes to the failure handler.
 func WithDropHandler(handle func(Drop)) RuntimeOption {
 	return RuntimeOption{func(c *live.Config) {
 		if handle != nil {
@@ -94,8 +92,12 @@ func WithMonitors() RuntimeOption {
 // WithInboxLimit bounds every inbox to n events; 0, the default, means no
 // bound. No sender ever blocks, since machines that wait for each other's room
 // can deadlock. Instead the new event is dropped: [Runtime.Send] and [Ask] return
-// [ErrInboxFull], and the drop handler is told. Ticks, results of Go, restart
-// notices and Terminate always get in.
+// [ErrInboxFull], and the drop handler is told. Ticks, results of Go, notices of
+// stops and restarts, and Terminate always get in.
+//
+// A burst of one type of event must not shut out another that the machine is waiting for.
+// So a full inbox still takes up to n events of each other type, if a machine sends them
+// or the receiver uses Defer or Receive.
 func WithInboxLimit(n int) RuntimeOption {
 	return RuntimeOption{func(c *live.Config) { c.InboxLimit = max(n, 0) }}
 }

@@ -163,3 +163,52 @@ func BenchmarkIdleMachine(b *testing.B) {
 		}
 	}
 }
+
+type (
+	echo     struct{}
+	question struct{ replyTo machine.ID }
+)
+
+func (*echo) Define(d *machine.Def) {
+	d.State("Up", machine.On(func(_ *echo, c *machine.Context, q question) { c.Send(q.replyTo, true) }))
+}
+
+// BenchmarkAsk compares Ask with a hand-written request and reply over channels, which can also be cancelled.
+func BenchmarkAsk(b *testing.B) {
+	ctx := b.Context()
+	byHand := func() time.Duration {
+		requests := make(chan chan bool, 1024)
+		defer close(requests)
+		go func() {
+			for reply := range requests {
+				reply <- true
+			}
+		}()
+		start := time.Now()
+		for range messages {
+			reply := make(chan bool, 1)
+			requests <- reply
+			select {
+			case <-reply:
+			case <-ctx.Done():
+			}
+		}
+		return time.Since(start)
+	}
+	rt := machine.NewRuntime()
+	defer rt.Shutdown(ctx)
+	server := rt.Create(&echo{})
+	ask := func() {
+		if _, err := machine.Ask[bool](ctx, rt, server, func(replyTo machine.ID) any { return question{replyTo} }); err != nil {
+			b.Fatal(err)
+		}
+	}
+	compare(b, "x-channels", byHand, func() time.Duration {
+		start := time.Now()
+		for range messages {
+			ask()
+		}
+		return time.Since(start)
+	})
+	b.ReportMetric(testing.AllocsPerRun(1000, ask), "allocs/ask")
+}

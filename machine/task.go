@@ -54,7 +54,7 @@ func (t *Task) Done() <-chan struct{} { return t.ctx().Done() }
 // Err returns [context.Canceled] once the machine has stopped, and nil before.
 func (t *Task) Err() error { return t.ctx().Err() }
 
-// Value implements [context.Context]; a Task carries no values of its own.
+// Value implements [context.Context]; in production a Task has the values of the [Ask] that led to it.
 func (t *Task) Value(key any) any { return (*core.Task)(t).Value(key) }
 
 // Yield is a step under the explorer, and does nothing in production. A task

@@ -64,6 +64,15 @@ func (s *State) match(event any) *Rule {
 	return nil
 }
 
+// MayAwait reports whether a machine of the type might defer other events until it gets this one.
+func (t *Type) MayAwait(event any) bool {
+	acts := func(r *Rule) bool { return r.Kind != Defer && r.Kind != Ignore && r.Event.Matches(event) }
+	return t.defers && slices.ContainsFunc(t.Rules, acts)
+}
+
+// HasFirstEntry reports whether the start state has an entry handler.
+func (t *Type) HasFirstEntry() bool { return t.States[0].entry != nil }
+
 // HasRuleFor reports whether any state has a rule for event.
 func (t *Type) HasRuleFor(event any) bool {
 	return slices.ContainsFunc(t.Rules, func(r *Rule) bool { return r.Event.Matches(event) })

@@ -106,6 +106,7 @@ const (
 	Lost     DropReason = "the machine was stopped with the event in its inbox"
 	Ignored  DropReason = "the machine ignores it"
 	Full     DropReason = "the inbox is full"
+	NoRule   DropReason = "the machine has no rule for it"
 )
 
 // Work is what a task does.

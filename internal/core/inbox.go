@@ -1,6 +1,7 @@
 package core
 
 import (
+	"context"
 	"iter"
 	"reflect"
 	"slices"
@@ -22,13 +23,27 @@ type Tag struct {
 	AtMost     int    // unless zero, the most events of this type that the inbox may hold
 	Timer      *Timer // that fired it
 	Own        bool   // the runtime made it: a tick, a task's result or a restart notice
-	// OnDrop, if set, is told when the event is dropped.
-	OnDrop func(DropReason)
+	// In production, ReplyTo is the address of the Ask that this is the request of, and Cause what led to it.
+	ReplyTo *Actor
+	Cause   *Cause
 
 	// Where it came from, as far as the host has recorded that.
 	Origin interface{ Site() callers.Site }
 	Step   int
 	Hash   uint64
+}
+
+// A Cause carries the values of a context from an event to all that comes of it.
+type Cause struct {
+	Values context.Context
+	Plain  Tag // is shared by the events that need no other
+}
+
+// NewCause returns a cause with the values of ctx.
+func NewCause(ctx context.Context) *Cause {
+	c := &Cause{Values: ctx}
+	c.Plain.Cause = c
+	return c
 }
 
 // blameSender returns a failure at the place where the event was sent, if that is known.
@@ -84,10 +99,16 @@ func (q *queue[T]) remove(i int) {
 	var zero T
 	q.items[q.head] = zero
 	q.head++
-	if q.empty() {
+	switch left := q.all(); {
+	case cap(q.items) > largestKept && len(left) < cap(q.items)/shrinkBelow:
+		q.items, q.head = append([]T(nil), left...), 0
+	case len(left) == 0:
 		q.items, q.head = q.items[:0], 0
 	}
 }
+
+// A queue gives back an array for more than largestKept items once it uses less than this part of it.
+const largestKept, shrinkBelow = 512, 8
 
 // An Inbox is one FIFO of events. An event that Defer or Receive passes over moves
 // from the fresh queue to a lane for its type, so that a later look skips all of
@@ -146,6 +167,9 @@ func (in *Inbox) dropFresh() {
 	q.head++
 	if q.head == len(q.items) {
 		q.items, q.head = q.items[:0], 0
+		if cap(q.items) > largestKept {
+			q.items = nil
+		}
 	}
 }
 
@@ -317,8 +341,15 @@ func (a *Actor) Accept(env Envelope) *violation.Violation {
 	if n <= env.Tag.AtMost {
 		return nil
 	}
+	return env.Excess(a, n, a.Inbox.Types()...)
+}
+
+// Excess returns the violation for an inbox that holds n events of env's type, which is
+// more than env allows. The message tells that type apart from the others.
+func (env Envelope) Excess(a *Actor, n int, others ...reflect.Type) *violation.Violation {
+	t := reflect.TypeOf(env.Event)
 	f := env.blameSender(violation.Assertion, "the inbox of %v holds %d events of type %s, but the send allows at most %d",
-		a, n, a.NameOf(t, a.Inbox.Types()...), env.Tag.AtMost)
+		a, n, a.NameOf(t, others...), env.Tag.AtMost)
 	f.Key = string(violation.Assertion) + " AtMost " + a.Type.ID + "." + typename.ID(t)
 	return f
 }

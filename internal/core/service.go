@@ -42,11 +42,12 @@ type Service struct {
 	mu       sync.Mutex // taken before a host's lock on an actor, and never with Tree.mu
 	state    serviceState
 	root     *Actor
+	value    any // of that root, which the next must not share
 	held     []Envelope
 	restarts int
 	stopTold bool // that the latest root has gone
 
-	restartWatchers, stopWatchers []*Actor
+	restartWatchers, stopWatchers watchers
 }
 
 type serviceState uint8
@@ -85,7 +86,7 @@ func (s *Service) install(spec Spec) *Actor {
 	if s.state == restarting && !root.Killed() {
 		s.state = up
 	}
-	s.root, s.stopTold = root, false
+	s.root, s.value, s.stopTold = root, spec.Value, false
 	var refused []Envelope
 	for _, env := range s.held {
 		if root.Host.Post(env, nil) != "" {
@@ -100,11 +101,11 @@ func (s *Service) install(spec Spec) *Actor {
 	return root
 }
 
-// Root returns the present or latest root.
-func (s *Service) Root() *Actor {
+// Restarts returns how many there have been.
+func (s *Service) Restarts() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.root
+	return s.restarts
 }
 
 func (s *Service) is(state serviceState) bool {
@@ -185,7 +186,7 @@ func (s *Service) end() []Envelope {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	held := s.held
-	s.state, s.held, s.restartWatchers, s.stopWatchers = ended, nil, nil, nil
+	s.state, s.held = ended, nil
 	return held
 }
 
@@ -228,7 +229,7 @@ func (s *Service) turn() {
 		return
 	}
 	spec := s.NewRoot(a.Host)
-	if v := reflect.ValueOf(spec.Value); v.Kind() == reflect.Pointer && v.Type().Elem().Size() > 0 && spec.Value == s.Root().Value {
+	if v := reflect.ValueOf(spec.Value); v.Kind() == reflect.Pointer && v.Type().Elem().Size() > 0 && spec.Value == s.value {
 		a.Host.Fail(violation.MisuseAt([]callers.Site{callers.OfFunc(s.Func)}, "the root function of %v returned the same %s again, so its memory would "+
 			"survive the failover; return a new one on each call", a, spec.Type.Name))
 	}

@@ -1,6 +1,16 @@
 package core
 
-import "slices"
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// watchers are the machines that have asked a service for one kind of notice. Tree.mu guards them.
+type watchers struct {
+	order map[*Actor]int // in which they have asked
+	count int
+}
 
 // WatchRestarts has watcher told of each restart.
 func (s *Service) WatchRestarts(watcher *Actor) { s.watch(&s.restartWatchers, watcher) }
@@ -8,20 +18,66 @@ func (s *Service) WatchRestarts(watcher *Actor) { s.watch(&s.restartWatchers, wa
 // WatchStops has watcher told whenever the service has gone down.
 func (s *Service) WatchStops(watcher *Actor) { s.watch(&s.stopWatchers, watcher) }
 
-func (s *Service) watch(watchers *[]*Actor, watcher *Actor) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !slices.Contains(*watchers, watcher) {
-		*watchers = append(*watchers, watcher)
+func (s *Service) watch(ws *watchers, watcher *Actor) {
+	t := s.Address.tree
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if ws.order[watcher] > 0 || s.Address.Halted() {
+		return
+	}
+	if ws.order == nil {
+		ws.order = map[*Actor]int{}
+	}
+	if t.watching == nil {
+		t.watching = map[*Actor]map[*watchers]bool{}
+	}
+	if t.watching[watcher] == nil {
+		t.watching[watcher] = map[*watchers]bool{}
+	}
+	ws.count++
+	ws.order[watcher], t.watching[watcher][ws] = ws.count, true
+}
+
+// unwatch is called with the lock held. It frees a map that has become empty, since maps do not shrink.
+func (t *Tree) unwatch(ws *watchers, watcher *Actor) {
+	delete(ws.order, watcher)
+	if len(ws.order) == 0 {
+		ws.order = nil
+	}
+	delete(t.watching[watcher], ws)
+	if len(t.watching[watcher]) == 0 {
+		delete(t.watching, watcher)
+	}
+	if len(t.watching) == 0 {
+		t.watching = nil
 	}
 }
 
-func (s *Service) notify(watchers *[]*Actor, notice any) {
-	s.mu.Lock()
-	*watchers = slices.DeleteFunc(*watchers, (*Actor).Halted)
-	living := slices.Clone(*watchers)
-	s.mu.Unlock()
-	for _, w := range living {
+// endWatches forgets what a machine that has halted was watching, and who was watching it. It is called with the lock held.
+func (t *Tree) endWatches(a *Actor) {
+	for ws := range t.watching[a] {
+		t.unwatch(ws, a)
+	}
+	if s := a.Service; s != nil {
+		for _, ws := range [...]*watchers{&s.restartWatchers, &s.stopWatchers} {
+			for watcher := range ws.order {
+				t.unwatch(ws, watcher)
+			}
+		}
+	}
+}
+
+func (s *Service) list(ws *watchers) []*Actor {
+	s.Address.tree.mu.Lock()
+	defer s.Address.tree.mu.Unlock()
+	if len(ws.order) == 0 {
+		return nil
+	}
+	return slices.SortedFunc(maps.Keys(ws.order), func(a, b *Actor) int { return cmp.Compare(ws.order[a], ws.order[b]) })
+}
+
+func (s *Service) notify(ws *watchers, notice any) {
+	for _, w := range s.list(ws) {
 		Deliver(w, Envelope{notice, &Tag{Own: true}}, nil)
 	}
 }
@@ -29,9 +85,9 @@ func (s *Service) notify(watchers *[]*Actor, notice any) {
 // owesStop reports whether someone has yet to hear that the latest root has gone.
 func (s *Service) owesStop() bool {
 	s.mu.Lock()
-	told, watched := s.stopTold, len(s.stopWatchers) > 0
+	told := s.stopTold
 	s.mu.Unlock()
-	return !told && (watched || s.Address.Host.Monitored(s.Stopped(s.Address)))
+	return !told && (len(s.list(&s.stopWatchers)) > 0 || s.Address.Host.Monitored(s.Stopped(s.Address)))
 }
 
 func (s *Service) tellStop() {

@@ -11,10 +11,13 @@ type Tree struct {
 	Observer Observer
 	// InboxLimit, unless zero, is the most events that a stable address holds.
 	InboxLimit int
+	// ReleasesHalted is for production. The explorer still shows a machine that has halted.
+	ReleasesHalted bool
 	// DropsPanics makes Terminate end a panic whose deferred call waits in Receive, as old traces expect.
 	DropsPanics bool
 
-	mu sync.Mutex // guards the links between the actors
+	mu       sync.Mutex                    // guards the links between the actors
+	watching map[*Actor]map[*watchers]bool // the lists that each watcher is on
 }
 
 // Place gives the tree an actor that has no parent and never takes a turn, such as the ancestor of all.
@@ -49,7 +52,7 @@ func (a *Actor) attach(child *Actor) {
 // launch lets a new machine run. One with no entry handler has no use for a
 // first turn, unless a failover might come as it enters its start state.
 func (a *Actor) launch() {
-	if a.within == nil && a.Type.States[0].entry == nil {
+	if a.within == nil && !a.Type.HasFirstEntry() {
 		a.start()
 	}
 	a.Host.Launch()
@@ -147,10 +150,14 @@ func (a *Actor) Finish() {
 		o.Halted(a)
 	}
 	a.dropQueued()
+	if a.tree.ReleasesHalted {
+		a.release()
+	}
 
 	a.tree.mu.Lock()
 	parent, orphans := a.parent, a.children(nil)
 	a.unlink()
+	a.tree.endWatches(a)
 	a.child = nil
 	for _, c := range orphans {
 		parent.link(c)
@@ -181,6 +188,9 @@ func (a *Actor) dropQueued() {
 			a.Drop(env, why)
 		}
 	}
+	if a.raised != nil {
+		a.Drop(Envelope{Event: a.raised}, why)
+	}
 	if a.Inbox.Len() > 0 {
 		for env := range a.Inbox.All() {
 			a.Drop(env, why)
@@ -188,6 +198,17 @@ func (a *Actor) dropQueued() {
 	}
 	a.Inbox.aside, a.raised = nil, nil
 	a.Inbox.Swap(a.Inbox.Swap(nil))
+}
+
+// release lets go of all that a halted actor refers to, since anyone may keep its ID.
+func (a *Actor) release() {
+	a.Value, a.stack = nil, nil
+	a.Inbox = Inbox{}
+	if s := a.Service; s != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.NewRoot, s.Func, s.value = nil, nil, nil
+	}
 }
 
 // Within returns the innermost service that a was created in, or nil.

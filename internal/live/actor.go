@@ -1,9 +1,8 @@
 package live
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"log/slog"
 	"math/rand/v2"
 	"sync"
 	"sync/atomic"
@@ -25,11 +24,13 @@ type actor struct {
 	extra *extras
 	state state
 	poked bool // Wake was called, and its worker has not looked yet
-	// bounded says that some mail was sent with AtMost, and needs checking.
-	bounded bool
+	// bounded says that some mail was sent with AtMost, and overfull that one of those has failed.
+	bounded, overfull bool
+	receives          bool // it has called Receive
 
-	slow   uint8        // see handOff; only its worker touches this
-	queued atomic.Int32 // events that count towards InboxLimit
+	slow        uint8       // see handOff; only its worker touches this
+	tallies     atomic.Bool // extras.tally is being kept
+	incarnation int32       // of its service, to which it belongs
 }
 
 type state uint8
@@ -46,7 +47,9 @@ type extras struct {
 	// full holds older mail, in arrays of chunkSize, so that a long queue is never copied to grow.
 	full     [][]core.Envelope
 	wake     chan struct{}
-	timers   map[*timer]struct{}
+	timers   *timers
+	tally    *tally
+	cause    *core.Cause // of its creation, until its first turn
 	ctx      context.Context
 	cancel   context.CancelFunc
 	done     chan<- *Failure
@@ -73,7 +76,14 @@ func (a *actor) fence() {
 	}
 }
 
-func (a *actor) Spawn(spec core.Spec) *core.Actor { return &a.rt.spawn(spec).Actor }
+func (a *actor) Spawn(spec core.Spec) *core.Actor {
+	child := a.rt.spawn(spec)
+	child.incarnation = a.incarnationOfChild()
+	if a.Service == nil && a.worker.cause != nil && spec.Type != nil && spec.Type.HasFirstEntry() {
+		child.extras().cause = a.worker.cause
+	}
+	return &child.Actor
+}
 
 func (a *actor) Launch() {
 	if a.Ready() || a.refill() {
@@ -92,20 +102,47 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 	if env.Tag != nil {
 		env.Tag.Origin = callers.Here()
 	}
-	a.rt.send(&a.Actor, to, env)
+	a.rt.send(&a.Actor, to, caused(env, a.worker.cause), &a.Actor)
 }
 
-func (a *actor) Begin(kind core.TurnKind, _ *core.Rule, env core.Envelope) bool {
-	switch kind {
-	case core.Handling:
-		a.uncount(env)
-	case core.Restarting:
+func (a *actor) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool {
+	switch w := a.worker; {
+	case kind == core.Handling:
+		if a.Raised() == nil {
+			w.cause = causeOf(env)
+		}
+		if r == nil {
+			a.Drop(env, core.NoRule)
+		}
+		if env.Tag != nil {
+			a.took(env)
+		}
+	case kind == core.Starting:
+		a.mu.Lock()
+		if a.extra != nil {
+			w.cause, a.extra.cause = a.extra.cause, nil
+		}
+		a.mu.Unlock()
+	case kind == core.Restarting:
 		return a.backOff()
 	}
 	return true
 }
 
-func (a *actor) Received(env core.Envelope) { a.uncount(env) }
+func (a *actor) Received(env core.Envelope) {
+	if env.Tag != nil {
+		a.took(env)
+		a.worker.cause = cmp.Or(a.worker.cause, env.Tag.Cause)
+	}
+}
+
+// took is told of each event with a tag that leaves the inbox.
+func (a *actor) took(env core.Envelope) {
+	a.uncount(env)
+	if env.Tag.ReplyTo != nil {
+		askerOf(env).takenBy(a)
+	}
+}
 
 func (a *actor) Entered() bool { return true }
 
@@ -128,12 +165,8 @@ func (a *actor) Announce(event any) {
 	a.rt.announce(event, &a.Actor)
 }
 
-func (a *actor) Log(format string, args ...any) { a.rt.log("machine", a.String(), format, args) }
-
-func (rt *Runtime) log(key, who, format string, args []any) {
-	if rt.Logger.Enabled(context.Background(), slog.LevelInfo) {
-		rt.Logger.Info(fmt.Sprintf(format, args...), key, who)
-	}
+func (a *actor) Log(format string, args ...any) {
+	a.rt.logf(a.worker.cause, "machine", a.String(), format, args)
 }
 
 func (a *actor) Kill() {
@@ -150,21 +183,25 @@ func (a *actor) Stopped() {
 	a.cancelWork()
 	a.collectAll() // to be dropped with the rest, in order
 	a.tell(nil)
+	if a.Service == nil {
+		a.mu.Lock()
+		a.mail, a.extra = nil, nil
+		a.mu.Unlock()
+	}
 }
 
 // cancelWork stops the machine's timers and cancels its tasks.
 func (a *actor) cancelWork() {
-	var timers map[*timer]struct{}
+	var x extras
 	a.mu.Lock()
-	if x := a.extra; x != nil {
-		timers, x.timers = x.timers, nil
-		if x.cancel != nil {
-			x.cancel()
-		}
+	if a.extra != nil {
+		x = *a.extra
 	}
 	a.mu.Unlock()
-	for t := range timers {
-		t.Stop()
+	x.timers.stopAll()
+	x.restarts.stopWaiting()
+	if x.cancel != nil {
+		x.cancel()
 	}
 }
 

@@ -2,43 +2,38 @@ package live
 
 import (
 	"fmt"
+	"log/slog"
 	"runtime"
-	"time"
+	"strings"
 
-	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/panics"
 	"github.com/pswb/pswb/internal/violation"
 )
-
-// healthyTime is how long a service must stay up for its failures to be forgotten.
-const healthyTime = time.Minute
-
-// restarts is the record of a service's failures.
-type restarts struct {
-	count int       // since it was last healthy
-	due   time.Time // of the next or latest restart
-}
 
 // An ending says why a handler or a task is not going to return.
 type ending struct {
 	// reported says that its failure has been dealt with, or that it has been ended without one.
 	reported bool
 	// held is its failure in a deferred call of a panic. That counts only if the panic is recovered.
-	held *violation.Violation
+	held   *violation.Violation
+	failed bool        // it has called Fail
+	cause  *core.Cause // of its work, or nil
 }
 
 func (a *actor) Fail(f *violation.Violation) { a.fail(f, &a.worker.ending) }
 
 // fail ends the calling handler or task of a, in a way that no recover can undo.
 func (a *actor) fail(f *violation.Violation, e *ending) {
+	e.failed = true
 	switch {
 	case e.held != nil:
 	case !e.reported && panics.InFlight() != nil:
 		e.held = f
 	default:
 		e.reported = true
-		a.rt.failed(a, Failure{Violation: f})
+		a.rt.failed(a, Failure{Violation: f, cause: e.cause})
 	}
 	panics.Exit()
 }
@@ -57,82 +52,89 @@ func (a *actor) Stray(f *violation.Violation) {
 	runtime.Goexit()
 }
 
-// ended deals with a handler or task of a that has not returned. It is called from
-// the deferred function, with the result of recover.
-func (a *actor) ended(recovered any, e ending) {
+// ended deals with a handler or task of a that has not returned, and reports whether it has
+// failed. It is called from the deferred function, with the result of recover.
+func (a *actor) ended(recovered any, e ending) bool {
 	s := a.rt.lastStray.Load()
 	strayed := s != nil && s.goroutine == goid.Current() && a.rt.lastStray.CompareAndSwap(s, nil)
+	f := Failure{cause: e.cause}
 	switch p := panics.Escaped(recovered, 0); {
 	case p != nil:
-		a.rt.failed(a, Failure{Violation: violation.Panicked(p), Panic: p.Value})
+		f.Violation, f.Panic = violation.Panicked(p), p.Value
 	case e.held != nil:
-		a.rt.failed(a, Failure{Violation: e.held})
+		f.Violation = e.held
 	case e.reported:
+		return e.failed
 	case !strayed:
-		a.rt.failed(a, Failure{Violation: violation.Exited()})
+		f.Violation = violation.Exited()
 	case s.owner != a:
-		a.rt.failed(a, Failure{Violation: s.failure})
+		f.Violation = s.failure
+	default:
+		return true
 	}
+	a.rt.failed(a, f)
+	return true
 }
 
 // failed deals with a failure of a, from any goroutine. Its service restarts
 // if it can; otherwise a stops, and the failure is reported.
 func (rt *Runtime) failed(a *actor, f Failure) {
 	f.Actor = &a.Actor
-	s := a.Service // its root function has failed
-	if s == nil {
-		for s = a.Within(); s != nil && s.Ended(); {
-			s = s.Address.Within()
-		}
-	}
-	if s != nil {
-		s.Address.Host.(*actor).serviceFailed(a, f)
+	if a.Service != nil && !a.Service.Ended() {
+		a.serviceFailed(a, f) // Its root function has failed.
 		return
 	}
+	for member := a; member.Within() != nil; member = member.Within().Address.Host.(*actor) {
+		if s := member.Within(); !s.Ended() {
+			s.Address.Host.(*actor).serviceFailed(member, f)
+			return
+		}
+	}
 	if a.Killed() {
-		rt.logFailure("failure in a machine that had already crashed", f)
+		rt.noteFailure("failure in a machine that had already crashed", f)
 		return
 	}
 	told := a.tell(&f)
 	a.Actor.Kill()
-	if !told {
+	rt.failAsks(nil)
+	if told {
+		observers{rt}.each(f.Actor, func(o Observer) { o.Failed(f) })
+	} else {
 		rt.report(f)
 	}
 }
 
-// serviceFailed crashes the service whose stable address a is, for a failure of culprit.
-func (a *actor) serviceFailed(culprit *actor, f Failure) {
-	s, rt := a.Service, a.rt
-	rt.supervising.Lock() // of two failures at once, the second finds its machine killed
-	stopped := culprit.Killed()
-	serving := !stopped && (s.Up() || s.Restarting())
-	again := serving && a.mayRestart()
-	if serving && !again {
-		f.Message += fmt.Sprintf(" (%v has had its %d restarts, and ends)", a, s.MaxRestarts)
-		s.Close()
-	}
-	if !stopped {
-		s.Failover(true)
-	}
-	rt.supervising.Unlock()
-	switch {
-	case stopped:
-		rt.logFailure("failure in a supervised machine that had already crashed", f)
-	case again:
-		rt.logFailure("service failed and will restart", f)
-	default:
-		rt.report(f)
-	}
+// noteFailure logs a failure, and tells the observers.
+func (rt *Runtime) noteFailure(what string, f Failure) {
+	rt.logFailure(what, f)
+	observers{rt}.each(f.Actor, func(o Observer) { o.Failed(f) })
 }
 
 func (rt *Runtime) logFailure(what string, f Failure) {
-	rt.Logger.Error(what, "machine", f.Actor.String(), "kind", f.Kind, "error", f.Message, "at", callers.First(f.Stack).String())
+	args := []any{"machine", f.Actor.String(), "kind", f.Kind, "error", f.Message, "at", f.Site.String()}
+	if f.Kind == violation.Panic {
+		args = append(args, "stack", f.Traceback())
+	}
+	rt.log(valuesOf(f.cause), slog.LevelError, what, args...)
 }
 
-// report passes a failure that no restart mends to the failure handler.
+// Traceback returns the user's frames, innermost first, as the Go runtime prints them.
+func (f Failure) Traceback() string {
+	var b strings.Builder
+	for _, frame := range f.Stack {
+		fmt.Fprintf(&b, "%s\n\t%s:%d\n", frame.Func, frame.File, frame.Line)
+	}
+	return b.String()
+}
+
+// report deals with a failure that no restart mends.
 func (rt *Runtime) report(f Failure) {
-	rt.logFailure("failure", f)
-	// On a goroutine of its own, so that no handler's recover can swallow its panic.
+	rt.noteFailure("failure", f)
+	rt.callFailureHandler(f)
+}
+
+// callFailureHandler gives it a goroutine of its own, so that no handler's recover can swallow its panic.
+func (rt *Runtime) callFailureHandler(f Failure) {
 	rt.running.Add(1)
 	go func() {
 		defer rt.running.Add(-1)
@@ -140,30 +142,4 @@ func (rt *Runtime) report(f Failure) {
 		defer rt.handlers.Delete(goid.Current())
 		rt.OnFailure(f)
 	}()
-}
-
-// mayRestart notes a failure of the service whose stable address a is. It
-// reports whether the service has a restart left, and sets the time of that.
-func (a *actor) mayRestart() bool {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	r, policy := &a.extras().restarts, a.Service.Policy
-	if time.Since(r.due) > healthyTime {
-		r.count = 0
-	}
-	delay := policy.FirstDelay
-	for i := 0; i < r.count && 0 < delay && delay < policy.LongestDelay; i++ {
-		delay *= 2
-	}
-	r.count++
-	r.due = time.Now().Add(min(delay, policy.LongestDelay))
-	return r.count <= policy.MaxRestarts
-}
-
-// backOff waits until the service's restart is due. It reports false if it was woken before.
-func (a *actor) backOff() bool {
-	a.mu.Lock()
-	wait := time.Until(a.extras().restarts.due)
-	a.mu.Unlock()
-	return wait <= 0 || a.block(time.After(wait))
 }

@@ -21,20 +21,6 @@ func recycle(array []core.Envelope) {
 	}
 }
 
-// counts reports whether env counts towards the inbox limit.
-func (a *actor) counts(env core.Envelope) bool {
-	return a.rt.InboxLimit > 0 && (env.Tag == nil || !env.Tag.Own)
-}
-
-func (a *actor) uncount(env core.Envelope) {
-	if env.Tag != nil && !env.Tag.Own && a.rt.InboxLimit > 0 {
-		a.queued.Add(-1)
-	}
-}
-
-// counted marks a plain event as one that was posted, and so tells it from one that was raised.
-var counted = &core.Tag{}
-
 func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 	if !a.mu.TryLock() {
 		spinBriefly()
@@ -44,22 +30,17 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 		a.mu.Unlock()
 		return core.ToHalted
 	}
-	if a.counts(env) {
-		if int(a.queued.Load()) >= a.rt.InboxLimit {
-			a.mu.Unlock()
-			return core.Full
-		}
-		a.queued.Add(1)
-		if env.Tag == nil {
-			env.Tag = counted
-		}
+	bounded := env.Tag != nil && env.Tag.AtMost > 0
+	if (bounded || a.rt.InboxLimit > 0 || a.tallies.Load()) && !isOwn(env) && !a.admit(&env, from != nil) {
+		a.mu.Unlock()
+		return core.Full
 	}
 	if len(a.mail) == chunkSize {
 		x := a.extras()
 		x.full, a.mail = append(x.full, a.mail), chunks.Get().(*chunk)[:0]
 	}
 	a.mail = append(a.mail, env)
-	a.bounded = a.bounded || env.Tag != nil && env.Tag.AtMost > 0
+	a.bounded = a.bounded || bounded
 	needsWorker := a.makeBusy()
 	a.mu.Unlock()
 	if needsWorker {
@@ -124,6 +105,7 @@ const keptCapacity = 2
 func (a *actor) refill() bool {
 	a.mu.Lock()
 	if a.state == gone {
+		a.worker = nil
 		a.mu.Unlock()
 		return false
 	}
@@ -131,8 +113,9 @@ func (a *actor) refill() bool {
 		a.collect()
 		return true
 	}
-	a.state = idle
-	if a.Service == nil {
+	a.state, a.worker = idle, nil
+	// A machine that waits for its children keeps its events, to report them when it halts.
+	if a.Service == nil && !a.Inbox.HasFresh() {
 		// One small array is enough for a machine that gets an event now and then.
 		spare := a.Inbox.Swap(nil)
 		if cap(a.mail) == 0 || cap(a.mail) > keptCapacity {
@@ -155,6 +138,9 @@ func (a *actor) collect() (more bool) {
 	mail, check := a.mail, a.bounded
 	if x := a.extra; x != nil && len(x.full) > 0 {
 		mail, x.full[0], x.full, more = x.full[0], nil, x.full[1:], true
+		if len(x.full) == 0 {
+			x.full = nil
+		}
 	} else if len(mail) == 0 {
 		a.mu.Unlock()
 		return false
@@ -171,8 +157,9 @@ func (a *actor) collect() (more bool) {
 		return more
 	}
 	for _, env := range mail {
-		if f := a.Accept(env); f != nil && !a.Halted() {
-			a.rt.failed(a, Failure{Violation: f})
+		// This also counts the events that were in the inbox before the tally began.
+		if v := a.Accept(env); v != nil && !a.Halted() {
+			a.failOverfull(v)
 		}
 	}
 	return more
@@ -186,6 +173,11 @@ func (a *actor) collectAll() {
 
 func (a *actor) Await(_ core.Matcher, blocked bool) {
 	a.fence()
+	if !a.receives {
+		a.mu.Lock()
+		a.receives = true
+		a.mu.Unlock()
+	}
 	if blocked {
 		a.block(nil)
 	}
@@ -222,14 +214,13 @@ func (a *actor) block(timeout <-chan time.Time) bool {
 	}
 }
 
-func (a *actor) Dropped(env core.Envelope, why core.DropReason) {
-	if env.Tag != nil && env.Tag.OnDrop != nil {
-		env.Tag.OnDrop(why)
+// queued returns how many events the machine has yet to take. It is for the machine's own worker.
+func (a *actor) queued() int {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	n := a.Inbox.Len() + len(a.mail)
+	if a.extra != nil {
+		n += len(a.extra.full) * chunkSize
 	}
-	if a.rt.OnDrop != nil {
-		a.rt.OnDrop(&a.Actor, env.Event, why)
-	}
-	if f := env.Unhandled(&a.Actor, why); f != nil {
-		a.rt.report(Failure{Violation: f, Actor: &a.Actor})
-	}
+	return n
 }

@@ -92,7 +92,9 @@ func (m *monitor) Fail(f *violation.Violation) {
 	panic(f.Message)
 }
 
-func (m *monitor) Log(format string, args ...any) { m.rt.log("monitor", m.Type().Name, format, args) }
+func (m *monitor) Log(format string, args ...any) {
+	m.rt.logf(nil, "monitor", m.Type().Name, format, args)
+}
 
 func (m *monitor) Opened(*core.Obligation) {}
 func (m *monitor) Closed(*core.Obligation) {}

@@ -21,6 +21,7 @@ type Config struct {
 	Logger     *slog.Logger
 	OnFailure  func(Failure)
 	OnDrop     func(to *core.Actor, event any, why core.DropReason)
+	Observers  []Observer
 	Monitors   bool
 	InboxLimit int
 	DrainTime  time.Duration
@@ -31,6 +32,7 @@ type Failure struct {
 	*violation.Violation
 	Actor *core.Actor
 	Panic any
+	cause *core.Cause
 }
 
 // ErrStopped is the answer of a runtime that is shutting down.
@@ -44,6 +46,9 @@ type Runtime struct {
 	numbers  atomic.Int64
 	handoffs handoffs
 	monitors monitors
+	dropLog  dropLog
+	asks     [8]openAsks
+	signals  sync.Pool // of channels for Ask
 	// supervising is held while a service is being crashed.
 	supervising sync.Mutex
 	handlers    sync.Map // the goroutines that are in OnFailure
@@ -55,15 +60,15 @@ type Runtime struct {
 
 	admission sync.RWMutex // held for reading while a machine is added from outside
 	closed    atomic.Bool
-	done      chan struct{}
-	finish    func() // closes done, once
 }
 
 // New returns a runtime with no machines.
 func New(c Config) *Runtime {
-	rt := &Runtime{Config: c, done: make(chan struct{})}
-	rt.finish = sync.OnceFunc(func() { close(rt.done) })
-	rt.tree.InboxLimit = c.InboxLimit
+	rt := &Runtime{Config: c}
+	if len(c.Observers) > 0 {
+		rt.tree.Observer = observers{rt}
+	}
+	rt.tree.InboxLimit, rt.tree.ReleasesHalted = c.InboxLimit, true
 	rt.top.init(rt, core.Spec{Name: "Runtime"}, 0)
 	return rt
 }
@@ -75,7 +80,7 @@ func (rt *Runtime) Create(spec core.Spec, done chan<- *Failure) (*core.Actor, er
 	defer rt.admission.RUnlock()
 	if rt.closed.Load() {
 		a := rt.spawn(spec)
-		a.state = gone
+		a.state, a.Value = gone, nil
 		return &a.Actor, ErrStopped
 	}
 	a := rt.spawn(spec)
@@ -97,14 +102,15 @@ func (rt *Runtime) Send(to *core.Actor, env core.Envelope) (core.DropReason, err
 	if rt.closed.Load() {
 		return "", ErrStopped
 	}
-	return rt.send(nil, to, env), nil
+	return rt.send(nil, to, env, nil), nil
 }
 
-func (rt *Runtime) send(from, to *core.Actor, env core.Envelope) core.DropReason {
+// send delivers an event. Running is from if the caller is its handler, and else nil.
+func (rt *Runtime) send(from, to *core.Actor, env core.Envelope, running *core.Actor) core.DropReason {
 	if rt.Monitors {
-		return rt.sendObserved(from, to, env, from)
+		return rt.sendObserved(from, to, env, running)
 	}
-	return core.Deliver(to, env, from)
+	return core.Deliver(to, env, running)
 }
 
 // Shutdown refuses further input, lets the machines work off what they have for
@@ -114,7 +120,8 @@ func (rt *Runtime) Shutdown(ctx context.Context) error {
 	rt.admission.Lock()
 	rt.closed.Store(true)
 	rt.admission.Unlock()
-	defer rt.finish()
+	defer rt.flushDropLog()
+	defer rt.eachAsk(func(h *askerHost) { h.end(Answer{Err: ErrStopped}) })
 	if _, inHandler := rt.handlers.Load(goid.Current()); inHandler { // it must not wait for itself
 		rt.running.Add(-1)
 		defer rt.running.Add(1)

@@ -17,11 +17,11 @@ type task struct {
 func (t *task) Announce(event any) { t.rt.announce(event, &t.Actor) }
 
 func (t *task) Send(to *core.Actor, env core.Envelope) {
-	if t.rt.Monitors {
-		t.rt.sendObserved(&t.Actor, to, env, nil)
-		return
-	}
-	core.Deliver(to, env, nil)
+	t.rt.send(&t.Actor, to, caused(env, t.cause), nil)
+}
+
+func (t *task) Log(format string, args ...any) {
+	t.rt.logf(t.cause, "machine", t.String(), format, args)
 }
 
 func (t *task) Fail(f *violation.Violation) { t.fail(f, &t.ending) }
@@ -35,21 +35,37 @@ func (a *actor) Go(work core.Work) {
 	if x.ctx == nil {
 		x.ctx, x.cancel = context.WithCancel(context.Background())
 	}
-	t := &task{actor: a}
-	handle := core.NewTask(work.Limit.Bind(x.ctx), t)
+	if a.Killed() {
+		x.cancel() // The crash has come since the fence.
+	}
+	ctx := work.Limit.Bind(x.ctx)
 	a.mu.Unlock()
-	a.rt.start(func() {
-		returned := false
-		defer func() {
-			if !returned {
-				a.ended(recover(), t.ending)
-			}
-		}()
-		if event := work.Call(&handle); event != nil {
-			core.Deliver(&a.Actor, core.Envelope{Event: event, Tag: &core.Tag{Own: true, Timer: work.Limit}}, nil)
-		} else {
-			work.Limit.Stop()
+	t, state := &task{actor: a, ending: ending{cause: a.worker.cause}}, a.Top()
+	a.rt.start(func() { t.run(ctx, work, state) })
+}
+
+func (t *task) run(ctx context.Context, work core.Work, state *core.State) {
+	var observed span
+	if len(t.rt.Observers) > 0 {
+		t.cause, observed = t.rt.beginSpan(t.cause, Work{Actor: &t.Actor, State: state, Task: work.Func})
+	}
+	if t.cause != nil {
+		ctx = taskContext{ctx, valuesOf(t.cause)}
+	}
+	returned := false
+	defer func() {
+		if !returned {
+			failed := t.ended(recover(), t.ending)
+			observed.end(failed)
 		}
-		returned = true
-	})
+	}()
+	handle := core.NewTask(ctx, t)
+	result := work.Call(&handle)
+	returned = true
+	observed.end(false)
+	if result == nil {
+		work.Limit.Stop()
+		return
+	}
+	core.Deliver(&t.Actor, core.Envelope{Event: result, Tag: &core.Tag{Own: true, Timer: work.Limit, Cause: t.cause}}, nil)
 }

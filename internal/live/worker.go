@@ -1,9 +1,7 @@
 package live
 
 import (
-	"sync"
 	"sync/atomic"
-	"time"
 )
 
 // A worker is a goroutine that gives an actor turns until it is idle.
@@ -13,25 +11,27 @@ import (
 // starting a goroutine for most messages. If the handler does not return
 // soon, the runtime's handoffs take the machine away and give it its own.
 type worker struct {
-	rt      *Runtime
-	next    atomic.Pointer[actor]
-	filled  bool // the running turn has put an actor in next
-	watched bool // by handoffs
-	ending       // of the running turn
+	rt     *Runtime
+	next   atomic.Pointer[actor]
+	filled bool        // the running turn has put an actor in next
+	listed atomic.Bool // by handoffs
+	span   span        // of the running turn
+	ending             // of the running turn
 }
 
 // run gives a busy actor a worker.
 func (rt *Runtime) run(a *actor) {
-	rt.start(func() { (&worker{rt: rt}).run(a) })
+	rt.running.Add(1)
+	rt.working.Add(1)
+	go (&worker{rt: rt}).run(a)
 }
 
 func (w *worker) run(a *actor) {
+	defer w.rt.running.Add(-1)
+	defer w.rt.working.Add(-1)
 	defer func() {
 		p := recover()
 		w.release()
-		if w.watched {
-			w.rt.handoffs.forget(w)
-		}
 		if a == nil {
 			return
 		}
@@ -39,11 +39,15 @@ func (w *worker) run(a *actor) {
 		defer w.rt.run(a)
 		terminated := a.Unwound()
 		w.reported = w.reported || terminated || a.Killed()
-		a.ended(p, w.ending)
+		failed := a.ended(p, w.ending)
+		w.span.end(failed)
 	}()
 	for a != nil {
-		a.worker = w
+		a.worker, w.cause = w, nil
 		for a.Turn() || a.refill() {
+			if w.span.ends != nil {
+				w.span.end(false)
+			}
 			if w.filled {
 				w.notePace(a)
 			}
@@ -62,93 +66,4 @@ func (w *worker) release() {
 		w.rt.run(a)
 	}
 	w.filled = false
-}
-
-// A machine is slow once its next slot has been taken away in two turns
-// running. Those that it wakes then get their own workers at once, for a while.
-const (
-	suspect   = 1
-	slowSends = 200
-)
-
-func (w *worker) notePace(a *actor) {
-	w.filled = false
-	switch {
-	case w.next.Load() != nil:
-		a.slow = 0
-	case a.slow == suspect:
-		a.slow = slowSends
-	default:
-		a.slow = suspect
-	}
-}
-
-// handOff finds a worker for other, which a's running handler has woken.
-func (a *actor) handOff(other *actor) {
-	w := a.worker
-	if a.slow > suspect {
-		a.slow--
-		a.rt.run(other)
-		return
-	}
-	if !w.watched {
-		w.watched = true
-		a.rt.handoffs.watch(w)
-	}
-	w.filled = true
-	if earlier := w.next.Swap(other); earlier != nil {
-		a.rt.run(earlier)
-	}
-}
-
-// handoffPatience is about the longest that a machine waits in a next slot.
-const handoffPatience = 200 * time.Microsecond
-
-// handoffs empties the workers' next slots at intervals. Its goroutine runs
-// only while some worker has used its slot.
-type handoffs struct {
-	mu       sync.Mutex
-	workers  map[*worker]struct{}
-	watching bool
-}
-
-func (h *handoffs) watch(w *worker) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if h.workers == nil {
-		h.workers = map[*worker]struct{}{}
-	}
-	h.workers[w] = struct{}{}
-	if !h.watching {
-		h.watching = true
-		w.rt.running.Add(1)
-		go func() {
-			defer w.rt.running.Add(-1)
-			for time.Sleep(handoffPatience); h.sweep(); {
-				time.Sleep(handoffPatience)
-			}
-		}()
-	}
-}
-
-func (h *handoffs) forget(w *worker) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	delete(h.workers, w)
-}
-
-// sweep reports whether there is anything left to watch.
-func (h *handoffs) sweep() bool {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for w := range h.workers {
-		// Count first: Shutdown must not see a moment in which nobody is working.
-		w.rt.working.Add(1)
-		if a := w.next.Swap(nil); a != nil {
-			w.rt.run(a)
-		}
-		w.rt.working.Add(-1)
-	}
-	h.watching = len(h.workers) > 0
-	return h.watching
 }

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/pswb/pswb/explorer/internal/clock"
 	"github.com/pswb/pswb/explorer/internal/sharing"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
+	"github.com/pswb/pswb/internal/clock"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"

@@ -3,8 +3,8 @@ package sim
 import (
 	"time"
 
-	"github.com/pswb/pswb/explorer/internal/clock"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/clock"
 	"github.com/pswb/pswb/internal/core"
 )
 

@@ -1,10 +1,10 @@
 package sim
 
 import (
-	"github.com/pswb/pswb/explorer/internal/clock"
 	"github.com/pswb/pswb/explorer/internal/counting"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/clock"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/job"
 )

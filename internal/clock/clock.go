@@ -1,5 +1,5 @@
-// Package clock keeps the virtual time of one execution, and its armed timers.
-// Time never goes back, and a timer may fire before those with earlier deadlines.
+// Package clock keeps a time that never goes back, and the timers that are armed by it. The
+// explorer has one for each execution, and the production runtime one for each machine with timers.
 package clock
 
 import (
@@ -32,7 +32,7 @@ func (a *Alarm) Compare(b *Alarm) int { return cmp.Or(a.Deadline.Compare(b.Deadl
 // A Timer is a pointer to a struct that embeds an Alarm.
 type Timer interface{ alarm() *Alarm }
 
-// A Clock must be Reset before use.
+// A Clock starts at the Epoch after Reset. The zero Clock starts wherever Reach first takes it.
 type Clock[T Timer] struct {
 	armed queue[T]
 	now   time.Time

@@ -1,0 +1,47 @@
+package live
+
+import (
+	"context"
+
+	"github.com/pswb/pswb/internal/core"
+)
+
+func causeOf(env core.Envelope) *core.Cause {
+	if env.Tag == nil {
+		return nil
+	}
+	return env.Tag.Cause
+}
+
+// valuesOf returns a context that has the values of a cause, which may be nil, and is never cancelled.
+func valuesOf(c *core.Cause) context.Context {
+	if c == nil {
+		return context.Background()
+	}
+	return context.WithoutCancel(c.Values)
+}
+
+// caused returns env with the given cause, which may be nil.
+func caused(env core.Envelope, c *core.Cause) core.Envelope {
+	switch {
+	case c == nil:
+	case env.Tag == nil:
+		env.Tag = &c.Plain
+	default:
+		env.Tag.Cause = c
+	}
+	return env
+}
+
+// A taskContext is cancelled with its machine, and has the values of its cause.
+type taskContext struct {
+	context.Context
+	values context.Context
+}
+
+func (c taskContext) Value(key any) any {
+	if own := c.Context.Value(key); own != nil {
+		return own
+	}
+	return c.values.Value(key)
+}
