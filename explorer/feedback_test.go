@@ -73,8 +73,8 @@ func TestAStrategyIsToldWhatEachStepTouched(t *testing.T) {
 func TestAStrategyLearnsHowEachIterationEnded(t *testing.T) {
 	_, err := explorer.Explore(t.Context(), func(c *machine.Context) {
 		ending := c.Intn(3)
-		for ending == 1 {
-			c.Send(c.Self(), 1)
+		if ending == 1 {
+			spin(c)
 		}
 		c.Assert(ending != 2, "the third fails")
 	}, explorer.Strategy("listener"), explorer.MaxSteps(5))

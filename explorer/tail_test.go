@@ -113,14 +113,18 @@ func TestNothingUnrelatedHidesAnObligation(t *testing.T) {
 	}
 }
 
-func TestABodyThatNeverReturnsIsNamed(t *testing.T) {
-	report := passes(t, func(c ctx) {
-		c.Every(time.Second, ack{})
-		for {
-			machine.Receive[ack](c)
+func TestABodyThatPollsForEverIsNamed(t *testing.T) {
+	polls := func(most int) do {
+		return func(c ctx) {
+			for range c.Intn(2) * most {
+				c.After(time.Second, ack{})
+				machine.Receive[ack](c)
+			}
 		}
-	}, explorer.MaxSteps(shortBound), explorer.Iterations(10))
-	require.Contains(t, fmt.Sprint(report.Warnings), "undecided: the test body did not return")
+	}
+	const warning = "undecided: the test body did not return"
+	require.Contains(t, fmt.Sprint(passes(t, polls(1<<30), explorer.MaxSteps(shortBound), explorer.Iterations(20)).Warnings), warning)
+	require.NotContains(t, fmt.Sprint(passes(t, polls(shortBound), explorer.MaxSteps(shortBound), explorer.Iterations(20)).Warnings), warning)
 }
 
 func TestATimerThatNeverGetsItsTurnIsNamed(t *testing.T) {

@@ -236,3 +236,33 @@ func TestAServiceStaysDownWhileTimersFire(t *testing.T) {
 	require.Equal(t, "down for long", v.Message)
 	require.Equal(t, 1, strings.Count(v.Story, "is down"))
 }
+
+func TestAWatchAfterASendCanMissARestart(t *testing.T) {
+	findsBothWays(t, explorer.Deadlock, "goes on to watch a service", func(c ctx) {
+		body := c.Self()
+		service := failover.Supervise(c, func() machine.Machine { return &doer{} }, failover.CrashOnly())
+		c.Send(service, do(func(c ctx) { c.Send(body, ack{}) }))
+		failover.Watch(c, service)
+		machine.Receive[any](c)
+	})
+}
+
+func TestATaskCanRunBeforeItsMachineHalts(t *testing.T) {
+	findsBothWays(t, explorer.Assertion, "not cancelled", func(c ctx) {
+		spawn(c, func(c ctx) {
+			inTask(func(t *machine.Task) { t.Assert(t.Err() != nil, "not cancelled") })(c)
+			c.Halt()
+		})
+	})
+}
+
+func TestOthersComeBetweenAnOwnMockAndATable(t *testing.T) {
+	findsBothWays(t, explorer.Assertion, "half done", func(c ctx) {
+		table, indexed := reliableTable(), false
+		spawn(c, inTask(func(t *machine.Task) {
+			indexed = true
+			table.Put(t, "blob", 1, mock.AnyRow)
+		}))
+		spawn(c, inTask(func(t *machine.Task) { t.Assert(!indexed || len(table.Rows()) == 1, "half done") }))
+	})
+}

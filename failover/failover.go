@@ -95,7 +95,7 @@ func Address(c *machine.Context) machine.ID {
 }
 
 // Watch has the machine sent a [Restarted] after each restart of the service
-// with the given stable address.
+// with the given stable address. Call it before the first Send to the service, or a restart may be missed.
 func Watch(c *machine.Context, service machine.ID) {
 	a := (*core.Context)(c).Use()
 	serviceAt(a, "Watch", service).WatchRestarts(a)
@@ -113,5 +113,6 @@ func serviceAt(caller *core.Actor, op string, service machine.ID) *core.Service 
 	if address == nil || address.Service == nil {
 		caller.Misusef("%s got %v, which is no stable address; pass what Supervise or Address returned", op, address)
 	}
+	caller.Host.BeforeWatch()
 	return address.Service
 }

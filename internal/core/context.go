@@ -185,7 +185,10 @@ func (a *Actor) Raise(event any) {
 }
 
 // Halt asks for the actor to halt.
-func (a *Actor) Halt() { a.ask("Halt", haltRequest) }
+func (a *Actor) Halt() {
+	a.ask("Halt", haltRequest)
+	a.Host.BeforeHalt()
+}
 
 // Receive blocks until an event that m matches and accept accepts is in the inbox, and takes it.
 func (a *Actor) Receive(m Matcher, accept func(any) bool) any {

@@ -44,6 +44,9 @@ type Host interface {
 	BeforeCreate(name string)
 	// Point is the step at a call of failover.Point.
 	Point(name string)
+	// BeforeWatch and BeforeHalt come before those calls, where others may get in.
+	BeforeWatch()
+	BeforeHalt()
 	// UseShared is the step before an operation on the shared object that object points to.
 	UseShared(object any, operation string)
 	// Await is the step before a Receive. If blocked, it returns only once an

@@ -265,6 +265,7 @@ type subject struct {
 	actor Actor
 }
 
+func (m *subject) BeforeHalt()                          {}
 func (m *subject) Launch()                              {}
 func (m *subject) Begin(TurnKind, *Rule, Envelope) bool { return true }
 func (m *subject) Entered() bool                        { return true }

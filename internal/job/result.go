@@ -24,9 +24,7 @@ type Result struct {
 	Steps      int `json:"steps"`
 	Bounded    int `json:"bounded,omitempty"`  // iterations cut by the step bound
 	Branched   int `json:"branched,omitempty"` // iterations that had anything to decide
-	// Unfinished counts the iterations that were cut before the test body had returned.
-	Unfinished int `json:"unfinished,omitempty"`
-	// Undecided counts those that ended with an obligation that could not be judged. FirstUndecided names one.
+	// Undecided counts iterations that ended with something that could not be judged. FirstUndecided names one.
 	Undecided      int    `json:"undecided,omitempty"`
 	FirstUndecided string `json:"first_undecided,omitempty"`
 	// Exhausted says that an exhaustive strategy, run alone, has tried every execution.
@@ -115,7 +113,6 @@ func (t *total) add(r *Result) {
 	t.Steps += r.Steps
 	t.Bounded += r.Bounded
 	t.Branched += r.Branched
-	t.Unfinished += r.Unfinished
 	t.Undecided += r.Undecided
 	t.FirstUndecided = cmp.Or(t.FirstUndecided, r.FirstUndecided)
 	t.Exhausted = t.Exhausted || r.Exhausted

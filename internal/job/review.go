@@ -36,11 +36,7 @@ func (r *Result) Review(s Settings) []string {
 			"raise MaxSteps, or make the test come to an end", r.Bounded, r.Iterations, s.WithDefaults().MaxSteps)
 	}
 	if r.Undecided > 0 {
-		warn(Undecided+"%d of %d iterations ended with an obligation open: %s", r.Undecided, r.Iterations, r.FirstUndecided)
-	}
-	if r.Unfinished == r.Iterations && r.complete(s) && len(r.Finds) == 0 {
-		warn(Undecided+"the test body did not return in any of %d iterations, so what comes at its end was never checked; "+
-			"raise MaxSteps, or look for a loop in it that does not end", r.Iterations)
+		warn(Undecided+"%s (seen in %d of %d iterations)", r.FirstUndecided, r.Undecided, r.Iterations)
 	}
 	if !r.complete(s) {
 		return warnings

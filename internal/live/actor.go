@@ -93,6 +93,10 @@ func (a *actor) Launch() {
 
 func (a *actor) BeforeCreate(string) { a.fence() }
 
+func (a *actor) BeforeWatch() {}
+
+func (a *actor) BeforeHalt() {}
+
 func (a *actor) Point(string) { a.fence() }
 
 func (a *actor) UseShared(any, string) { a.fence() }

@@ -14,7 +14,7 @@ import (
 // What is reported about shared memory, and what to do instead.
 const (
 	taskWrites = "a task writes the field %s of a machine, beside its handlers; return the value as the task's result, and store it in a handler"
-	taskReads  = "a task reads the field %s of a machine, which a handler writes at %s; copy it to a variable before c.Go"
+	taskReads  = "a task reads the field %s of a machine, which a handler writes at %s; copy it to a variable before c.Go, and clone it if it is a map or a slice"
 	defineUses = "Define uses the field %s of its receiver, which is no instance; use the machine that each handler is given"
 )
 

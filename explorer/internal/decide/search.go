@@ -42,11 +42,12 @@ type downtime struct {
 
 // An Iteration says how to run one execution of a search.
 type Iteration struct {
-	Strategy strategy.Strategy
-	Seed     uint64
-	Prefix   []trace.Decision // how it begins
-	Lasso    bool             // look for a cycle
-	Until    string           // unless empty, it ends once this failover point has been reached
+	Strategy  strategy.Strategy
+	Seed      uint64
+	Prefix    []trace.Decision // how it begins
+	Lasso     bool             // look for a cycle
+	AwaitBody bool             // see TailOptions
+	Until     string           // unless empty, it ends once this failover point has been reached
 	// Atomic, if not nil, reports whether the running thread must not pause where it is.
 	Atomic  func() bool
 	Record  sim.Detail
@@ -142,7 +143,7 @@ func (s *Search) Next(w *sim.World) sim.Move {
 		return sim.Move{}
 	}
 	if w.Step >= w.Settings.MaxSteps {
-		return beginTail(w, TailOptions{})
+		return beginTail(w, TailOptions{AwaitBody: s.AwaitBody})
 	}
 	return s.pick(w)
 }

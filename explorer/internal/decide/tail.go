@@ -16,6 +16,9 @@ type TailOptions struct {
 	Seed uint64 // zero, as in every trace, or another to see how the tail could go otherwise
 	// KeepSteps keeps the tail's decisions in the schedule if they have met the obligations.
 	KeepSteps bool
+	// AwaitBody has the tail go on until the test body has returned. If it does not, the execution is
+	// undecided. That is no violation, since a body may drive a service for ever.
+	AwaitBody bool
 }
 
 const (
@@ -36,6 +39,7 @@ type tail struct {
 	liveness.Window
 	pacer     *pacer
 	keepSteps bool
+	awaitBody bool
 	decisions int // how many there were before it
 }
 
@@ -48,12 +52,12 @@ func beginTail(w *sim.World, o TailOptions) sim.Move {
 	if w.Rules.PacedTail {
 		open = append(open, w.Waits()...)
 	}
-	if len(open) == 0 {
+	if len(open) == 0 && !(o.AwaitBody && w.BodyRuns()) {
 		w.Bounded = true
 		return sim.Move{}
 	}
 	// A tail depends on nothing but the decisions before it, so that a replay has the same one.
-	t := tail{Fair: *NewFair(), Window: o.window(w, open), keepSteps: o.KeepSteps, decisions: len(w.Decisions)}
+	t := tail{Fair: *NewFair(), Window: o.window(w, open), keepSteps: o.KeepSteps, awaitBody: o.AwaitBody, decisions: len(w.Decisions)}
 	t.random.pcg.Seed(o.Seed, tailStream)
 	w.MarkTail()
 	if !w.Rules.PacedTail {
@@ -69,7 +73,7 @@ func (t *tail) Next(w *sim.World) sim.Move {
 		return sim.Move{}
 	}
 	timer := t.pacer.timer(w)
-	if !t.AnyOpen() || t.pacer.phase == finished {
+	if !t.AnyOpen() && !(t.awaitBody && w.BodyRuns()) || t.pacer.phase == finished {
 		t.end(w, t.pacer.untried(w))
 		return sim.Move{}
 	}
@@ -100,6 +104,10 @@ func (t *tail) end(w *sim.World, untried *sim.Timer) {
 	switch {
 	case !t.AnyOpen():
 		w.Bounded = true
+		if t.awaitBody && w.BodyRuns() {
+			w.Undecided = "the test body did not return, even after a fair tail, so what comes at its end was not checked; " +
+				"if it polls for something that never happens, state that with a monitor's Expect to get a trace"
+		}
 	case untried != nil:
 		w.Bounded = true
 		w.Undecided = fmt.Sprintf("%v; the %v timer of %v for %s might change that, but did not get its turn in the fair tail; raise MaxSteps",

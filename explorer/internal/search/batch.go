@@ -129,6 +129,8 @@ func (b *batch) iterate(number int, o Observer) bool {
 	seed := value.Mix(value.Mix(value.Mix(*s.Seed, uint64(s.Shard)), uint64(b.Index)), uint64(number))
 	b.current = b.turns[(number-1)%len(b.turns)]
 	it := decide.Iteration{Strategy: b.current.Strategy, Seed: seed, Prefix: s.Prefix, Lasso: b.affordsLasso(seed)}
+	// One run in which the body never returns is enough to warn of, and each takes a whole tail.
+	it.AwaitBody = b.result.Undecided == 0
 	audited := isAudited(number, seed)
 	if audited {
 		it.Record = sim.Digests
@@ -187,9 +189,6 @@ func (b *batch) count(x *sim.Execution, findings decide.Findings) {
 	r.Steps += x.Steps
 	if x.Bounded {
 		r.Bounded++
-	}
-	if x.Unfinished && x.Bounded {
-		r.Unfinished++
 	}
 	if x.Undecided != "" {
 		r.Undecided++

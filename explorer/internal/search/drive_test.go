@@ -39,7 +39,7 @@ func TestEveryKindOfDecisionCanBeTakenByHand(t *testing.T) {
 	var decisions []trace.Decision
 	for _, words := range []string{
 		"Test(1) starts", "creates", "writer(3) starts", "moved on by 5s", "crash", "runs its task", "its task goes on",
-		"Table.Put is refused", "pauses before it calls Table.Put", "calls Table.Put", "its task is lost",
+		"goes on, and calls Table.Put", "Table.Put is refused", "pauses before it calls Table.Put", "calls Table.Put", "its task is lost",
 	} {
 		out, err := r.Drive(decisions, "", job.Settings{})
 		require.NoError(t, err)

@@ -54,9 +54,7 @@ type Execution struct {
 	Bounded bool // it was cut by the step bound
 	// Undecided, unless empty, names an obligation that its tail could not judge.
 	Undecided string
-	// Unfinished says that the test body had not returned.
-	Unfinished bool
-	Branched   bool // something could have been decided otherwise
+	Branched  bool // something could have been decided otherwise
 	// Mutated says that a payload changed on its way. If Sites were recorded, Warnings say which.
 	Mutated  bool
 	Warnings []string
@@ -108,7 +106,7 @@ func (e *Engine) Run(p Plan) *Execution {
 	if w.Violation == nil {
 		w.Violation = w.watchdog.takeStray(&w.Execution)
 	}
-	w.Steps, w.Unfinished = w.Step, !w.Machines[0].Halted()
+	w.Steps = w.Step
 	w.StopRecording()
 	w.tree.Observer = nil
 	if p.Hooks {

@@ -18,8 +18,8 @@ func (m *Machine) Now() time.Time {
 	if !w.Rules.MovingClock || w.coroutines.inert() {
 		return w.Clock.Read()
 	}
-	if w.clockMoves() && w.effect != readClock && m.pauses(m.Thread.ID, "reads the clock") {
-		m.pause(story.Continue, "to read the clock", m.Thread.ID)
+	if w.clockMoves() && w.effect != readClock {
+		m.mayPause("reads the clock", "to read the clock")
 	}
 	if w.clockMoves() && w.ClockReadAt > 0 && w.ClockReadAt < w.Step {
 		m.elapse()

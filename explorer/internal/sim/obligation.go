@@ -29,6 +29,9 @@ func (ws *waits) resumed(m *Machine) {
 	}
 }
 
+// BodyRuns reports whether the test body has yet to return.
+func (w *World) BodyRuns() bool { return !w.Machines[0].Halted() }
+
 // Owes reports whether any monitor has an obligation open.
 func (w *World) Owes() bool { return w.monitors.open > 0 }
 

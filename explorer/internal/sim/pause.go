@@ -59,6 +59,27 @@ func (t *Thread) beforeAnnounce(event any) {
 	}
 }
 
+// BeforeWatch may pause after a Send, so that what comes of that can be missed. It does not pause after
+// Supervise alone: a test that watches a service from its start means to hear of every failover.
+func (m *Machine) BeforeWatch() {
+	if m.pending.action == story.Send {
+		m.mayPause("watches a service", "to watch a service")
+	}
+}
+
+// BeforeHalt may pause, so that a task can run before it is cancelled.
+func (m *Machine) BeforeHalt() {
+	if m.Tasks.Len() > 0 {
+		m.mayPause("halts", "to halt")
+	}
+}
+
+func (m *Machine) mayPause(question, step string) {
+	if !m.world.coroutines.inert() && m.pauses(m.Thread.ID, question) {
+		m.pause(story.Continue, step, m.Thread.ID)
+	}
+}
+
 // isCaller reports whether the user's running function is the one that was given to Go.
 func (t *Task) isCaller() bool {
 	return callers.Here().Site().Func == strings.TrimSuffix(callers.OfFunc(t.work.Func).Func, "-fm")
@@ -70,10 +91,13 @@ func (t *Thread) UseMock(object any, call string) error {
 	if w.coroutines.inert() {
 		return nil
 	}
+	// The step may have changed a mock of the user's own, which the explorer cannot see.
+	fresh := w.effect == noEffect
+	w.effect = otherEffect
 	if t.pauses(sharedTarget, "calls "+call) {
 		t.pause(story.Shared, call, sharedTarget)
 		t.mayBeLost()
-	} else if w.effect != noEffect {
+	} else if !fresh {
 		t.mayBeLost()
 	}
 	if t.Task != nil && t.Task.refused(call) {
