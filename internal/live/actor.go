@@ -144,6 +144,7 @@ func (a *actor) Received(env core.Envelope) {
 func (a *actor) took(env core.Envelope) {
 	a.uncount(env)
 	if env.Tag.ReplyTo != nil {
+		a.worker.asked = true
 		askerOf(env).takenBy(a)
 	}
 }

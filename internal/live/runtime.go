@@ -45,6 +45,7 @@ type Runtime struct {
 	top      actor
 	numbers  atomic.Int64
 	handoffs handoffs
+	spares   spares
 	monitors monitors
 	dropLog  dropLog
 	asks     [8]openAsks
@@ -65,6 +66,7 @@ type Runtime struct {
 // New returns a runtime with no machines.
 func New(c Config) *Runtime {
 	rt := &Runtime{Config: c}
+	rt.spares.work = make(chan *actor, mostSpares)
 	if len(c.Observers) > 0 {
 		rt.tree.Observer = observers{rt}
 	}

@@ -15,14 +15,19 @@ type worker struct {
 	next   atomic.Pointer[actor]
 	filled bool        // the running turn has put an actor in next
 	listed atomic.Bool // by handoffs
+	asked  bool        // it has taken the request of an Ask
 	span   span        // of the running turn
 	ending             // of the running turn
 }
 
 // run gives a busy actor a worker.
 func (rt *Runtime) run(a *actor) {
-	rt.running.Add(1)
 	rt.working.Add(1)
+	if rt.spares.claim() {
+		rt.spares.work <- a
+		return
+	}
+	rt.running.Add(1)
 	go (&worker{rt: rt}).run(a)
 }
 
@@ -57,6 +62,10 @@ func (w *worker) run(a *actor) {
 			}
 		}
 		a = w.next.Swap(nil)
+		if a == nil && w.asked {
+			w.asked, w.cause = false, nil
+			a = w.rt.awaitWork()
+		}
 	}
 }
 
