@@ -44,9 +44,24 @@ func TestProductImportsNoDevelopmentTool(t *testing.T) {
 	}
 }
 
+func TestOnlyTheAdapterImportsOpenTelemetry(t *testing.T) {
+	all := dependencies(t)
+	require.Contains(t, all["otelpswb"], "go.opentelemetry.io/otel")
+	for name, imports := range all {
+		for _, path := range imports {
+			require.NotEqual(t, module+"otelpswb", path, "%s imports the adapter", name)
+			require.False(t, name != "otelpswb" && top(path) == "go.opentelemetry.io", "%s imports %s", name, path)
+			require.False(t, strings.HasPrefix(path, "go.opentelemetry.io/otel/sdk"), "%s imports %s", name, path)
+		}
+	}
+	files, _ := fs.Glob(library, "otelpswb/*.go")
+	require.Empty(t, files, "pswb init would copy the adapter")
+}
+
 func TestImportsRunOneWay(t *testing.T) {
 	level := map[string]int{
-		"coverage": 0, "machine": 1, "monitor": 2, "failover": 2, "mock": 3, "explorer": 3, "session": 4, "keymap": 4, "ui": 5, "cmd": 6,
+		"coverage": 0, "machine": 1, "monitor": 2, "failover": 2, "mock": 3, "explorer": 3, "otelpswb": 3,
+		"session": 4, "keymap": 4, "ui": 5, "cmd": 6,
 	}
 	levelOf := func(name string) (int, bool) {
 		if name == "failover/point" { // The interpreter itself reads points.

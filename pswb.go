@@ -2,8 +2,8 @@
 //
 // A service is written with package machine, specified with package monitor, made
 // to survive restarts with package failover, and tested with packages explorer
-// and mock. Those, with coverage and the packages beneath them, are the API that
-// later releases keep, unless their own comment says otherwise. Packages session,
+// and mock. Those, with coverage, otelpswb and the packages beneath them, are the API
+// that later releases keep, unless their own comment says otherwise. Packages session,
 // ui and keymap are the inside of the pswb command.
 package pswb
 

@@ -60,12 +60,14 @@ type Transition struct {
 	From, To State
 }
 
-// Type returns the name of the machine's type. For a stable address it is the name
-// of the service. Unlike the ID itself, it suits the label of a metric.
+// Type returns the name of the machine's type. For a stable address it is that of the
+// root, followed by "Service". Unlike the ID itself, or a name from Named, it suits the label of a metric.
 func (id ID) Type() string {
 	switch a := id.actor(); {
 	case a == nil:
 		return ""
+	case a.Service != nil:
+		return a.Service.TypeName
 	case a.Type == nil || a.Type == core.BodyType:
 		return cmp.Or(a.Name, "Test")
 	default:

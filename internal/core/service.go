@@ -38,6 +38,8 @@ type Service struct {
 	Stopped   func(address *Actor) any
 
 	Address *Actor
+	// TypeName is the name that Address has without Policy.Name. It comes from the type of the first root.
+	TypeName string
 
 	mu       sync.Mutex // taken before a host's lock on an actor, and never with Tree.mu
 	state    serviceState
@@ -64,11 +66,11 @@ func (a *Actor) Supervise(s *Service) *Actor {
 	suspension := a.Suspend() // as on every restart, the root function has no Context to use
 	root := s.NewRoot(a.Host)
 	suspension.Resume()
-	name := s.Name
-	if name == "" {
-		name = root.Type.Name
+	s.TypeName = root.Type.Name + "Service"
+	name := s.TypeName
+	if s.Name != "" {
+		name = s.Name + "Service"
 	}
-	name += "Service"
 	a.Host.BeforeCreate(name)
 	s.Address = a.Host.Spawn(Spec{Name: name, Service: s})
 	a.attach(s.Address)

@@ -18,6 +18,9 @@ func valuesOf(c *core.Cause) context.Context {
 	if c == nil {
 		return context.Background()
 	}
+	if c.Values.Done() == nil {
+		return c.Values // To wrap it again for each observed handler would make a chain without end.
+	}
 	return context.WithoutCancel(c.Values)
 }
 

@@ -6,9 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"strings"
 	"time"
+
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/pswb/pswb/examples/poolmanager"
 	"github.com/pswb/pswb/machine"
@@ -17,6 +23,7 @@ import (
 const (
 	requestTimeout = 30 * time.Second
 	maxBody        = 4096
+	retryAfter     = "1" // seconds; a first restart takes far less
 )
 
 // An api turns HTTP requests into events, and replies into JSON.
@@ -24,6 +31,8 @@ type api struct {
 	runtime   *machine.Runtime
 	service   machine.ID
 	scheduler scheduler
+	tracer    trace.Tracer
+	logger    *slog.Logger
 }
 
 type poolJSON struct {
@@ -43,11 +52,20 @@ func (a *api) routes() http.Handler {
 	mux := http.NewServeMux()
 	handle := func(pattern string, success int, serve endpoint) {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			ctx := propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
+			ctx, span := a.tracer.Start(ctx, pattern, trace.WithSpanKind(trace.SpanKindServer))
+			defer span.End()
+			r = r.WithContext(ctx)
 			r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 			code := success
 			body, err := serve(r)
 			if err != nil {
 				code, body = statusOf(err), errorJSON{err.Error()}
+			}
+			span.SetAttributes(attribute.Int("http.response.status_code", code))
+			if code == http.StatusServiceUnavailable {
+				span.SetStatus(codes.Error, err.Error())
+				w.Header().Set("Retry-After", retryAfter)
 			}
 			w.Header().Set("Content-Type", "application/json")
 			w.WriteHeader(code)
@@ -85,6 +103,10 @@ func (a *api) ask(r *http.Request, request func(replyTo machine.ID) any) (any, e
 	ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 	defer cancel()
 	reply, err := machine.Ask[poolmanager.Reply](ctx, a.runtime, a.service, request)
+	if errors.Is(err, machine.ErrCrashed) {
+		a.logger.WarnContext(ctx, "a request was lost in a crash", "request", r.Pattern, "error", err)
+		return nil, fmt.Errorf("%w; the request may have taken effect, and is safe to repeat", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -68,9 +68,13 @@ var anyPort = netip.MustParseAddrPort("127.0.0.1:0")
 
 // serve runs a daemon in this process until the test ends.
 func serve(t *testing.T, dir string, delay time.Duration) client {
+	return serveWith(t, options{dir: dir, listen: anyPort, delay: delay})
+}
+
+func serveWith(t *testing.T, o options) client {
 	urls, done := make(chan string, 1), make(chan error, 1)
 	go func() {
-		done <- run(t.Context(), options{dir, anyPort, delay}, func(url string) { urls <- url })
+		done <- run(t.Context(), o, func(url string) { urls <- url })
 		close(urls)
 	}()
 	t.Cleanup(func() { require.NoError(t, <-done) })

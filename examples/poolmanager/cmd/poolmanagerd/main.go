@@ -9,7 +9,8 @@
 //	DELETE /pools/{pool}
 //	POST   /vms/{vm}/unhealthy    plays the scheduler's part
 //
-// It prints its address on standard output, and logs to standard error.
+// It prints its address on standard output, and logs to standard error. With
+// -telemetry it also writes OpenTelemetry's spans and metrics.
 package main
 
 import (
@@ -17,6 +18,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
 	"net/netip"
@@ -36,10 +38,16 @@ const (
 	providerFile = "provider.db"
 )
 
+// inboxLimit bounds the memory that a flood of requests can take. It is far above what the
+// machines send each other, since they do not repeat an event that is dropped.
+const inboxLimit = 10_000
+
 type options struct {
-	dir    string
-	listen netip.AddrPort
-	delay  time.Duration
+	dir       string
+	listen    netip.AddrPort
+	delay     time.Duration
+	telemetry string
+	log       slog.Handler // nil means the default
 }
 
 func main() {
@@ -47,6 +55,7 @@ func main() {
 	flag.StringVar(&o.dir, "dir", "", "the `folder` for the daemon's files (required)")
 	flag.TextVar(&o.listen, "listen", netip.MustParseAddrPort("127.0.0.1:0"), "the loopback `address` to serve on; port 0 picks a free one")
 	flag.DurationVar(&o.delay, "delay", 2*time.Second, "how long the provider takes to start VMs")
+	flag.StringVar(&o.telemetry, "telemetry", "", "append OpenTelemetry's spans and metrics to this `file` as JSON; - is standard output")
 	flag.Parse()
 	if o.dir == "" || flag.NArg() > 0 {
 		flag.Usage()
@@ -61,7 +70,7 @@ func main() {
 }
 
 // run serves until ctx ends. It calls listening once requests can be made.
-func run(ctx context.Context, o options, listening func(url string)) error {
+func run(ctx context.Context, o options, listening func(url string)) (err error) {
 	if !o.listen.Addr().IsLoopback() {
 		return fmt.Errorf("%v is not a loopback address, and the API has no authentication", o.listen.Addr())
 	}
@@ -81,7 +90,22 @@ func run(ctx context.Context, o options, listening func(url string)) error {
 	}
 	defer listener.Close()
 
-	a := &api{runtime: machine.NewRuntime(), scheduler: scheduler{rows}}
+	tel, err := startTelemetry(o.telemetry)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.Background(), requestTimeout)
+		defer cancel()
+		err = errors.Join(err, tel.stop(ctx))
+	}()
+	if o.log == nil {
+		o.log = slog.Default().Handler()
+	}
+	logger := slog.New(traceLog{o.log})
+
+	rt := machine.NewRuntime(tel.observe, machine.WithLogger(logger), machine.WithInboxLimit(inboxLimit))
+	a := &api{runtime: rt, scheduler: scheduler{rows}, tracer: tel.tracer, logger: logger}
 	cfg := &poolmanager.Config{
 		Storage:        newStorage(rows),
 		Provider:       provider{cloud, o.delay},
