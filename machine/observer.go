@@ -16,6 +16,7 @@ import (
 type Observer struct {
 	// Work is called before each handler and task. Ctx has the values of what caused the work. The
 	// values of the returned context go with all that the work causes: its events, tasks and logs.
+	// So that an endless chain of work holds no memory, it goes back to the Ask's own values every 256 steps.
 	// The returned function, unless nil, is called when the work is over.
 	Work       func(ctx context.Context, w Work) (context.Context, func(Result))
 	Transition func(Transition)

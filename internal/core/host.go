@@ -62,6 +62,11 @@ type Host interface {
 	Monitored(notice any) bool
 }
 
+// A RaisedTagger is a Host that gives a raised event a tag when a Defer moves it to the inbox.
+type RaisedTagger interface {
+	TagRaised(Envelope) Envelope
+}
+
 // Services are what machines and tasks both ask of their host.
 type Services interface {
 	// Send is the step before a send, and the send.

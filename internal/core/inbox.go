@@ -36,12 +36,16 @@ type Tag struct {
 // A Cause carries the values of a context from an event to all that comes of it.
 type Cause struct {
 	Values context.Context
+	// Origin is the context of the Ask that began it all, or nil. Hops counts the
+	// observed handlers and tasks that may have added their values to that.
+	Origin context.Context
+	Hops   int
 	Plain  Tag // is shared by the events that need no other
 }
 
-// NewCause returns a cause with the values of ctx.
+// NewCause returns a cause with the values of ctx, which is its origin.
 func NewCause(ctx context.Context) *Cause {
-	c := &Cause{Values: ctx}
+	c := &Cause{Values: ctx, Origin: ctx}
 	c.Plain.Cause = c
 	return c
 }

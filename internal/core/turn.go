@@ -129,7 +129,11 @@ func (a *Actor) peek() (env Envelope, rule *Rule, depth int, from *lane) {
 		if !defers(rule) {
 			return Envelope{Event: a.raised}, rule, depth, nil
 		}
-		a.Inbox.putFirst(Envelope{Event: a.raised})
+		deferred := Envelope{Event: a.raised}
+		if host, ok := a.Host.(RaisedTagger); ok {
+			deferred = host.TagRaised(deferred)
+		}
+		a.Inbox.putFirst(deferred)
 		a.raised = nil
 		a.noteDeferred(rule)
 	}

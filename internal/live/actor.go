@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"sync"
@@ -112,7 +111,7 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 func (a *actor) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool {
 	switch w := a.worker; {
 	case kind == core.Handling:
-		if a.Raised() == nil {
+		if a.Raised() == nil || core.IsTerminate(env.Event) {
 			w.cause = causeOf(env)
 		}
 		if r == nil {
@@ -127,6 +126,8 @@ func (a *actor) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool 
 			w.cause, a.extra.cause = a.extra.cause, nil
 		}
 		a.mu.Unlock()
+	case kind == core.Halting && r == nil:
+		w.cause = nil // Terminate has nothing to do with the event before it.
 	case kind == core.Restarting:
 		return a.backOff()
 	}
@@ -134,9 +135,14 @@ func (a *actor) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool 
 }
 
 func (a *actor) Received(env core.Envelope) {
-	if env.Tag != nil {
-		a.took(env)
-		a.worker.cause = cmp.Or(a.worker.cause, env.Tag.Cause)
+	if env.Tag == nil {
+		return
+	}
+	a.took(env)
+	// A handler that works for one Ask goes on doing so, until it takes the request of another.
+	w, cause := a.worker, env.Tag.Cause
+	if env.Tag.ReplyTo != nil || w.cause == nil || originOf(w.cause) == nil && originOf(cause) != nil {
+		w.cause = cause
 	}
 }
 

@@ -13,6 +13,27 @@ func causeOf(env core.Envelope) *core.Cause {
 	return env.Tag.Cause
 }
 
+func originOf(c *core.Cause) context.Context {
+	if c == nil {
+		return nil
+	}
+	return c.Origin
+}
+
+// TagRaised keeps the cause of a raised event that is deferred. Like any event with a tag, it then counts in the tally.
+func (a *actor) TagRaised(env core.Envelope) core.Envelope {
+	if a.worker.cause == nil {
+		return env
+	}
+	env = caused(env, a.worker.cause)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.tallies.Load() {
+		a.extra.tally.add(&env)
+	}
+	return env
+}
+
 // valuesOf returns a context that has the values of a cause, which may be nil, and is never cancelled.
 func valuesOf(c *core.Cause) context.Context {
 	if c == nil {

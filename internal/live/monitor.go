@@ -79,7 +79,7 @@ func (m *monitor) guard(watched *core.Actor, run func()) {
 			f.Violation, f.Panic = m.failed, p.Value
 		}
 		if m.failed != nil {
-			m.rt.report(f)
+			m.rt.start(func() { m.rt.report(f) }) // An observer may send, which takes the monitors' lock.
 		}
 	}()
 	run()

@@ -32,17 +32,33 @@ type span struct {
 	ends  []func(failed bool)
 }
 
+// maxHops is the longest chain of work whose contexts derive from each other. The next begins again
+// from the origin, or else a machine that keeps setting a timer would hold all its contexts for ever.
+const maxHops = 256
+
 // beginSpan tells the observers of work, and returns the cause of all that comes of it.
 func (rt *Runtime) beginSpan(cause *core.Cause, work Work) (*core.Cause, span) {
-	before := valuesOf(cause)
-	ctx, s := before, span{actor: work.Actor.Host.(*actor)}
+	origin, hops := originOf(cause), 0
+	ctx := valuesOf(cause)
+	switch {
+	case cause == nil:
+	case cause.Hops < maxHops:
+		hops = cause.Hops
+	case origin == nil:
+		ctx = context.Background()
+	default:
+		ctx = context.WithoutCancel(origin)
+	}
+	s := span{actor: work.Actor.Host.(*actor)}
 	for _, o := range rt.Observers {
 		rt.callBack(work.Actor, func() {
 			within, end := o.Work(ctx, work)
 			ctx, s.ends = within, append(s.ends, end)
 		})
 	}
-	return core.NewCause(ctx), s
+	next := core.NewCause(ctx)
+	next.Origin, next.Hops = origin, hops+1
+	return next, s
 }
 
 func (s *span) end(failed bool) {
@@ -76,7 +92,7 @@ func (o observers) Began(a *core.Actor, kind core.TurnKind, r *core.Rule, env co
 	if kind == core.Starting {
 		work.State = r.State
 	}
-	if env.Event != nil && a.Raised() == nil && !r.ForTerminate() {
+	if env.Event != nil && a.Raised() == nil && !core.IsTerminate(env.Event) {
 		work.Queued-- // The event itself is about to leave the inbox.
 	}
 	w := host.worker

@@ -59,8 +59,7 @@ type Runtime struct {
 	// goroutines that are not waiting for an event.
 	running, working atomic.Int64
 
-	admission sync.RWMutex // held for reading while a machine is added from outside
-	closed    atomic.Bool
+	closed atomic.Bool
 }
 
 // New returns a runtime with no machines.
@@ -78,8 +77,11 @@ func New(c Config) *Runtime {
 // Create starts a machine from outside. If done is not nil, it is sent the
 // machine's failure, or nil once it halts. After Shutdown the machine is born halted.
 func (rt *Runtime) Create(spec core.Spec, done chan<- *Failure) (*core.Actor, error) {
-	rt.admission.RLock()
-	defer rt.admission.RUnlock()
+	// Shutdown waits for a machine that is being added. A lock would not do, since an observer may call Create.
+	rt.running.Add(1)
+	defer rt.running.Add(-1)
+	rt.working.Add(1)
+	defer rt.working.Add(-1)
 	if rt.closed.Load() {
 		a := rt.spawn(spec)
 		a.state, a.Value = gone, nil
@@ -119,9 +121,7 @@ func (rt *Runtime) send(from, to *core.Actor, env core.Envelope, running *core.A
 // up to DrainTime, terminates them, and waits until no goroutine is left. If ctx
 // ends first, it crashes whatever remains.
 func (rt *Runtime) Shutdown(ctx context.Context) error {
-	rt.admission.Lock()
 	rt.closed.Store(true)
-	rt.admission.Unlock()
 	defer rt.flushDropLog()
 	defer rt.eachAsk(func(h *askerHost) { h.end(Answer{Err: ErrStopped}) })
 	if _, inHandler := rt.handlers.Load(goid.Current()); inHandler { // it must not wait for itself

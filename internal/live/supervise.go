@@ -38,7 +38,7 @@ func (a *actor) incarnationOfChild() int32 {
 func (a *actor) serviceFailed(member *actor, f Failure) {
 	s, rt := a.Service, a.rt
 	rt.supervising.Lock() // Of two failures at once, the second finds its incarnation gone.
-	late := member.Killed() || f.Actor.Killed() || member != a && member.incarnation != a.incarnationOfChild()
+	late := a.Killed() || member.Killed() || f.Actor.Killed() || member != a && member.incarnation != a.incarnationOfChild()
 	serving := !late && (s.Up() || s.Restarting())
 	again := !late && a.noteFailure() && serving
 	if serving && !again {
@@ -47,6 +47,9 @@ func (a *actor) serviceFailed(member *actor, f Failure) {
 	}
 	if !late {
 		s.Failover(true)
+		if f.Actor != &a.Actor && !f.Actor.Killed() && !f.Actor.Halted() {
+			f.Actor.Kill() // The service has just ended, and its parent has adopted the machine.
+		}
 		rt.failAsks(s)
 	}
 	rt.supervising.Unlock()
