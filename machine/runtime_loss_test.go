@@ -301,6 +301,25 @@ func TestBurstDoesNotShutOutTheAwaitedEvent(t *testing.T) {
 	}, machine.WithInboxLimit(limit))
 }
 
+func TestBurstDoesNotShutOutATaskThatAnswersBeforeTheFirstReceive(t *testing.T) {
+	inBubble(t, func(t *testing.T, r *rig) {
+		id, received := r.Create(&doer{}), ""
+		release := r.hold(id, func(c *machine.Context) {
+			sent := make(chan struct{})
+			c.Go(func(t *machine.Task) any {
+				t.Send(id, "awaited")
+				close(sent)
+				return nil
+			})
+			<-sent
+			received = machine.Receive[string](c)
+		})
+		require.NoError(t, r.Send(id, later{}))
+		release()
+		require.Equal(t, "awaited", received)
+	}, machine.WithInboxLimit(1))
+}
+
 func TestDropsAreLoggedAtABoundedRate(t *testing.T) {
 	inBubble(t, func(t *testing.T, r *rig) {
 		const bursts, each = 3, 100

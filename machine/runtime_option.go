@@ -96,7 +96,7 @@ func WithMonitors() RuntimeOption {
 // stops and restarts, and Terminate always get in.
 //
 // A burst of one type of event must not shut out another that the machine is waiting for.
-// So a full inbox still takes up to n events of each other type, if a machine sends them
+// So a full inbox still takes up to n events of each other type, if a machine or a task sends them
 // or the receiver uses Defer or Receive.
 func WithInboxLimit(n int) RuntimeOption {
 	return RuntimeOption{func(c *live.Config) { c.InboxLimit = max(n, 0) }}

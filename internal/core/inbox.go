@@ -23,6 +23,7 @@ type Tag struct {
 	AtMost     int    // unless zero, the most events of this type that the inbox may hold
 	Timer      *Timer // that fired it
 	Own        bool   // the runtime made it: a tick, a task's result or a restart notice
+	FromTask   bool   // a task sent it; this is noted only under an inbox limit
 	// In production, ReplyTo is the address of the Ask that this is the request of, and Cause what led to it.
 	ReplyTo *Actor
 	Cause   *Cause

@@ -45,7 +45,7 @@ func (a *actor) admit(env *core.Envelope, fromMachine bool) bool {
 	// Events that are held back must not shut out the one that ends the wait. Which that is
 	// cannot be known yet, so wherever the machine might wait, each type has room of its own.
 	if limit > 0 && x.tally.total >= limit {
-		mightWait := fromMachine || a.receives || a.Type.MayAwait(env.Event)
+		mightWait := fromMachine || env.Tag != nil && env.Tag.FromTask || a.receives || a.Type.MayAwait(env.Event)
 		if alike >= limit || !mightWait {
 			return false
 		}

@@ -17,6 +17,9 @@ type task struct {
 func (t *task) Announce(event any) { t.rt.announce(event, &t.Actor) }
 
 func (t *task) Send(to *core.Actor, env core.Envelope) {
+	if t.rt.InboxLimit > 0 {
+		env.Tag = &core.Tag{FromTask: true}
+	}
 	t.rt.send(&t.Actor, to, caused(env, t.cause), nil)
 }
 
