@@ -33,7 +33,7 @@ func top(name string) string {
 
 // servesTheCommand reports whether a package lies among the library's, but is no part of it.
 func servesTheCommand(name string) bool {
-	return slices.Contains([]string{"coverage/diagram", "coverage/gaps", "coverage/report", "coverage/threshold"}, name)
+	return slices.Contains([]string{"coverage/diagram", "coverage/gaps", "coverage/production", "coverage/report", "coverage/threshold"}, name)
 }
 
 func TestProductImportsNoDevelopmentTool(t *testing.T) {
@@ -95,6 +95,7 @@ func TestLibraryNeedsOnlyTheStandardLibrary(t *testing.T) {
 			continue
 		}
 		require.False(t, top(name) != "explorer" && slices.Contains(imports, "testing"), "%s imports testing", name)
+		require.False(t, name != "machine/inspect" && slices.Contains(imports, "net/http"), "%s imports net/http", name)
 		for _, path := range append(imports, module+name) {
 			if folder, ours := strings.CutPrefix(path, module); ours {
 				files, _ := fs.Glob(library, folder+"/*.go")

@@ -94,6 +94,12 @@ func WithObserver(o Observer) RuntimeOption {
 	return RuntimeOption{func(c *live.Config) { c.Observers = append(c.Observers, inner) }}
 }
 
+func init() {
+	live.WatchOption = func(o core.Observer) any {
+		return RuntimeOption{func(c *live.Config) { c.Watchers = append(c.Watchers, o) }}
+	}
+}
+
 func tell[T any](listener func(T), news T) {
 	if listener != nil {
 		listener(news)

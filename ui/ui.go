@@ -12,6 +12,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/pswb/pswb/coverage/production"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session"
@@ -26,6 +27,8 @@ type Config struct {
 	Flags job.Settings
 	// WorkersGiven says that the session's number of workers is from the command line too.
 	WorkersGiven bool
+	// Production, unless nil, is compared with the coverage.
+	Production *production.Counts
 	// Debug, if set, is shown in Replay at once.
 	Debug *Execution
 }
@@ -53,7 +56,9 @@ func Run(ctx context.Context, c Config) error {
 	if d := c.Debug; d != nil {
 		general.Package, general.Test = d.Test.Package.ImportPath, d.Test.Name
 	}
-	m := newModel(&kit.Shell{Keys: keys}, explore.Config{Session: c.Session, Store: store, General: general, Flags: c.Flags, Notices: append(problems, err)})
+	m := newModel(&kit.Shell{Keys: keys}, explore.Config{
+		Session: c.Session, Store: store, General: general, Flags: c.Flags, Production: c.Production, Notices: append(problems, err),
+	})
 	if d := c.Debug; d != nil {
 		m.open(m.load(explore.Open(*d)))
 	}

@@ -16,7 +16,7 @@ import (
 func coverCommand() *cobra.Command {
 	var f flags
 	var cover headless.Cover
-	var minimum, from string
+	var minimum, from, source string
 	formats := []string{"text", "json", "mermaid", "dot"}
 	cmd := &cobra.Command{
 		Use:   "cover [packages]",
@@ -29,7 +29,8 @@ The exit status is 1 for a violation, or for coverage below --min.`,
   pswb cover --min 90,failover-points=75
   pswb cover --format mermaid > coverage.md
   pswb cover --format dot | dot -Tsvg > coverage.svg
-  pswb cover --from .pswb/results/merged.json`,
+  pswb cover --from .pswb/results/merged.json
+  pswb cover --production http://127.0.0.1:6060/debug/machines`,
 		RunE: func(cmd *cobra.Command, patterns []string) error {
 			settings, err := f.settings()
 			if err != nil {
@@ -48,7 +49,14 @@ The exit status is 1 for a violation, or for coverage below --min.`,
 				return errors.New("--diagram needs --format mermaid or --format dot")
 			case from != "" && (len(patterns) > 0 || f.config.Run != ""):
 				return errors.New("--from reports all the tests in its file, so it takes no packages and no --run")
-			case from != "":
+			case source != "" && (cover.Format == "mermaid" || cover.Format == "dot"):
+				return errors.New("--production is reported in text and JSON, and not in diagrams")
+			}
+			cover.Production, err = loadProduction(cmd, source)
+			if err != nil {
+				return err
+			}
+			if from != "" {
 				return exit(console.CoverSaved(from, cover))
 			}
 			return f.inSession(patterns, func(s *session.Session) error {
@@ -64,6 +72,7 @@ The exit status is 1 for a violation, or for coverage below --min.`,
 	cmd.Flags().BoolVar(&cover.Counts, "counts", false, "list every row with its hits")
 	cmd.Flags().StringVar(&minimum, "min", "", "fail below this `percentage` of machines, states or events; or as states=100,faults=50")
 	cmd.Flags().StringVar(&from, "from", "", "explore nothing, and report the results in this `file`")
+	addProduction(cmd, &source, "list")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")
 	complete(cmd, "format", formats...)
 	return cmd

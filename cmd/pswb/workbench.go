@@ -21,6 +21,8 @@ func addWorkbench(root *cobra.Command) {
 	var f flags
 	f.addBuild(root)
 	f.addSearch(root)
+	var source string
+	addProduction(root, &source, "mark")
 	root.RunE = func(cmd *cobra.Command, patterns []string) error {
 		settings, err := f.settings()
 		if err != nil {
@@ -34,8 +36,12 @@ func addWorkbench(root *cobra.Command) {
 		if !onTerminal() {
 			return errors.New(`the workbench needs a terminal; use "pswb test" to explore without one`)
 		}
+		counts, err := loadProduction(cmd, source)
+		if err != nil {
+			return err
+		}
 		return f.inSession(patterns, func(s *session.Session) error {
-			return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, WorkersGiven: f.config.Workers > 0})
+			return runWorkbench(cmd.Context(), ui.Config{Session: s, Flags: settings, WorkersGiven: f.config.Workers > 0, Production: counts})
 		})
 	}
 	root.SuggestionsMinimumDistance = 2

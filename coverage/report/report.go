@@ -12,6 +12,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/coverage/gaps"
+	"github.com/pswb/pswb/coverage/production"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -24,6 +25,8 @@ type Report struct {
 	Coverage   Summary        `json:"coverage"`
 	Uncovered  []gaps.Gap     `json:"uncovered"`
 	Rows       []coverage.Row `json:"rows"`
+	// ProductionOnly is nil unless the total has been compared with production.
+	ProductionOnly []production.Gap `json:"production_only,omitzero"`
 }
 
 // New returns the report on some rows, to which it adds the machine types that no run created.
@@ -95,13 +98,23 @@ func Text(tests []Report, total Report, counts bool, rel func(string) string) st
 	for _, g := range total.Uncovered {
 		missed[g.Kind] = append(missed[g.Kind], []string{place(g.File, g.Line), g.Name})
 	}
-	return text +
-		section("types that no run created", missed[gaps.Machine]) +
+	text += section("types that no run created", missed[gaps.Machine]) +
 		section("states never entered", missed[gaps.State]) +
 		section("events never handled", missed[gaps.Event]) +
 		section("monitor states never entered", missed[gaps.MonitorState]) +
 		section("faults that never happened", missed[gaps.Fault]) +
 		section("points where no service was killed", missed[gaps.FailoverPoint])
+	if total.ProductionOnly == nil {
+		return text
+	}
+	if len(total.ProductionOnly) == 0 {
+		return text + "\nthe tests have reached all that production has\n"
+	}
+	var untested [][]string
+	for _, g := range total.ProductionOnly {
+		untested = append(untested, []string{place(g.File, g.Line), g.What(), g.Name, fmt.Sprint("hits: ", g.Hits)})
+	}
+	return text + section("reached in production and in no test", untested)
 }
 
 func figureTable(reports []Report) string {

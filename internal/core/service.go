@@ -132,6 +132,13 @@ func (s *Service) Held() []Envelope {
 	return slices.Clone(s.held)
 }
 
+// HeldCount returns the length of Held, and copies nothing.
+func (s *Service) HeldCount() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.held)
+}
+
 // Contains reports whether a belongs to the service.
 func (s *Service) Contains(a *Actor) bool {
 	for in := a.within; in != nil; in = in.Address.within {

@@ -22,6 +22,7 @@ type Config struct {
 	OnFailure  func(Failure)
 	OnDrop     func(to *core.Actor, event any, why core.DropReason)
 	Observers  []Observer
+	Watchers   []core.Observer // the library's own, which never panic
 	Monitors   bool
 	InboxLimit int
 	DrainTime  time.Duration
@@ -66,9 +67,7 @@ type Runtime struct {
 func New(c Config) *Runtime {
 	rt := &Runtime{Config: c}
 	rt.spares.work = make(chan *actor, mostSpares)
-	if len(c.Observers) > 0 {
-		rt.tree.Observer = observers{rt}
-	}
+	rt.tree.Observer = rt.observer()
 	rt.tree.InboxLimit, rt.tree.ReleasesHalted = c.InboxLimit, true
 	rt.top.init(rt, core.Spec{Name: "Runtime"}, 0)
 	return rt

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/coverage/diagram"
+	"github.com/pswb/pswb/coverage/production"
 	"github.com/pswb/pswb/coverage/report"
 	"github.com/pswb/pswb/coverage/threshold"
 	"github.com/pswb/pswb/session"
@@ -20,6 +21,8 @@ type Cover struct {
 	Diagram string
 	Counts  bool // in text, list every row with its hits
 	Minimum threshold.Minimum
+	// Production, unless nil, is compared with the total.
+	Production *production.Counts
 }
 
 // Cover explores the session's tests, and reports what they have reached.
@@ -60,6 +63,12 @@ func (c Console) cover(results *session.Results, config session.Config, cover Co
 		tests = append(tests, t)
 	}
 	total := report.New("total", all.Rows(), defined, iterations)
+	if cover.Production != nil {
+		total.ProductionOnly = cover.Production.Gaps(total.Rows)
+		if doubt := cover.Production.Doubt(total.Rows); doubt != "" {
+			c.warn(doubt)
+		}
+	}
 	switch {
 	case cover.Format == "mermaid" || cover.Format == "dot":
 		text, err := diagram.Draw(total.Rows, cover.Format, cover.Diagram)

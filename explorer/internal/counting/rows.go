@@ -5,12 +5,11 @@ package counting
 
 import (
 	"reflect"
-	"strings"
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/typename"
+	"github.com/pswb/pswb/internal/coverrow"
 )
 
 // A Row is an index among the rows of a Counter. Rows are only ever added.
@@ -33,9 +32,8 @@ type rowKey struct {
 // typeRows finds the rows of one machine or monitor type.
 type typeRows struct {
 	typ                    *core.Type
-	template               coverage.Row
 	machine, states, rules Row // the first row of each kind
-	supervised             bool
+	monitor, supervised    bool
 
 	// These lists are short, so searching them is faster than hashing a Key.
 	sends       []sendRows
@@ -62,23 +60,12 @@ type transitionRow struct {
 }
 
 func (tr *typeRows) newRow(kind coverage.Kind, state string, event reflect.Type) coverage.Row {
-	r := tr.template
-	r.Kind, r.State, r.Supervised = kind, state, tr.supervised
-	if event != nil {
-		r.Event, r.Types.Event = core.TypeName(event), typename.ID(event)
-	}
-	return r
+	return tr.marked(coverrow.New(tr.typ, kind, state, event))
 }
 
-// newRuleRow is newRow for the event of a rule, under the name that the rule gives it.
-func (tr *typeRows) newRuleRow(kind coverage.Kind, state string, rule *core.Rule) coverage.Row {
-	if rule == nil {
-		return tr.newRow(kind, state, nil)
-	}
-	r := tr.newRow(kind, state, rule.EventType)
-	if rule.EventName != r.Event {
-		r.Event, r.Types.Declared = rule.EventName, rule.EventName
-	}
+// marked adds to a new row what is known of its type's part in the test.
+func (tr *typeRows) marked(r coverage.Row) coverage.Row {
+	r.Monitor, r.Supervised = tr.monitor, tr.supervised
 	return r
 }
 
@@ -106,36 +93,17 @@ func (t *table) findAt(r coverage.Row, at callers.Site) Row {
 	return row
 }
 
-var ruleNames = [...]coverage.Rule{
-	core.On: coverage.On, core.Goto: coverage.Goto, core.Push: coverage.Push, core.Defer: coverage.Defer, core.Ignore: coverage.Ignore,
-}
-
 // ofType returns the rows of typ, which it makes from the definition the first time.
 func (t *table) ofType(typ *core.Type, monitor bool) *typeRows {
 	if tr := t.types[typ]; tr != nil {
 		return tr
 	}
-	tr := &typeRows{typ: typ, transitions: make([][]transitionRow, len(typ.States))}
+	tr := &typeRows{typ: typ, monitor: monitor, transitions: make([][]transitionRow, len(typ.States))}
 	t.types[typ] = tr
-	tr.template = coverage.Row{
-		Key:     coverage.Key{Package: typ.Package, Machine: typ.Name},
-		Types:   coverage.Types{Machine: typ.ID},
-		Monitor: monitor,
-		Harness: typ == core.BodyType || strings.HasSuffix(typ.Package, "/pswb/mock"),
-	}
-	tr.machine = t.add(tr.newRow(coverage.Machine, "", nil), typ.Site)
-	tr.states = Row(len(t.rows))
-	for _, s := range typ.States {
-		r := tr.newRow(coverage.State, s.Name, nil)
-		r.Heat = string(s.Heat)
-		t.add(r, s.Site)
-	}
-	tr.rules = Row(len(t.rows))
-	for _, rule := range typ.Rules {
-		r := tr.newRuleRow(coverage.Event, rule.State.Name, rule)
-		r.Rule = ruleNames[rule.Kind]
-		t.add(r, rule.Site)
-	}
+	tr.machine = Row(len(t.rows))
+	tr.states = tr.machine + 1
+	tr.rules = tr.states + Row(len(typ.States))
+	t.rows = append(t.rows, coverrow.Declared(typ, monitor)...)
 	for _, rule := range typ.Rules {
 		if rule.Target != nil && rule.State != typ.Always {
 			t.transition(tr, rule.State, rule.Target, rule)
@@ -165,7 +133,7 @@ func (t *table) transition(tr *typeRows, from, to *core.State, cause *core.Rule)
 			return known.row
 		}
 	}
-	r := tr.newRuleRow(coverage.Transition, from.Name, cause)
+	r := tr.marked(coverrow.OfRule(tr.typ, coverage.Transition, from.Name, cause))
 	r.Target = to.Name
 	row := t.findAt(r, cause.Where(from))
 	tr.transitions[from.Index] = append(tr.transitions[from.Index], transitionRow{to, cause, row})
@@ -196,9 +164,7 @@ func (t *table) receive(tr *typeRows, state *core.State, event reflect.Type) Row
 			return known.row
 		}
 	}
-	r := tr.newRow(coverage.Event, state.Name, event)
-	r.Rule = coverage.Receive
-	row := t.find(r)
+	row := t.find(tr.marked(coverrow.OfReceive(tr.typ, state, event)))
 	tr.receives = append(tr.receives, receiveRow{state, event, row})
 	return row
 }

@@ -71,6 +71,8 @@ func (n *node) failovers() kit.Span {
 func (n *node) mark(marks Marks) kit.Span {
 	switch r := n.row; {
 	case r == nil:
+	case n.productionOnly:
+		return (kit.Bad | kit.Bold).Of("! prod")
 	case r.Point() != "" && marks.Armed(r.Point()):
 		return (kit.Failure | kit.Bold).Of("◆ armed")
 	case marks.Fresh(r.Key):

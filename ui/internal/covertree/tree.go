@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/coverage/production"
 )
 
 // A Tree is the coverage at one moment. It never changes, so it can be built
@@ -17,6 +18,8 @@ type Tree struct {
 	Summary coverage.Summary
 	// NeverCreated counts the machine types that no run has created.
 	NeverCreated int
+	// ProductionOnly counts the rows that production has reached, and these runs have not.
+	ProductionOnly int
 
 	roots    []*node
 	mostHits int64
@@ -32,6 +35,9 @@ type node struct {
 	children     []*node
 	depth        int
 	startsFolded bool // until the user unfolds it
+	// productionOnly says that only production has reached the row. If the runs
+	// do not even know it, it is foreign, and its file and names are only for showing.
+	productionOnly, foreign bool
 	// These count the node and all below it.
 	covered, failedOver coverage.Figure
 }
@@ -43,14 +49,19 @@ const (
 	points coverage.Kind = "points"
 )
 
-// Build arranges rows, which it keeps.
-func Build(rows []coverage.Row) *Tree {
+// Build arranges rows. Unless counts is nil, it marks what only production has reached.
+func Build(rows []coverage.Row, counts *production.Counts) *Tree {
 	t := &Tree{Summary: coverage.Summarize(rows), points: map[string]coverage.Counts{}}
 	b := builder{tree: t, nodes: map[coverage.Key]*node{}}
-	for i := range rows {
-		r := &rows[i]
+	compared := counts.Compare(rows)
+	for i := range compared {
+		c := &compared[i]
+		r := &c.Row
 		if n := b.place(r); n != nil {
-			n.row = r
+			n.row, n.productionOnly, n.foreign = r, c.ProductionOnly(), c.Foreign
+		}
+		if c.ProductionOnly() {
+			t.ProductionOnly++
 		}
 		t.mostHits = max(t.mostHits, r.Hits)
 		if r.Failovers() > 0 {

@@ -118,7 +118,7 @@ func (v *View) wants(n *node, words []string) bool {
 }
 
 func (n *node) missed() bool {
-	return n.row != nil && n.row.Hits == 0 && (n.row.Counted() || n.neverCreated())
+	return n.productionOnly || n.row != nil && n.row.Hits == 0 && (n.row.Counted() || n.neverCreated())
 }
 
 func (v *View) isFolded(n *node) bool { return v.folds.Folded(n.key, n.startsFolded && !v.narrow()) }
@@ -130,9 +130,10 @@ func (v *View) current() *node {
 	return v.rows[v.List.Cursor()]
 }
 
-// Selected returns the row under the cursor, or nil on a heading.
+// Selected returns the row under the cursor, or nil on a heading. It is also nil on a row
+// that only production has told of, whose file must never be opened.
 func (v *View) Selected() *coverage.Row {
-	if n := v.current(); n != nil {
+	if n := v.current(); n != nil && !n.foreign {
 		return n.row
 	}
 	return nil
@@ -144,6 +145,8 @@ func (v *View) Points() (points []string, why string) {
 	switch {
 	case n == nil:
 		return nil, "no row is selected; run the test first"
+	case n.foreign:
+		return nil, "only production has reached this row"
 	case n.row == nil || n.row.Kind == coverage.Machine:
 		points = n.points(nil)
 	case n.row.Kind == coverage.Transition && !n.row.Monitor:
@@ -169,7 +172,7 @@ func (v *View) Points() (points []string, why string) {
 
 // points appends the named points of n and of all below it.
 func (n *node) points(to []string) []string {
-	if n.row != nil && n.row.Point() != "" && n.row.Point() != point.Any {
+	if n.row != nil && !n.foreign && n.row.Point() != "" && n.row.Point() != point.Any {
 		to = append(to, n.row.Point())
 	}
 	for _, child := range n.children {

@@ -88,17 +88,18 @@ func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) bu
 				}
 			}
 		}
-		t.tree = treeOf(t.Totals)
+		t.tree = s.treeOf(t.Totals)
 		msg.tests = append(msg.tests, t)
 	}
 	return msg
 }
 
-func treeOf(totals session.Totals) *covertree.Tree {
+// treeOf may be called from any goroutine.
+func (s *Screen) treeOf(totals session.Totals) *covertree.Tree {
 	if len(totals.Result.Coverage) == 0 {
 		return nil
 	}
-	return covertree.Build(totals.Result.Coverage)
+	return covertree.Build(totals.Result.Coverage, s.Production)
 }
 
 func (s *Screen) built(msg built) {

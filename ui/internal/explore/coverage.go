@@ -69,7 +69,7 @@ func (v *coverageView) sum() {
 		for _, rows := range all {
 			set.Add(rows...)
 		}
-		tree := treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})
+		tree := v.screen.treeOf(session.Totals{Result: job.Result{Coverage: set.Rows()}})
 		return func() { v.all.tree, v.all.busy = tree, false }
 	})
 }
@@ -163,6 +163,13 @@ func (v *coverageView) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.
 	}
 	if prefix := t.Choices.Settings.Prefix; len(prefix) > 0 {
 		warn(fmt.Sprintf("every iteration begins with a prefix of %s", kit.Plural(trace.Schedule{Decisions: prefix}.Steps(), "step")))
+	}
+	if tree.ProductionOnly > 0 {
+		tests := "not in this test"
+		if v.all.on {
+			tests = "in no test"
+		}
+		warn(kit.Plural(tree.ProductionOnly, "row") + " reached in production and " + tests)
 	}
 	if tree.NeverCreated > 0 {
 		warn(kit.Plural(tree.NeverCreated, "type") + " never created, and not counted above")

@@ -8,6 +8,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/pswb/pswb/coverage/production"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/keymap"
@@ -23,6 +24,8 @@ type Config struct {
 	General session.GeneralState
 	// Flags are put in place of each test's saved settings. A limit on iterations or time applies to each run.
 	Flags job.Settings
+	// Production, unless nil, is compared with the coverage. It never changes.
+	Production *production.Counts
 	// Notices are problems met so far, which the screen shows with its own.
 	Notices []error
 }

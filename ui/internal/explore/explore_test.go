@@ -73,7 +73,7 @@ func stage() (uitest.Stage, *Screen) {
 			{Finding: session.Finding{Key: "b", Kind: "deadlock", Message: "Flow(4) waits\nfor Row", Count: 1, Steps: 9}, Stale: true},
 		},
 	}
-	t.tree = treeOf(t.Totals)
+	t.tree = s.treeOf(t.Totals)
 	s.built(built{tests: tests})
 	s.Settle()
 	return uitest.Stage{Shell: shell, Screen: s}, s
@@ -182,7 +182,7 @@ func TestTheCoverageCursorStaysOnItsRow(t *testing.T) {
 	stage, s := stage()
 	stage.Press("4/cancel\r\x1b")
 	more := append(poolRows(), coverage.Row{Key: coverage.Key{Kind: coverage.Machine, Machine: "Account"}, Supervised: true})
-	s.coverage.Show(treeOf(session.Totals{Result: job.Result{Coverage: more}}))
+	s.coverage.Show(s.treeOf(session.Totals{Result: job.Result{Coverage: more}}))
 	if row := s.coverage.Selected(); row == nil || row.Event != "Cancel" {
 		t.Errorf("the cursor is on %v", row)
 	}

@@ -124,7 +124,7 @@ func (s *Screen) poll(r *run, after time.Duration) {
 		}
 		msg := polled{at: time.Now(), snap: r.exploration.Snapshot()}
 		msg.totals = r.before.With(test, msg.snap, latest)
-		msg.tree = treeOf(msg.totals)
+		msg.tree = s.treeOf(msg.totals)
 		msg.fresh = freshRows(fresh, latest, msg.totals, msg.at)
 		msg.cost = time.Since(msg.at)
 		return func() { s.polled(msg) }

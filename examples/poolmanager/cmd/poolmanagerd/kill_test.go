@@ -52,7 +52,7 @@ type onDisk struct {
 	made                      int
 }
 
-func inspect(t *testing.T, dir string) (d onDisk) {
+func readDisk(t *testing.T, dir string) (d onDisk) {
 	view := func(file string, read func(*bbolt.Tx)) {
 		db, err := openDB(filepath.Join(dir, file))
 		require.NoError(t, err)
@@ -98,7 +98,7 @@ func TestKilledInMidResize(t *testing.T) {
 		c.accepted("POST", "/pools/web/resize", fmt.Sprintf(`{"size": %d}`, size))
 		time.Sleep(time.Duration(random.Float64() * float64(window))) // varies the moment, and waits for nothing
 		kill()
-		if d := inspect(t, dir); d.pool.State == poolmanager.Resizing {
+		if d := readDisk(t, dir); d.pool.State == poolmanager.Resizing {
 			inTime++
 			moments[fmt.Sprintf("%d changes under way", len(d.pool.Plan))]++
 			window += window / 8
@@ -116,7 +116,7 @@ func TestKilledInMidResize(t *testing.T) {
 		} else {
 			require.Subset(t, before, vms)
 		}
-		d := inspect(t, dir)
+		d := readDisk(t, dir)
 		require.Equal(t, bought, d.made, "VMs were made twice")
 		require.ElementsMatch(t, vms, d.running, "the pool's VMs and the provider's")
 		require.ElementsMatch(t, vms, d.rows, "the pool's VMs and those with a row")

@@ -8,6 +8,7 @@
 //	POST   /pools/{pool}/cancel
 //	DELETE /pools/{pool}
 //	POST   /vms/{vm}/unhealthy    plays the scheduler's part
+//	GET    /debug/machines        with -inspect: the machines, and what they have reached
 //
 // It prints its address on standard output, and logs to standard error. With
 // -telemetry it also writes OpenTelemetry's spans and metrics.
@@ -31,6 +32,7 @@ import (
 	"github.com/pswb/pswb/examples/poolmanager"
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
+	"github.com/pswb/pswb/machine/inspect"
 )
 
 const (
@@ -47,6 +49,7 @@ type options struct {
 	listen    netip.AddrPort
 	delay     time.Duration
 	telemetry string
+	inspect   bool
 	log       slog.Handler // nil means the default
 }
 
@@ -56,6 +59,7 @@ func main() {
 	flag.TextVar(&o.listen, "listen", netip.MustParseAddrPort("127.0.0.1:0"), "the loopback `address` to serve on; port 0 picks a free one")
 	flag.DurationVar(&o.delay, "delay", 2*time.Second, "how long the provider takes to start VMs")
 	flag.StringVar(&o.telemetry, "telemetry", "", "append OpenTelemetry's spans and metrics to this `file` as JSON; - is standard output")
+	flag.BoolVar(&o.inspect, "inspect", false, "show the machines at /debug/machines")
 	flag.Parse()
 	if o.dir == "" || flag.NArg() > 0 {
 		flag.Usage()
@@ -104,7 +108,14 @@ func run(ctx context.Context, o options, listening func(url string)) (err error)
 	}
 	logger := slog.New(traceLog{o.log})
 
-	rt := machine.NewRuntime(tel.observe, machine.WithLogger(logger), machine.WithInboxLimit(inboxLimit))
+	mux := http.NewServeMux()
+	opts := []machine.RuntimeOption{tel.observe, machine.WithLogger(logger), machine.WithInboxLimit(inboxLimit)}
+	if o.inspect {
+		machines := inspect.New()
+		mux.Handle("/debug/machines", machines)
+		opts = append(opts, machines.RuntimeOption())
+	}
+	rt := machine.NewRuntime(opts...)
 	a := &api{runtime: rt, scheduler: scheduler{rows}, tracer: tel.tracer, logger: logger}
 	cfg := &poolmanager.Config{
 		Storage:        newStorage(rows),
@@ -122,7 +133,8 @@ func run(ctx context.Context, o options, listening func(url string)) (err error)
 		return err
 	}
 
-	server := &http.Server{Handler: a.routes(), ReadTimeout: requestTimeout}
+	mux.Handle("/", a.routes())
+	server := &http.Server{Handler: mux, ReadTimeout: requestTimeout}
 	served := make(chan error, 1)
 	go func() { served <- server.Serve(listener) }()
 	listening("http://" + listener.Addr().String())
