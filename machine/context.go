@@ -1,6 +1,8 @@
 package machine
 
 import (
+	"log/slog"
+
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/violation"
 )
@@ -131,6 +133,10 @@ func (c *Context) FailNow() { c.Assert(false, "FailNow was called") }
 
 // Logf adds a line to the trace under the explorer, and to the log in production.
 func (c *Context) Logf(format string, args ...any) { c.use().Host.Log(format, args...) }
+
+// Logger returns a logger that writes into the trace under the explorer, and costs next to nothing while no
+// trace is being told. In production it is the runtime's, with the machine and its state as attributes.
+func (c *Context) Logger() *slog.Logger { return c.use().Host.Logger() }
 
 // Bool returns what the explorer decides, or a random value in production.
 func (c *Context) Bool() bool { return c.use().Host.Choose(2) == 1 }

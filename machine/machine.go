@@ -22,6 +22,9 @@ import (
 type Machine interface {
 	// Define declares the states. It runs once for each type, and may not use
 	// its receiver: handlers are method expressions, such as (*Teller).load.
+	//
+	// A machine that embeds another inherits its states. Its own Define may call the
+	// embedded one's, and then add states, add rules to a state, or replace rules.
 	Define(*Def)
 }
 
@@ -47,7 +50,11 @@ func (id ID) Compare(other ID) int {
 		}
 		return a.Num
 	}
-	return cmp.Compare(number(id.actor()), number(other.actor()))
+	order := cmp.Compare(number(id.actor()), number(other.actor()))
+	if order == 0 && id != other {
+		return cmp.Compare(id.actor().CallSerial(), other.actor().CallSerial())
+	}
+	return order
 }
 
 // A Def collects the definition of a machine type.

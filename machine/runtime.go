@@ -118,7 +118,7 @@ func dropError(to ID, event any, why core.DropReason) error {
 
 // Ask sends a machine the event that request makes, and returns the first event
 // that is sent to replyTo. It is for code outside the machines, such as an HTTP
-// handler; a handler uses Send and [Receive].
+// handler; a handler uses [Call].
 //
 // A reply that is not an R is an error; if it is itself an error value, Ask
 // returns it. Ask fails with [ErrDropped] as soon as the request is dropped, and with
@@ -143,7 +143,12 @@ func Ask[R any](ctx context.Context, rt *Runtime, to ID, request func(replyTo ID
 	case outcome.Crashed != nil:
 		return none, fmt.Errorf("%s for %v: %w", core.EventName(event), outcome.Crashed, ErrCrashed)
 	}
-	answer := outcome.Reply
+	return replyAs[R](to, event, outcome.Reply)
+}
+
+// replyAs returns what Ask or Call makes of the answer to an event.
+func replyAs[R any](to ID, event, answer any) (R, error) {
+	var none R
 	switch reply := answer.(type) {
 	case R:
 		return reply, nil

@@ -2,6 +2,7 @@ package machine
 
 import (
 	"context"
+	"log/slog"
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
@@ -94,3 +95,6 @@ func (t *Task) FailNow() { t.Assert(false, "FailNow was called") }
 
 // Logf is [Context.Logf] for a task.
 func (t *Task) Logf(format string, args ...any) { t.host().Log(format, args...) }
+
+// Logger is [Context.Logger] for a task.
+func (t *Task) Logger() *slog.Logger { return t.host().Logger() }

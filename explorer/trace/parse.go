@@ -159,7 +159,7 @@ func (p *parser) answer(op Op, rest string) (err error) {
 	}
 	d := Decision{Op: op, Machine: p.step.Machine, Sub: p.step.Sub}
 	switch op {
-	case Choice:
+	case Choice, Seed:
 		d.Value, err = natural(rest, 0)
 	case Elapse:
 		elapsed, bad := time.ParseDuration(rest)

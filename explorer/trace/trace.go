@@ -22,9 +22,10 @@ const (
 	Lose                // whether a task of a crashed service is lost
 	Refuse              // whether a mock refuses the call of a cancelled task
 	Elapse              // how much time has passed before a read of the clock: see Elapsed
+	Seed                // from which all values of Rand, and the orders of Range, follow; an execution has at most one
 )
 
-var opNames = [...]string{"run", "task", "timer", "terminate", "crash", "choice", "fault", "pause", "lose", "refuse", "elapse"}
+var opNames = [...]string{"run", "task", "timer", "terminate", "crash", "choice", "fault", "pause", "lose", "refuse", "elapse", "seed"}
 
 // String returns the word that stands for o in a trace file.
 func (o Op) String() string {

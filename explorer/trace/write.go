@@ -75,7 +75,7 @@ func answerText(d Decision) string {
 		word = yesOrNo[1]
 	}
 	switch d.Op {
-	case Choice:
+	case Choice, Seed:
 		return strconv.Itoa(d.Value)
 	case Fault:
 		return word + " " + quote(d.Label)

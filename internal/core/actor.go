@@ -89,11 +89,14 @@ func (a *Actor) String() string {
 	if a == nil {
 		return "nobody"
 	}
-	name := a.Name
-	if name == "" {
-		name = a.Type.Name
+	return a.name() + "(" + strconv.Itoa(a.Num) + ")"
+}
+
+func (a *Actor) name() string {
+	if a.Name == "" {
+		return a.Type.Name
 	}
-	return name + "(" + strconv.Itoa(a.Num) + ")"
+	return a.Name
 }
 
 // Top returns the current state, or nil before the first.

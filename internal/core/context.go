@@ -115,6 +115,8 @@ func Deliver(to *Actor, env Envelope, from *Actor) DropReason {
 // Offer is Deliver for a caller that holds a lock, and so must report a drop itself, later.
 func Offer(to *Actor, env Envelope, from *Actor) (why DropReason) {
 	switch {
+	case to.asCall() != nil:
+		why = to.asCall().reply(env, from)
 	case IsTerminate(env.Event):
 		if to.Halted() {
 			why = ToHalted
@@ -190,16 +192,20 @@ func (a *Actor) Halt() {
 	a.Host.BeforeHalt()
 }
 
+func (a *Actor) checkMayWait(op string) {
+	if a.phase == halting {
+		a.Misusef("%v calls %s while it is halting, when no event can reach it any more; send without waiting for an answer", a, op)
+	}
+}
+
 // Receive blocks until an event that m matches and accept accepts is in the inbox, and takes it.
 func (a *Actor) Receive(m Matcher, accept func(any) bool) any {
-	if a.phase == halting {
-		a.Misusef("%v calls Receive while it is halting, when no event can reach it any more; send without waiting for an answer", a)
-	}
+	a.checkMayWait("Receive")
 	if m.Type() == terminateType {
 		a.Misusef("%v waits for Terminate, which Receive never sees; add an On rule for it", a)
 	}
 	for blocked := false; ; blocked = true {
-		a.Host.Await(m, blocked)
+		a.Host.Wait(m, blocked)
 		if env, ok := a.Inbox.take(m, accept); ok {
 			if o := a.tree.Observer; o != nil {
 				o.Received(a, m, env)

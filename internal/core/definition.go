@@ -168,10 +168,13 @@ func (t *Type) stateNames() string {
 func (d *Def) State(name string, heat Heat, rules []*Rule) {
 	t := d.t
 	s := &State{Name: name, Index: len(t.States), Heat: heat, Site: callers.Here().Site()}
-	switch {
+	switch earlier := t.byName[name]; {
+	case earlier != nil && t.extends(earlier.Site, s.Site):
+		t.add(earlier, rules)
+		return
 	case name == "":
 		t.flaw(s.Site, "a state has no name; give it one")
-	case t.byName[name] != nil:
+	case earlier != nil:
 		t.flaw(s.Site, "state %q is declared twice; put all its rules in one declaration", name)
 	}
 	s.alone[0] = s
@@ -194,10 +197,14 @@ func (t *Type) add(s *State, rules []*Rule) {
 		}
 		r := new(*declared) // one Rule value may serve several states
 		r.State = s
+		fits := r.Owner == nil || t.goType.AssignableTo(r.Owner)
+		if !fits {
+			fits = t.inherit(r)
+		}
 		switch {
 		case r.Owner != nil && r.Handler.Func == "":
 			t.flaw(r.Site, "%v in %s has a nil function; give it a handler", r.Kind, s.Name)
-		case r.Owner != nil && !t.goType.AssignableTo(r.Owner):
+		case !fits:
 			takes, gets := r.Owner.String(), t.goType.String()
 			if takes == gets {
 				takes, gets = typename.Apart(r.Owner, t.goType)
@@ -209,7 +216,7 @@ func (t *Type) add(s *State, rules []*Rule) {
 			t.flaw(r.Site, "Always cannot have an %v; put it in a state", r.Kind)
 		default:
 			slot := [...]**Rule{Entry: &s.entry, Exit: &s.exit, OnHalt: &s.onHalt}[r.Kind]
-			if *slot != nil {
+			if *slot != nil && !t.extends((*slot).Site, r.Site) {
 				t.flaw(r.Site, "%s has two %v rules; join them into one", s.Name, r.Kind)
 			}
 			*slot = r
@@ -221,7 +228,12 @@ func (t *Type) addForEvent(s *State, r *Rule) {
 	r.EventType = r.Event.Type()
 	r.EventName = TypeName(r.EventType)
 	for _, other := range slices.Concat(s.exact, s.interfaces) {
-		if other.EventType == r.EventType {
+		if other.EventType == r.EventType && t.extends(other.Site, r.Site) {
+			r.Index, r.exactly, r.EventName = other.Index, other.exactly, other.EventName
+			*other = *r
+			t.defers = t.defers || r.Kind == Defer
+			return
+		} else if other.EventType == r.EventType {
 			t.flaw(r.Site, "%s has two rules for %s (the other is at %v); keep one", s.Name, r.EventName, other.Site)
 		} else if other.EventName == r.EventName {
 			r.EventName = r.EventType.String()

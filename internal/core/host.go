@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"log/slog"
 	"time"
 
 	"github.com/pswb/pswb/internal/violation"
@@ -49,13 +50,19 @@ type Host interface {
 	BeforeHalt()
 	// UseShared is the step before an operation on the shared object that object points to.
 	UseShared(object any, operation string)
-	// Await is the step before a Receive. If blocked, it returns only once an
+	// Wait is the step before a Receive. If blocked, it returns only once an
 	// event has arrived or Terminate is pending.
-	Await(m Matcher, blocked bool)
+	Wait(m Matcher, blocked bool)
 	// Received says that Receive has taken an event, and so made room in the inbox.
 	Received(Envelope)
 	StartTimer(d time.Duration, periodic bool, event any) *Timer
 	Now() time.Time
+	// NextCall returns a number for a call, higher than that of the machine's last.
+	NextCall() int32
+	// OrdersMaps reports whether a range over a map must take its order from Rand.
+	OrdersMaps() bool
+	// Done says that the workload of a test is over.
+	Done()
 	Go(Work)
 	AddMonitor(*Type, any)
 	// Monitored reports whether some monitor may have a rule for the notice that a service has stopped.
@@ -73,6 +80,8 @@ type Services interface {
 	Send(to *Actor, env Envelope)
 	Choose(n int) int
 	Fault(name string) bool
+	Rand() *Rand
+	Logger() *slog.Logger
 	Announce(event any)
 	// UseMock comes before a call of the mock that object points to. It returns an error if
 	// the call is refused; otherwise MockDone follows the call.
@@ -115,6 +124,7 @@ const (
 	Ignored  DropReason = "the machine ignores it"
 	Full     DropReason = "the inbox is full"
 	NoRule   DropReason = "the machine has no rule for it"
+	Late     DropReason = "the call has had its reply, or has timed out"
 )
 
 // Work is what a task does.
@@ -124,6 +134,8 @@ type Work struct {
 	// Limit, if not nil, is the timer that the result races with. The host binds
 	// it to the task, names it in the result's Tag, and stops it if there is no result.
 	Limit *Timer
+	// Awaited says that the handler waits for the result, and Alone that it does so without a time limit.
+	Awaited, Alone bool
 }
 
 // A TaskHost runs a task.

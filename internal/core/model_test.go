@@ -276,7 +276,7 @@ func (m *subject) Dropped(env Envelope, _ DropReason) {
 	m.add("drop %s", show(env.Event))
 }
 
-func (m *subject) Await(_ Matcher, blocked bool) {
+func (m *subject) Wait(_ Matcher, blocked bool) {
 	if blocked {
 		m.end(fmt.Sprint("blocked with ", m.queued()))
 	}

@@ -33,7 +33,7 @@ func (r *Result) Review(s Settings) []string {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	if r.Bounded*2 > r.Iterations {
 		warn("%d of %d iterations were cut by the step bound of %d, so what comes later is unexplored; "+
-			"raise MaxSteps, or make the test come to an end", r.Bounded, r.Iterations, s.WithDefaults().MaxSteps)
+			"raise MaxSteps, or if the service polls or ticks for ever, call explorer.Done once the workload is over", r.Bounded, r.Iterations, s.WithDefaults().MaxSteps)
 	}
 	if r.Undecided > 0 {
 		warn(Undecided+"%s (seen in %d of %d iterations)", r.FirstUndecided, r.Undecided, r.Iterations)

@@ -171,7 +171,7 @@ func (a *actor) collectAll() {
 	}
 }
 
-func (a *actor) Await(_ core.Matcher, blocked bool) {
+func (a *actor) Wait(_ core.Matcher, blocked bool) {
 	a.fence()
 	if !a.receives {
 		a.mu.Lock()

@@ -44,6 +44,7 @@ type Runtime struct {
 	Config
 	tree     core.Tree
 	top      actor
+	calls    atomic.Int32
 	numbers  atomic.Int64
 	handoffs handoffs
 	spares   spares

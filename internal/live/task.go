@@ -12,6 +12,7 @@ import (
 type task struct {
 	*actor
 	ending
+	state *core.State // of its machine, when it was started
 }
 
 func (t *task) Announce(event any) { t.rt.announce(event, &t.Actor) }
@@ -43,14 +44,14 @@ func (a *actor) Go(work core.Work) {
 	}
 	ctx := work.Limit.Bind(x.ctx)
 	a.mu.Unlock()
-	t, state := &task{actor: a, ending: ending{cause: a.worker.cause}}, a.Top()
-	a.rt.start(func() { t.run(ctx, work, state) })
+	t := &task{actor: a, ending: ending{cause: a.worker.cause}, state: a.Top()}
+	a.rt.start(func() { t.run(ctx, work) })
 }
 
-func (t *task) run(ctx context.Context, work core.Work, state *core.State) {
+func (t *task) run(ctx context.Context, work core.Work) {
 	var observed span
 	if len(t.rt.Observers) > 0 {
-		t.cause, observed = t.rt.beginSpan(t.cause, Work{Actor: &t.Actor, State: state, Task: work.Func})
+		t.cause, observed = t.rt.beginSpan(t.cause, Work{Actor: &t.Actor, State: t.state, Task: work.Func})
 	}
 	if t.cause != nil {
 		ctx = taskContext{ctx, valuesOf(t.cause)}
@@ -66,7 +67,7 @@ func (t *task) run(ctx context.Context, work core.Work, state *core.State) {
 	result := work.Call(&handle)
 	returned = true
 	observed.end(false)
-	if result == nil {
+	if result == nil || work.Awaited && work.Limit.IsStopped() {
 		work.Limit.Stop()
 		return
 	}

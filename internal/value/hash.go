@@ -71,6 +71,12 @@ func (h *Hasher) bounded(v reflect.Value) uint64 {
 	return sum
 }
 
+// HashValue is Hash without the type, for values that all have the same one.
+func (h *Hasher) HashValue(v reflect.Value) uint64 {
+	h.left = maxNodes
+	return h.hash(v, 0)
+}
+
 func (h *Hasher) hash(v reflect.Value, depth int) uint64 {
 	h.left--
 	if h.left < 0 || depth > maxDepth {
@@ -146,7 +152,8 @@ func (h *Hasher) hashReference(v reflect.Value, depth int) (sum uint64) {
 	case h.View != Whole && (v.Type() == timerType || v.Kind() != reflect.Pointer && v.Len() == 0):
 		return 0
 	case v.Type() == actorType:
-		return Mix(1, uint64((*core.Actor)(v.UnsafePointer()).Num))
+		a := (*core.Actor)(v.UnsafePointer())
+		return Mix(1+uint64(a.CallSerial()), uint64(a.Num))
 	case v.Type() == timerType:
 		return flag(!(*core.Timer)(v.UnsafePointer()).IsStopped())
 	case v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8:

@@ -85,7 +85,7 @@ func (c *cycle) learnAnswer(q sim.Question, value int) {
 		c.choices = append(c.choices, choiceOf(q, value))
 	case q.Op == trace.Pause:
 		c.pauses = append(c.pauses, value)
-	case value != 0:
+	case value != 0 && q.Op != trace.Seed:
 		c.broken = true
 	}
 }

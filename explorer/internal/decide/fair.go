@@ -29,7 +29,7 @@ func (f *Fair) Next(w *sim.World) sim.Move {
 	switch {
 	case w.Quiet():
 		return sim.Move{}
-	case w.Step >= w.Settings.MaxSteps:
+	case w.Step >= w.Settings.MaxSteps || w.Done:
 		return beginTail(w, TailOptions{KeepSteps: true})
 	}
 	return f.move(w, false)

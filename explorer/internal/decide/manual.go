@@ -60,6 +60,8 @@ func (m *Manual) Answer(w *sim.World, q sim.Question) int {
 			return 0 // Nothing could come in between.
 		}
 		either(" goes on, and "+q.Name, " pauses before it "+q.Name)
+	case trace.Seed:
+		return 0
 	case trace.Lose:
 		either(" has crashed, but its task goes on", " has crashed, and its task is lost")
 	case trace.Refuse:

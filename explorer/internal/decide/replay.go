@@ -29,6 +29,8 @@ type Replay struct {
 	// If its cycle does not hold, the execution ends.
 	Edited      bool
 	TailOptions TailOptions
+	// Seed answers the question of that name, whoever asks it, unless the schedule has an answer.
+	Seed int
 
 	steps     []trace.Decision
 	at        int                      // the index of the next of steps
@@ -48,6 +50,9 @@ func (r *Replay) Plan() sim.Plan {
 	r.steps, r.answers = make([]trace.Decision, 0, len(r.Decisions)), map[trace.Decision][]int{}
 	r.numbering = newNumbering(r.Lineage)
 	for _, d := range r.Decisions {
+		if d.Op == trace.Seed {
+			r.Seed = max(d.Value, 0)
+		}
 		if !d.Op.IsStep() {
 			answer := max(d.Value, 0)
 			d.Value = 0
@@ -145,6 +150,9 @@ func (r *Replay) goOn(w *sim.World) sim.Move {
 
 // Answer implements sim.Source.
 func (r *Replay) Answer(w *sim.World, q sim.Question) int {
+	if q.Op == trace.Seed && (r.Seed != 0 || !r.atEnd()) {
+		return r.Seed
+	}
 	question := q.Decision(0)
 	question.Machine = r.numbering.number(q.Thread.Machine)
 	var value int

@@ -192,6 +192,9 @@ func (s *Script) fire(w *sim.World, m *sim.Machine, l *Line) sim.Move {
 
 // Answer implements sim.Source.
 func (s *Script) Answer(w *sim.World, q sim.Question) int {
+	if q.Op == trace.Seed {
+		return s.Seed
+	}
 	question := questionOf(s.turnPlayedBy(q.Thread), q.Decision(0))
 	queue := s.answers[question]
 	if len(queue) == 0 {

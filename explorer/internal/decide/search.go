@@ -15,6 +15,9 @@ import (
 type Search struct {
 	// AskedTime says that some iteration has had to decide how much time passes.
 	AskedTime bool
+	// AskedSeed says that some iteration has used Rand or Range.
+	AskedSeed bool
+	seed      uint64 // for those
 
 	engine   *sim.Engine
 	random   *random
@@ -99,6 +102,9 @@ func (s *Search) begin(it Iteration) {
 	if s.exhaustive {
 		s.adversary = enumerator{s.choose}
 	}
+	if !s.exhaustive || s.runs == 0 {
+		s.seed = it.Seed // An exhaustive search keeps to one, or its tree would change as it is walked.
+	}
 	s.afterPause, s.down = sim.Move{}, s.down[:0]
 	s.tracker, _ = it.Strategy.(strategy.Tracker)
 	s.random.pcg.Seed(it.Seed, searchStream)
@@ -142,7 +148,7 @@ func (s *Search) Next(w *sim.World) sim.Move {
 		w.Stop()
 		return sim.Move{}
 	}
-	if w.Step >= w.Settings.MaxSteps {
+	if w.Step >= w.Settings.MaxSteps || w.Done {
 		return beginTail(w, TailOptions{AwaitBody: s.AwaitBody})
 	}
 	return s.pick(w)
@@ -158,7 +164,7 @@ func (s *Search) track(w *sim.World) {
 func (s *Search) endDowntimes(w *sim.World) {
 	s.lasso.Reset()
 	s.down = slices.DeleteFunc(s.down, func(d downtime) bool {
-		over := w.Step >= min(d.until, w.Settings.MaxSteps) || w.Quiet()
+		over := w.Step >= min(d.until, w.Settings.MaxSteps) || w.Quiet() || w.Done
 		if over {
 			d.service.HoldDown(false)
 		}
@@ -236,6 +242,9 @@ func (s *Search) Answer(w *sim.World, q sim.Question) int {
 			s.lasso.Chose(choiceOf(q, value))
 		}
 		return value
+	case trace.Seed:
+		s.AskedSeed = true
+		return int(s.seed % uint64(q.N))
 	case trace.Pause:
 		return s.pause(w, q.Thread)
 	}
@@ -249,7 +258,7 @@ func (s *Search) Answer(w *sim.World, q sim.Question) int {
 
 // pause chooses the next step as if t had paused. It pauses only if that step is another's.
 func (s *Search) pause(w *sim.World, t *sim.Thread) int {
-	if w.Step >= w.Settings.MaxSteps || s.findings.Reached || s.Atomic != nil && s.Atomic() {
+	if w.Step >= w.Settings.MaxSteps || w.Done || s.findings.Reached || s.Atomic != nil && s.Atomic() {
 		return 0
 	}
 	if w.NamesStep(w.Step + 1) {
@@ -280,7 +289,7 @@ func (s *Search) AtPoint(w *sim.World, name string) sim.Failover {
 
 // failover decides whether a service is killed at its Chance.
 func (s *Search) failover(w *sim.World, service *sim.Service) sim.Failover {
-	if !service.Running || !service.Chance.Allowed() || w.Step >= w.Settings.MaxSteps || !service.Scope.InRegion(w.Step+1) {
+	if !service.Running || w.Done || !service.Chance.Allowed() || w.Step >= w.Settings.MaxSteps || !service.Scope.InRegion(w.Step+1) {
 		return sim.Failover{}
 	}
 	w.Branched = w.Branched || service.Failovers < service.Scope.Times

@@ -40,6 +40,7 @@ type tail struct {
 	pacer     *pacer
 	keepSteps bool
 	awaitBody bool
+	began     int // the last step before it
 	decisions int // how many there were before it
 }
 
@@ -48,16 +49,13 @@ func beginTail(w *sim.World, o TailOptions) sim.Move {
 	if w.Quiet() {
 		return sim.Move{}
 	}
-	open := w.Obligations()
-	if w.Rules.PacedTail {
-		open = append(open, w.Waits()...)
-	}
-	if len(open) == 0 && !(o.AwaitBody && w.BodyRuns()) {
+	open := allOpen(w)
+	if len(open) == 0 && !w.Done && !(o.AwaitBody && w.BodyRuns()) {
 		w.Bounded = true
 		return sim.Move{}
 	}
 	// A tail depends on nothing but the decisions before it, so that a replay has the same one.
-	t := tail{Fair: *NewFair(), Window: o.window(w, open), keepSteps: o.KeepSteps, awaitBody: o.AwaitBody, decisions: len(w.Decisions)}
+	t := tail{Fair: *NewFair(), Window: o.window(w, open), keepSteps: o.KeepSteps, awaitBody: o.AwaitBody, began: w.Step, decisions: len(w.Decisions)}
 	t.random.pcg.Seed(o.Seed, tailStream)
 	w.MarkTail()
 	if !w.Rules.PacedTail {
@@ -68,16 +66,52 @@ func beginTail(w *sim.World, o TailOptions) sim.Move {
 	return w.HandOver(&t)
 }
 
+func allOpen(w *sim.World) []*core.Obligation {
+	if !w.Rules.PacedTail {
+		return w.Obligations()
+	}
+	return append(w.Obligations(), w.Waits()...)
+}
+
+// windDown is for a test that is Done, once the obligations of the window have been met. It opens
+// a window for those that have come since, and reports whether only timers are left instead.
+func (t *tail) windDown(w *sim.World) bool {
+	const stepsBetweenLooks = 64
+	idle := len(w.Ready) == 0
+	if !idle && w.Step < t.Start+stepsBetweenLooks {
+		return false
+	}
+	open, size := allOpen(w), t.End-t.Start
+	if len(open) == 0 && idle {
+		return true
+	}
+	if w.Step >= t.began+size {
+		t.pacer.phase = finished // It does not come to rest.
+		return false
+	}
+	t.Window = liveness.NewWindow(open, w.Step, size)
+	if len(open) > 0 {
+		t.pacer = newPacer(w, size)
+	}
+	return false
+}
+
 func (t *tail) Next(w *sim.World) sim.Move {
 	if w.Quiet() {
 		return sim.Move{}
 	}
+	if w.Done && !t.AnyOpen() && t.windDown(w) {
+		t.end(w, nil)
+		w.Bounded, w.Undecided = false, ""
+		return sim.Move{}
+	}
 	timer := t.pacer.timer(w)
-	if !t.AnyOpen() && !(t.awaitBody && w.BodyRuns()) || t.pacer.phase == finished {
+	goesOn := t.AnyOpen() || w.Done || t.awaitBody && w.BodyRuns()
+	if !goesOn || t.pacer.phase == finished {
 		t.end(w, t.pacer.untried(w))
 		return sim.Move{}
 	}
-	if w.Step >= t.Start+tailRecorded {
+	if w.Step >= t.began+tailRecorded {
 		w.StopRecording()
 	}
 	if timer == nil && t.timerIsDue(w) {

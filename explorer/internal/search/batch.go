@@ -167,6 +167,10 @@ func (b *batch) iterate(number int, o Observer) bool {
 		b.result.Warnings = append(b.result.Warnings, "the test reads the clock, and an exhaustive search lets only 0, 1 ms, 10 s "+
 			"or 400 days pass between two steps; the default strategy tries the times in between")
 	}
+	if b.result.Exhausted && b.search.AskedSeed {
+		b.result.Warnings = append(b.result.Warnings, "the test uses Rand or Range, and an exhaustive search tries only one "+
+			"sequence of their values and orders; the default strategy tries another in each iteration")
+	}
 	return !b.result.Exhausted
 }
 

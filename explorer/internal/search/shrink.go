@@ -39,6 +39,7 @@ type shrinker struct {
 	identity string
 	wanted   bool
 	tailSize int
+	seed     int  // of Rand, which stays as it was found
 	confined bool // see decide.Replay
 	robust   bool // the first schedule fails in other tails too
 	work     int
@@ -97,6 +98,9 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message), improved: improved,
 	}
 	start.keep(x)
+	if i := slices.IndexFunc(x.Decisions, func(d trace.Decision) bool { return d.Op == trace.Seed }); i >= 0 {
+		start.seed = x.Decisions[i].Value
+	}
 	// A failover that was put in by hand, or by a sweep, has no options to keep to.
 	x = replay(e, decide.Replay{Schedule: start.best, Confined: true, TailOptions: decide.TailOptions{Size: 1}}, sim.None)
 	start.confined = costOf(x.Schedule).mishaps >= start.cost.mishaps
@@ -153,7 +157,7 @@ func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
 	limit := s.cost.steps + s.cost.steps/4 + extraSteps
 	r := &decide.Replay{
 		Schedule: trace.Schedule{Decisions: prefix, Tail: s.best.Tail}, Then: decide.Finish{Limit: limit},
-		Lineage: s.lineage, Confined: s.confined, Edited: true, TailOptions: decide.TailOptions{Size: s.tailSize},
+		Lineage: s.lineage, Confined: s.confined, Edited: true, Seed: s.seed, TailOptions: decide.TailOptions{Size: s.tailSize},
 	}
 	if s.best.Cycle > 0 {
 		r.Cycle = r.Steps() + 1

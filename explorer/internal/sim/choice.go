@@ -21,7 +21,10 @@ func (w *World) ask(q Question) int {
 	if w.questions > maxQuestions {
 		q.Thread.Fail(violation.Here(violation.Hang, "a handler asked for %d choices without taking a step; it seems to loop for ever", maxQuestions))
 	}
-	answer := w.source.Answer(w, q)
+	answer := 0
+	if !w.Done || q.Op != trace.Fault && q.Op != trace.Lose && q.Op != trace.Refuse {
+		answer = w.source.Answer(w, q)
+	}
 	if w.Atomic != nil && answer != 0 && (q.Op == trace.Pause || q.Op == trace.Lose) && w.Atomic() {
 		answer = 0
 	}

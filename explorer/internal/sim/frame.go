@@ -21,6 +21,7 @@ type frame struct {
 	state       *core.State
 	event       any
 	name        string // of a point, an operation, an awaited event or a type to create
+	awaited     bool   // it is part of an Await or a Call
 	cause       int
 	hash        uint64 // of the payloads and the questions
 	sent        uint64 // of the event alone
@@ -49,6 +50,9 @@ func (f *frame) where() callers.Site {
 }
 
 func (f *frame) eventName() string {
+	if f.awaited && f.action == story.Receive {
+		return "result"
+	}
 	if f.event != nil {
 		return core.EventName(f.event)
 	}
@@ -58,12 +62,19 @@ func (f *frame) eventName() string {
 	return ""
 }
 
+var awaitTexts = map[story.Action]string{
+	story.RunTask: "runs the task that it awaits", story.Fire: "reaches its time limit", story.Receive: "resumes with result",
+}
+
 // text says what the step does. Trace files hold this text, and a replay
 // compares it, so a change here makes every saved trace stale.
 func (f *frame) text() string {
 	event, state := f.eventName(), ""
 	if f.state != nil {
 		state = f.state.Name
+	}
+	if text, ok := awaitTexts[f.action]; ok && f.awaited {
+		return text
 	}
 	switch f.action {
 	case story.Start:

@@ -107,7 +107,7 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 	}
 }
 
-func (m *Machine) Await(match core.Matcher, blocked bool) {
+func (m *Machine) Wait(match core.Matcher, blocked bool) {
 	w := m.world
 	if w.coroutines.inert() {
 		w.coroutines.awaitInert(m, match)
@@ -124,6 +124,13 @@ func (m *Machine) Await(match core.Matcher, blocked bool) {
 	if m.Inbox.Holds(match) && w.failovers.reach(m, row) {
 		m.wait(m.Thread.ID)
 	}
+}
+
+func (m *Machine) Done() { m.world.Done = true }
+
+func (m *Machine) NextCall() int32 {
+	m.calls++
+	return m.calls
 }
 
 func (m *Machine) Received(env core.Envelope) {

@@ -20,6 +20,8 @@ func (t *Thread) Intent() string {
 		return fmt.Sprintf("runs its task %d", t.Task.Number)
 	case t.pending.action == story.Send:
 		return fmt.Sprintf("sends %s to %v", value.Event(t.pending.event), t.pending.to)
+	case t.Task == nil && m.awaits == (core.EventsOf[core.Await]{}):
+		return "resumes from its Await or Call"
 	case t.pending.action != "":
 		return (&frame{action: t.pending.action, name: t.pending.name}).text()
 	case m.Service != nil && m.Service.RestartIsNext():

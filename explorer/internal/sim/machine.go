@@ -28,6 +28,7 @@ type Machine struct {
 	origin   *Origin      // of that execution, in a search
 	awaits   core.Matcher // while it is in Receive
 	children uint64
+	calls    int32
 	context  *taskContext // made when a task first waits on it
 	hashes   [2]uint64    // its share of the shape and of the state's hash
 

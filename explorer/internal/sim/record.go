@@ -163,9 +163,19 @@ func (r *Recording) turn(a *Machine, kind core.TurnKind, rule *core.Rule, env co
 	}
 }
 
+// shown returns event, or for the end of an Await or a Call what that has given.
+func (r *Recording) shown(event any) any {
+	await, ok := event.(core.Await)
+	if !ok {
+		return event
+	}
+	r.frame().awaited = true
+	return await.Outcome.Shown()
+}
+
 // took gives the step the event that it takes from the inbox.
 func (r *Recording) took(env core.Envelope) {
-	hash := r.carries(env.Event)
+	hash := r.carries(r.shown(env.Event))
 	if env.Tag == nil {
 		return
 	}
@@ -247,10 +257,10 @@ func (r *Recording) started(tag *core.Tag, event any) {
 }
 
 func (r *Recording) fired(t *Timer) {
-	r.delivers(story.Fire, &t.Tag, t.Event)
+	r.delivers(story.Fire, &t.Tag, r.shown(t.Event))
 	if r.level == Full {
 		r.step().Delay, r.step().Clock = t.Delay, r.world.Clock.Now().Sub(clock.Epoch)
-		r.step().TimesOut = t.limits != nil && t.Owner.Tasks.Get(t.limits.Number) != nil
+		r.step().TimesOut = t.limits != nil && t.Owner.Tasks.Get(t.limits.Number) != nil || r.frame().awaited && t.limits == nil
 	}
 }
 
@@ -260,7 +270,7 @@ func (r *Recording) task(t *Task) {
 		return
 	}
 	f := r.frame()
-	f.action, f.fn, f.cause = story.RunTask, t.work.Func, t.Tag.Step
+	f.action, f.fn, f.cause, f.awaited = story.RunTask, t.work.Func, t.Tag.Step, t.work.Awaited
 	t.Tag.Step = len(r.frames)
 }
 

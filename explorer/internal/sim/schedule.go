@@ -20,8 +20,9 @@ type Thread struct {
 	slot    int        // its index in World.Ready, or -1
 	co      *coroutine // while it is in a turn
 	pending pending
-	paused  bool // it waits after a Pause
-	holds   int  // the calls of mocks that it is inside
+	stream  *stream // made on first use
+	paused  bool    // it waits after a Pause
+	holds   int     // the calls of mocks that it is inside
 }
 
 // pending is what a handler or task does when its thread is chosen next.

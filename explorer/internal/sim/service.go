@@ -36,7 +36,9 @@ func (s *Service) HoldDown(held bool) {
 func (s *Service) staysDown() bool { return s != nil && s.heldDown && s.RestartIsNext() }
 
 // MayFail reports whether the service can be killed now, whatever its points and its count.
-func (s *Service) MayFail(w *World) bool { return s.Running && s.Scope.InRegion(w.Step+1) && s.Up() }
+func (s *Service) MayFail(w *World) bool {
+	return !w.Done && s.Running && s.Scope.InRegion(w.Step+1) && s.Up()
+}
 
 // NamesStep reports whether the options of some service name the given step.
 func (w *World) NamesStep(step int) bool { return slices.Contains(w.failovers.steps, step) }

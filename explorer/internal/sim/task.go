@@ -35,14 +35,16 @@ func (m *Machine) Go(work core.Work) {
 	t := &Task{Number: m.Tasks.next(), work: work, Tag: core.Tag{Own: true, Timer: work.Limit}}
 	t.handle, t.Thread = core.NewTask(t, t), w.newThread(m, t)
 	m.Tasks.add(t.Number, t)
-	if work.Limit != nil {
+	if work.Limit != nil && !work.Alone {
 		work.Limit.Driver.(*Timer).limits = t
 	}
 	w.setReady(&t.Thread, true)
 	w.effect = otherEffect
 	if w.recording != nil {
 		w.recording.started(&t.Tag, nil)
-		t.watch = w.recording.sharing.Task(&m.Actor, work.Func)
+		if !work.Alone {
+			t.watch = w.recording.sharing.Task(&m.Actor, work.Func)
+		}
 	}
 }
 
@@ -64,8 +66,13 @@ func (t *Task) turn() {
 		core.Deliver(&m.Actor, core.Envelope{Event: t.result, Tag: &t.Tag}, nil)
 	} else {
 		t.run()
-		if t.result != nil && !m.Halted() && !t.work.Limit.IsStopped() {
+		wanted := t.result != nil && !m.Halted() && !t.work.Limit.IsStopped()
+		if wanted && !t.work.Awaited {
 			return // It stays ready, to deliver the result.
+		}
+		if wanted {
+			// The handler takes a step to resume, so this needs none of its own.
+			core.Deliver(&m.Actor, core.Envelope{Event: t.result, Tag: &t.Tag}, nil)
 		}
 	}
 	t.end()

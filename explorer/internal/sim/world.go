@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"log/slog"
+
 	"github.com/pswb/pswb/explorer/internal/counting"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
@@ -27,6 +29,8 @@ type World struct {
 	// in the same order, to a strategy.
 	Ready []*Thread
 	View  strategy.Step
+	// Done says that the test has called explorer.Done, so nothing goes wrong any more.
+	Done bool
 	// Current is the thread that took a step last, or nil.
 	Current *Thread
 	// Origin, in a search, names the iteration that the executions from now on belong to.
@@ -44,6 +48,9 @@ type World struct {
 	threads    int        // how many there have been
 	questions  int        // since the last step began
 	effect     effect
+	seed       int
+	seeded     bool
+	logger     *slog.Logger
 	waits      waits
 	mustHandle bool // some event was sent with MustHandle
 
@@ -71,6 +78,7 @@ func (w *World) reset(p Plan) {
 	w.over, w.dry, w.mustHandle = false, false, false
 	w.plan, w.source, w.tree = p, p.Source, &core.Tree{Observer: w.counter, DropsPanics: !w.Rules.FirstFailure}
 	w.ClockReadAt, w.waits = 0, waits{}
+	w.Done, w.seeded = false, false
 	w.serial++
 	w.Clock.Reset()
 	w.counter.Reset()
