@@ -25,11 +25,10 @@ type Actor struct {
 	Host Host
 	Num  int
 	Spec
-	ctx                    Context
-	tree                   *Tree
-	parent, child, younger *Actor // its children are a list that begins with the youngest
-	older                  *Actor
-	within                 *Service // the innermost that it belongs to
+	ctx           Context
+	tree          *Tree
+	parent, child *Actor   // its children are a list that begins with the youngest
+	within        *Service // the innermost that it belongs to
 
 	// Senders read the fields above, and each turn writes those below. They lie in
 	// different cache lines, or every message would move one between the cores.
@@ -52,6 +51,9 @@ type Actor struct {
 	// draining says that its children are to terminate. Tree.mu guards it.
 	draining bool
 	flags    atomic.Uint32
+
+	// Its siblings are seldom needed, so they can share a cache line with what a host puts next.
+	younger, older *Actor
 }
 
 // A request is the transition that the running handler has asked for.

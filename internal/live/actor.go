@@ -4,7 +4,6 @@ import (
 	"context"
 	"math/rand/v2"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -12,24 +11,23 @@ import (
 	"github.com/pswb/pswb/internal/panics"
 )
 
-// An actor is the core.Host of one machine.
+// An actor is the core.Host of one machine. It fills five cache lines exactly, and the last is
+// the mailbox, which senders write. If a turn touched that line for every event,
+// each message would move it between the cores.
 type actor struct {
-	core.Actor
 	rt     *Runtime
 	worker *worker // while it takes turns
+	core.Actor
 
-	mu    sync.Mutex
-	mail  []core.Envelope // posted, and not yet moved to the inbox
-	extra *extras
-	state state
-	poked bool // Wake was called, and its worker has not looked yet
-	// bounded says that some mail was sent with AtMost, and overfull that one of those has failed.
-	bounded, overfull bool
-	receives          bool // it has called Receive
+	mu      sync.Mutex
+	mail    []core.Envelope // posted, and not yet moved to the inbox
+	extra   *extras
+	state   state
+	poked   bool  // Wake was called, and its worker has not looked yet
+	bounded bool  // some mail was sent with AtMost
+	slow    uint8 // see handOff; only its worker touches this
 
-	slow        uint8       // see handOff; only its worker touches this
-	tallies     atomic.Bool // extras.tally is being kept
-	incarnation int32       // of its service, to which it belongs
+	incarnation int32 // of its service, to which it belongs
 }
 
 type state uint8
@@ -53,6 +51,8 @@ type extras struct {
 	cancel   context.CancelFunc
 	done     chan<- *Failure
 	restarts restarts
+	overfull bool // an AtMost has failed
+	receives bool // it has called Receive; this is noted only under an inbox limit
 }
 
 func (a *actor) init(rt *Runtime, spec core.Spec, num int) {
@@ -111,8 +111,8 @@ func (a *actor) Send(to *core.Actor, env core.Envelope) {
 func (a *actor) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) bool {
 	switch w := a.worker; {
 	case kind == core.Handling:
-		if a.Raised() == nil || core.IsTerminate(env.Event) {
-			w.cause = causeOf(env)
+		if c := causeOf(env); c != w.cause && (a.Raised() == nil || core.IsTerminate(env.Event)) {
+			w.cause = c
 		}
 		if r == nil {
 			a.Drop(env, core.NoRule)

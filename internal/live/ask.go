@@ -29,9 +29,8 @@ type askerHost struct {
 	rt      *Runtime
 	request core.Tag
 	taker   atomic.Pointer[actor]
-	closed  atomic.Bool   // whoever sets it owns answer
-	answer  Answer        // is ready once signal has delivered
-	signal  chan struct{} // has room for one
+	closed  atomic.Bool // whoever sets it gives the answer
+	answer  chan Answer // has room for one
 
 	previous, next *askerHost // among the open asks
 }
@@ -41,9 +40,9 @@ func (rt *Runtime) NewAsker() *Asker {
 	k := &Asker{}
 	k.Host, k.Name, k.Num = &k.host, "Ask", int(rt.numbers.Add(1))
 	k.host.asker, k.host.rt, k.host.request.ReplyTo = k, rt, &k.Actor
-	k.host.signal, _ = rt.signals.Get().(chan struct{})
-	if k.host.signal == nil {
-		k.host.signal = make(chan struct{}, 1)
+	k.host.answer, _ = rt.answers.Get().(chan Answer)
+	if k.host.answer == nil {
+		k.host.answer = make(chan Answer, 1)
 	}
 	rt.tree.Place(&k.Actor)
 	return k
@@ -61,20 +60,16 @@ func (k *Asker) Ask(ctx context.Context, to *core.Actor, request any) Answer {
 	if _, err := h.rt.Send(to, core.Envelope{Event: request, Tag: &h.request}); err != nil {
 		h.end(Answer{Err: err})
 	}
-	if done := ctx.Done(); done == nil {
-		<-h.signal
-	} else {
+	defer h.rt.answers.Put(h.answer)
+	if done := ctx.Done(); done != nil {
 		select {
-		case <-h.signal:
+		case answer := <-h.answer:
+			return answer
 		case <-done:
 			h.end(Answer{Err: ctx.Err()})
-			<-h.signal
 		}
 	}
-	h.rt.signals.Put(h.signal)
-	answer := h.answer
-	h.answer = Answer{}
-	return answer
+	return <-h.answer
 }
 
 // end gives the answer, unless there is one already.
@@ -82,8 +77,7 @@ func (h *askerHost) end(answer Answer) bool {
 	if h.closed.Swap(true) {
 		return false
 	}
-	h.answer = answer
-	h.signal <- struct{}{}
+	h.answer <- answer
 	return true
 }
 

@@ -28,7 +28,7 @@ func (a *actor) TagRaised(env core.Envelope) core.Envelope {
 	env = caused(env, a.worker.cause)
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.tallies.Load() {
+	if a.keepsTally() {
 		a.extra.tally.add(&env)
 	}
 	return env

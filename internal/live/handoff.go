@@ -63,12 +63,13 @@ func (h *handoffs) list(w *worker) {
 	}
 	h.sweeping = true
 	w.rt.running.Add(1)
-	go func() {
+	// A timer runs from now, where a new goroutine might first wait for a processor.
+	time.AfterFunc(handoffPatience, func() {
 		defer w.rt.running.Add(-1)
-		for more := true; more; more = h.sweep() {
+		for h.sweep() {
 			time.Sleep(handoffPatience)
 		}
-	}()
+	})
 }
 
 // sweep reports whether there was any worker to look at.

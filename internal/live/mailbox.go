@@ -22,6 +22,8 @@ func recycle(array []core.Envelope) {
 }
 
 func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
+	bounded := env.Tag != nil && env.Tag.AtMost > 0
+	limited := bounded || a.rt.InboxLimit > 0
 	if !a.mu.TryLock() {
 		spinBriefly()
 		a.mu.Lock()
@@ -30,8 +32,7 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 		a.mu.Unlock()
 		return core.ToHalted
 	}
-	bounded := env.Tag != nil && env.Tag.AtMost > 0
-	if (bounded || a.rt.InboxLimit > 0 || a.tallies.Load()) && !isOwn(env) && !a.admit(&env, from != nil) {
+	if (limited || a.keepsTally()) && !isOwn(env) && !a.admit(&env, from != nil) {
 		a.mu.Unlock()
 		return core.Full
 	}
@@ -42,6 +43,10 @@ func (a *actor) Post(env core.Envelope, from *core.Actor) core.DropReason {
 	a.mail = append(a.mail, env)
 	a.bounded = a.bounded || bounded
 	needsWorker := a.makeBusy()
+	if needsWorker && !a.bounded && a.Service == nil && !a.Inbox.HasFresh() {
+		// Nobody else has an idle machine, so its worker can be spared a visit to the mailbox.
+		a.mail = a.Inbox.Swap(a.mail)
+	}
 	a.mu.Unlock()
 	if needsWorker {
 		if sender, ok := hostOf(from); ok && sender.rt == a.rt {
@@ -173,9 +178,9 @@ func (a *actor) collectAll() {
 
 func (a *actor) Wait(_ core.Matcher, blocked bool) {
 	a.fence()
-	if !a.receives {
+	if a.rt.InboxLimit > 0 {
 		a.mu.Lock()
-		a.receives = true
+		a.extras().receives = true
 		a.mu.Unlock()
 	}
 	if blocked {

@@ -51,7 +51,8 @@ type Runtime struct {
 	monitors monitors
 	dropLog  dropLog
 	asks     [8]openAsks
-	signals  sync.Pool // of channels for Ask
+	answers  sync.Pool   // of channels for Ask
+	tallies  atomic.Bool // some actor keeps a tally
 	// supervising is held while a service is being crashed.
 	supervising sync.Mutex
 	handlers    sync.Map // the goroutines that are in OnFailure

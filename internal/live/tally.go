@@ -27,12 +27,15 @@ func (t *tally) add(env *core.Envelope) {
 	t.byType[core.TypeIDOf(env.Event)]++
 }
 
+// keepsTally is called with the lock held.
+func (a *actor) keepsTally() bool { return a.extra != nil && a.extra.tally != nil }
+
 // admit counts an event, unless the inbox is too full for it. It is called with the lock held.
 func (a *actor) admit(env *core.Envelope, fromMachine bool) bool {
 	x := a.extras()
 	if x.tally == nil {
 		x.tally = &tally{byType: map[core.TypeID]int{}}
-		a.tallies.Store(true)
+		a.rt.tallies.Store(true)
 		for _, mail := range append(slices.Clip(x.full), a.mail) {
 			for i := range mail {
 				if !isOwn(mail[i]) {
@@ -45,7 +48,7 @@ func (a *actor) admit(env *core.Envelope, fromMachine bool) bool {
 	// Events that are held back must not shut out the one that ends the wait. Which that is
 	// cannot be known yet, so wherever the machine might wait, each type has room of its own.
 	if limit > 0 && x.tally.total >= limit {
-		mightWait := fromMachine || env.Tag != nil && env.Tag.FromTask || a.receives || a.Type.MayAwait(env.Event)
+		mightWait := fromMachine || env.Tag != nil && env.Tag.FromTask || x.receives || a.Type.MayAwait(env.Event)
 		if alike >= limit || !mightWait {
 			return false
 		}
@@ -59,11 +62,14 @@ func (a *actor) admit(env *core.Envelope, fromMachine bool) bool {
 
 // uncount is told of each event that the machine takes.
 func (a *actor) uncount(env core.Envelope) {
-	if env.Tag.Own || !a.tallies.Load() {
+	if env.Tag.Own || !a.worker.rt.tallies.Load() {
 		return
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	if !a.keepsTally() {
+		return
+	}
 	if t, id := a.extra.tally, core.TypeIDOf(env.Event); t.byType[id] > 0 {
 		t.total--
 		t.byType[id]--
@@ -73,8 +79,8 @@ func (a *actor) uncount(env core.Envelope) {
 // exceeded fails the machine for its first broken AtMost. The caller holds the lock, and
 // perhaps that of a service, so a goroutine does it.
 func (a *actor) exceeded(env core.Envelope, queued int) {
-	if !a.overfull {
-		a.overfull = true
+	if !a.extra.overfull {
+		a.extra.overfull = true
 		v := env.Excess(&a.Actor, queued)
 		a.rt.start(func() { a.rt.failed(a, Failure{Violation: v}) })
 	}
@@ -83,8 +89,8 @@ func (a *actor) exceeded(env core.Envelope, queued int) {
 // failOverfull is exceeded for the machine's own worker, which holds no lock.
 func (a *actor) failOverfull(v *violation.Violation) {
 	a.mu.Lock()
-	first := !a.overfull
-	a.overfull = true
+	first := !a.extras().overfull
+	a.extra.overfull = true
 	a.mu.Unlock()
 	if first {
 		a.rt.failed(a, Failure{Violation: v})
