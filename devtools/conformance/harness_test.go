@@ -50,7 +50,7 @@ func (j *journal) String() string {
 }
 
 func TestBehaviours(t *testing.T) {
-	for _, b := range slices.Concat(inbox, rules, transitions, receiving, timers, tasks, objects, monitors, lifecycle, failures, misuses) {
+	for _, b := range slices.Concat(inbox, rules, transitions, receiving, timers, tasks, everyday, objects, monitors, lifecycle, failures, misuses) {
 		t.Run(b.name, func(t *testing.T) {
 			t.Run("explorer", b.explore)
 			t.Run("production", func(t *testing.T) {
