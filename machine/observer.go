@@ -16,7 +16,8 @@ import (
 type Observer struct {
 	// Work is called before each handler and task. Ctx has the values of what caused the work. The
 	// values of the returned context go with all that the work causes: its events, tasks and logs.
-	// So that an endless chain of work holds no memory, it goes back to the Ask's own values every 256 steps.
+	// So that an endless chain of work holds no memory, it goes back to the Ask's own values
+	// wherever the Depth is a multiple of 256.
 	// The returned function, unless nil, is called when the work is over.
 	Work       func(ctx context.Context, w Work) (context.Context, func(Result))
 	Transition func(Transition)
@@ -35,6 +36,8 @@ type Work struct {
 	Event   string // the name of the type of the event that is handled, if any
 	Queued  int    // for a handler: how many other events are in the inbox
 	Func    string // the name of the function, as runtime.FuncForPC gives it
+	// Depth counts the handlers and tasks that have led to this one. It is 0 for the handler of an Ask's request.
+	Depth int
 }
 
 // A WorkKind says what kind of function some Work is.
@@ -119,7 +122,7 @@ func (o Observer) begin(ctx context.Context, inner live.Work) (context.Context, 
 	if o.Work == nil {
 		return ctx, func(bool) {}
 	}
-	w := Work{Machine: idOf(inner.Actor), State: stateOf(inner.State), Queued: inner.Queued}
+	w := Work{Machine: idOf(inner.Actor), State: stateOf(inner.State), Queued: inner.Queued, Depth: inner.Depth}
 	if inner.Rule != nil {
 		w.Kind, w.Func = workKinds[inner.Rule.Kind], inner.Rule.Handler.Func
 	} else {

@@ -331,7 +331,9 @@ func TestDropsAreLoggedAtABoundedRate(t *testing.T) {
 				require.ErrorIs(t, r.Send(id, later{}), machine.ErrDropped)
 			}
 		}
-		require.NoError(t, r.Shutdown(t.Context()))
+		pass(time.Minute)
+		r.mu.Lock()
+		defer r.mu.Unlock()
 		require.Len(t, r.drops, bursts*each)
 		require.Equal(t, bursts, strings.Count(r.log.String(), `msg="event dropped"`))
 		require.Equal(t, bursts, strings.Count(r.log.String(), "unlogged=99"), "the log accounts for the rest")

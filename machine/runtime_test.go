@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -470,5 +471,25 @@ func TestShutdownHonoursItsContext(t *testing.T) {
 		close(release)
 		synctest.Wait()
 		require.False(t, sent)
+	})
+}
+
+func TestTerminateEndsAnAwaitAndCancelsItsTask(t *testing.T) {
+	inBubble(t, func(t *testing.T, r *rig) {
+		var cancelled, resumed, terminated atomic.Bool
+		id := r.Create(&doer{last: func(*machine.Context) { terminated.Store(true) }})
+		r.do(id, func(c *machine.Context) {
+			_, _ = machine.Await(c, func(t *machine.Task) (int, error) {
+				<-t.Done()
+				cancelled.Store(true)
+				return 0, t.Err()
+			})
+			resumed.Store(true)
+		})
+		pass(time.Second)
+		require.NoError(t, r.Send(id, failover.Terminate{}))
+		pass(time.Second)
+		require.True(t, cancelled.Load() && terminated.Load())
+		require.False(t, resumed.Load())
 	})
 }

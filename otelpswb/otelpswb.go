@@ -8,7 +8,7 @@
 // that caused it. A span has the status Error if its handler or task fails. Work that no traced
 // request caused, such as start-up and ticks, has no spans without [WithBackgroundTraces].
 //
-// A trace ends 1,000 spans below its request, since a request may start a loop that never ends.
+// A trace ends 256 spans below its request, since a request may start a loop that never ends.
 //
 // # Metrics
 //
@@ -48,15 +48,15 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/live"
 	"github.com/pswb/pswb/machine"
 )
 
 // scope names this package to the providers.
 const scope = "github.com/pswb/pswb/otelpswb"
 
-// maxDepth is the longest chain of spans in a trace. Each span's context holds those before
-// it, so this also bounds the memory of a loop that never ends.
-const maxDepth = 1000
+// maxDepth is the longest chain of spans in a trace. After it the runtime gives up their contexts.
+const maxDepth = live.MaxHops
 
 // The attributes of metrics and spans.
 const (
@@ -106,8 +106,8 @@ func WithMeterProvider(p metric.MeterProvider) Option {
 }
 
 // WithBackgroundTraces has work that no traced request caused start a trace of its own. Work that
-// goes on past the end of a trace then starts a new one too. That has a link to the old trace,
-// and none of the values of its context.
+// goes on past the end of a trace then starts a new one too. That has a link to the span of
+// the request, if there was one.
 func WithBackgroundTraces() Option {
 	return Option{func(c *config) { c.background = true }}
 }
@@ -228,23 +228,17 @@ func (o *observer) work(ctx context.Context, w machine.Work) (context.Context, f
 	}
 }
 
-// depthKey is the key of a context's count of the spans that this package has put in it.
-type depthKey struct{}
-
 // startSpan returns ctx itself and a nil span for work that is not traced.
 func (o *observer) startSpan(ctx context.Context, w machine.Work, l *labels) (context.Context, trace.Span) {
 	parent := trace.SpanContextFromContext(ctx)
-	depth, _ := ctx.Value(depthKey{}).(int)
-	if !o.background && (!parent.IsValid() || depth >= maxDepth) {
+	if !o.background && (!parent.IsValid() || w.Depth >= maxDepth) {
 		return ctx, nil
 	}
 	opts := []trace.SpanStartOption{l.span, trace.WithAttributes(idKey.String(w.Machine.String()), functionKey.String(w.Func))}
-	if depth >= maxDepth {
-		ctx, depth = context.Background(), 0
-		opts = append(opts, trace.WithLinks(trace.Link{SpanContext: parent}))
+	if w.Depth > 0 && w.Depth%maxDepth == 0 && parent.IsValid() {
+		opts = append(opts, trace.WithNewRoot(), trace.WithLinks(trace.Link{SpanContext: parent}))
 	}
-	ctx, span := o.tracer.Start(ctx, l.spanName, opts...)
-	return context.WithValue(ctx, depthKey{}, depth+1), span
+	return o.tracer.Start(ctx, l.spanName, opts...)
 }
 
 func count(c metric.Int64Counter, about machine.ID, attrs ...attribute.KeyValue) {

@@ -120,7 +120,7 @@ func TestEachSpanIsAChildOfItsCause(t *testing.T) {
 }
 
 func TestNoTraceIsEndless(t *testing.T) {
-	const rounds = 2500
+	const rounds = 600
 	background := []otelpswb.Option{otelpswb.WithBackgroundTraces()}
 	for _, test := range []struct {
 		name   string
@@ -129,8 +129,9 @@ func TestNoTraceIsEndless(t *testing.T) {
 		want   []int // the sizes of the loop's traces
 	}{
 		{"untraced", false, nil, nil},
-		{"traced", true, nil, []int{1000}},
-		{"background", false, background, []int{1000, 1000, 500}},
+		{"traced", true, nil, []int{256}},
+		{"background", false, background, []int{256, 256, 88}},
+		{"traced and background", true, background, []int{256, 256, 88}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			f, ctx := start(t, test.opts...), t.Context()

@@ -38,7 +38,7 @@ type Tag struct {
 type Cause struct {
 	Values context.Context
 	// Origin is the context of the Ask that began it all, or nil. Hops counts the
-	// observed handlers and tasks that may have added their values to that.
+	// observed handlers and tasks since then.
 	Origin context.Context
 	Hops   int
 	Plain  Tag // is shared by the events that need no other

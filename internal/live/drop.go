@@ -36,6 +36,7 @@ type dropLog struct {
 	mu       sync.Mutex
 	last     map[core.DropReason]time.Time
 	unlogged map[core.DropReason]int
+	flush    *time.Timer // is set while some are unlogged
 }
 
 func (rt *Runtime) logDrop(to *core.Actor, env core.Envelope, why core.DropReason) {
@@ -46,6 +47,9 @@ func (rt *Runtime) logDrop(to *core.Actor, env core.Envelope, why core.DropReaso
 	}
 	if now.Sub(l.last[why]) < dropLogInterval {
 		l.unlogged[why]++
+		if l.flush == nil {
+			l.flush = time.AfterFunc(2*dropLogInterval, rt.flushDropLog)
+		}
 		l.mu.Unlock()
 		return
 	}
@@ -62,6 +66,10 @@ func (rt *Runtime) flushDropLog() {
 	l.mu.Lock()
 	unlogged := maps.Clone(l.unlogged)
 	clear(l.unlogged)
+	if l.flush != nil {
+		l.flush.Stop()
+		l.flush = nil
+	}
 	l.mu.Unlock()
 	for _, why := range slices.Sorted(maps.Keys(unlogged)) {
 		if unlogged[why] > 0 {

@@ -24,6 +24,7 @@ type Work struct {
 	Event  any        // that it handles, if any
 	Queued int        // the events behind that one
 	Task   any        // the function of a task
+	Depth  int        // the length of the chain of work that has led to it
 }
 
 // A span is some Work as the observers see it. The zero span is one that nobody sees.
@@ -32,22 +33,21 @@ type span struct {
 	ends  []func(failed bool)
 }
 
-// maxHops is the longest chain of work whose contexts derive from each other. The next begins again
+// MaxHops is the longest chain of work whose contexts derive from each other. The next begins again
 // from the origin, or else a machine that keeps setting a timer would hold all its contexts for ever.
-const maxHops = 256
+const MaxHops = 256
 
 // beginSpan tells the observers of work, and returns the cause of all that comes of it.
 func (rt *Runtime) beginSpan(cause *core.Cause, work Work) (*core.Cause, span) {
-	origin, hops := originOf(cause), 0
-	ctx := valuesOf(cause)
-	switch {
-	case cause == nil:
-	case cause.Hops < maxHops:
-		hops = cause.Hops
-	case origin == nil:
+	origin, ctx := originOf(cause), valuesOf(cause)
+	if cause != nil {
+		work.Depth = cause.Hops
+	}
+	if work.Depth > 0 && work.Depth%MaxHops == 0 {
 		ctx = context.Background()
-	default:
-		ctx = context.WithoutCancel(origin)
+		if origin != nil {
+			ctx = context.WithoutCancel(origin)
+		}
 	}
 	s := span{actor: work.Actor.Host.(*actor)}
 	for _, o := range rt.Observers {
@@ -57,7 +57,7 @@ func (rt *Runtime) beginSpan(cause *core.Cause, work Work) (*core.Cause, span) {
 		})
 	}
 	next := core.NewCause(ctx)
-	next.Origin, next.Hops = origin, hops+1
+	next.Origin, next.Hops = origin, work.Depth+1
 	return next, s
 }
 
