@@ -87,9 +87,10 @@ func (c *call) close(taken *Outcome) {
 	c.limit.Stop()
 	c.mu.Lock()
 	c.closed = true
-	unread, tag := c.outcome.Value, c.tag
+	unread := c.outcome.Value
 	c.mu.Unlock()
 	if unread != nil && taken != &c.outcome {
+		tag := c.tag // Nobody writes it once the call is closed.
 		tag.Own = false
 		c.caller.Drop(Envelope{unread, &tag}, Late)
 	}
