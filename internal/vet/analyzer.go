@@ -16,7 +16,7 @@ import (
 
 // Analyzer checks every function that takes a machine's or a monitor's Context,
 // the root functions of services, and all that those call by name. The functions
-// given to Go may meet the real world, and are checked only for the memory that they share.
+// given to Go, Await and AwaitWithin may meet the real world, and are checked only for what they share with handlers.
 var Analyzer = &analysis.Analyzer{
 	Name:      "pswb",
 	Doc:       "report map order, clocks, global randomness, goroutines, channels and sleeps in the handlers of machines, and memory that is shared by mistake",
@@ -31,6 +31,8 @@ const ignore = "//pswb:ignore"
 type summary struct {
 	Acts   bool   // it sends, creates or chooses, so the order of calls matters
 	Hazard string // the first thing in it that a handler must not do
+	Awaits bool   // it calls Await, so a task that it is given may be awaited
+	Source string // for a dependency, the clock or randomness that its result comes from
 }
 
 func (*summary) AFact() {}
@@ -38,27 +40,25 @@ func (*summary) AFact() {}
 // A function is a declaration, or a literal that is a handler or a task.
 type function struct {
 	handler bool
-	acts    bool
+	start   token.Pos
+	body    ast.Node
+	awaits  bool
+	effects []token.Pos // of the calls whose order shows in an execution
 	hazards []hazard
 	calls   []call
-	loops   []*loop
+	loops   []*ast.RangeStmt // over maps
 }
 
 type hazard struct {
-	pos  token.Pos
-	what string
+	pos   token.Pos
+	what  string
+	edits []analysis.TextEdit
 }
 
 // A call is of a named function of the user's.
 type call struct {
 	pos    token.Pos
 	callee *types.Func
-}
-
-// A loop ranges over a map.
-type loop struct {
-	*ast.RangeStmt
-	acts bool
 }
 
 type checker struct {
@@ -70,15 +70,26 @@ type checker struct {
 	bodies    map[*types.Func]*ast.FuncDecl
 	parts     map[*types.TypeName]bool  // the structs with handlers that machines embed
 	aliases   map[*types.Var]*types.Var // has b for each a := b
+	awaited   map[ast.Expr]bool         // the tasks that no handler runs beside
+	steadied  map[*types.Package]bool   // the dependencies whose jitter is turned off
+	discarded map[*ast.CallExpr]bool    // the calls whose results are not used
 }
 
 func run(pass *analysis.Pass) (any, error) {
-	if pass.Module == nil || pass.Module.Path == "" || pass.Module.Version != "" || isLibrary(pass.Pkg) {
-		return nil, nil // the standard library, a dependency, or pswb itself
+	if pass.Module == nil || pass.Module.Path == "" || isLibrary(pass.Pkg) {
+		return nil, nil // the standard library, or pswb itself
+	}
+	if pass.Module.Version != "" {
+		exportSources(pass)
+		return nil, nil
 	}
 	c := &checker{
 		Pass: pass, declared: map[*types.Func]*function{}, ignored: map[string]bool{}, reported: map[string]bool{},
 		bodies: map[*types.Func]*ast.FuncDecl{}, parts: map[*types.TypeName]bool{}, aliases: map[*types.Var]*types.Var{},
+		awaited: map[ast.Expr]bool{}, steadied: map[*types.Package]bool{}, discarded: map[*ast.CallExpr]bool{},
+	}
+	for _, file := range pass.Files {
+		c.findSteadied(file)
 	}
 	for _, file := range pass.Files {
 		c.findIgnored(file)
@@ -88,7 +99,7 @@ func run(pass *analysis.Pass) (any, error) {
 		c.checkLoops(f)
 	}
 	for obj, f := range c.declared {
-		s := &summary{Acts: c.acts(obj)}
+		s := &summary{Acts: c.acts(obj), Awaits: c.awaits(obj)}
 		if !f.handler { // a handler is reported where it is declared
 			s.Hazard = c.firstHazard(f)
 		}
@@ -99,7 +110,11 @@ func run(pass *analysis.Pass) (any, error) {
 	handlers := slices.DeleteFunc(slices.Clone(c.functions), func(f *function) bool { return !f.handler })
 	for _, f := range c.reachable(handlers...) {
 		for _, h := range c.hazardsOf(f) {
-			pass.Reportf(h.pos, "%s", h.what)
+			d := analysis.Diagnostic{Pos: h.pos, Message: h.what}
+			if h.edits != nil {
+				d.SuggestedFixes = []analysis.SuggestedFix{{Message: "Range over machine.Range", TextEdits: h.edits}}
+			}
+			pass.Report(d)
 		}
 	}
 	c.checkSharing()
@@ -159,19 +174,8 @@ func (c *checker) acts(fn *types.Func) bool {
 		return c.imported(fn).Acts
 	}
 	return slices.ContainsFunc(c.reachable(c.declared[fn]), func(f *function) bool {
-		return f.acts || slices.ContainsFunc(f.calls, func(call call) bool { return c.imported(call.callee).Acts })
+		return len(f.effects) > 0 || slices.ContainsFunc(f.calls, func(call call) bool { return c.imported(call.callee).Acts })
 	})
-}
-
-func (c *checker) checkLoops(f *function) {
-	for _, l := range f.loops {
-		inside := func(call call) bool {
-			return l.Body.Pos() <= call.pos && call.pos < l.Body.End() && c.acts(call.callee)
-		}
-		if l.acts || slices.ContainsFunc(f.calls, inside) {
-			f.hazards = append(f.hazards, hazard{l.Pos(), mapOrder})
-		}
-	}
 }
 
 // hazardsOf returns f's own hazards, and its calls into other packages that have some.
@@ -179,7 +183,7 @@ func (c *checker) hazardsOf(f *function) []hazard {
 	all := slices.Clone(f.hazards)
 	for _, call := range f.calls {
 		if what := c.imported(call.callee).Hazard; what != "" {
-			all = append(all, hazard{call.pos, fmt.Sprintf("in %s.%s, %s", call.callee.Pkg().Name(), call.callee.Name(), what)})
+			all = append(all, hazard{pos: call.pos, what: fmt.Sprintf("in %s.%s, %s", call.callee.Pkg().Name(), call.callee.Name(), what)})
 		}
 	}
 	return slices.DeleteFunc(all, func(h hazard) bool { return c.ignored[c.line(h.pos, 0)] })

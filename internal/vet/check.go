@@ -20,6 +20,7 @@ import (
 type Finding struct {
 	token.Position
 	Message string
+	fix     []insertion
 }
 
 // Check runs the Analyzer on the packages that match patterns in dir, tests
@@ -52,11 +53,12 @@ func Check(ctx context.Context, dir string, patterns, buildFlags []string) ([]Fi
 			return nil, action.Err
 		}
 		for _, d := range action.Diagnostics {
-			findings = append(findings, Finding{action.Package.Fset.Position(d.Pos), d.Message})
+			findings = append(findings, Finding{action.Package.Fset.Position(d.Pos), d.Message, insertionsOf(action.Package.Fset, d)})
 		}
 	}
 	slices.SortFunc(findings, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(a.Filename, b.Filename), a.Offset-b.Offset, cmp.Compare(a.Message, b.Message))
 	})
-	return slices.Compact(findings), nil // a package is analysed with and without its tests
+	// A package is analysed with and without its tests.
+	return slices.CompactFunc(findings, func(a, b Finding) bool { return a.Position == b.Position && a.Message == b.Message }), nil
 }

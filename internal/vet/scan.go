@@ -14,12 +14,11 @@ const module = "github.com/pswb/pswb/"
 
 // What is reported, and what to do instead.
 const (
-	mapOrder  = "a handler sends, creates or chooses while ranging over a map, whose order differs from run to run; range over slices.Sorted(maps.Keys(m))"
 	clock     = " reads the real clock in a handler; use c.Now, c.After or c.Every"
 	sleep     = "time.Sleep blocks a handler; use c.After"
-	random    = " is randomness that the explorer does not control; use c.Intn or c.Bool"
-	goroutine = "a handler starts a goroutine, which the explorer cannot schedule; use c.Go"
-	channel   = "a handler uses a channel, which the explorer cannot see; use events, or do it in a function given to c.Go"
+	random    = " is randomness that the explorer does not control; use c.Rand(), or c.Intn or c.Bool for a choice that matters"
+	goroutine = "a handler starts a goroutine, which the explorer cannot schedule; use c.Go or machine.Await"
+	channel   = "a handler uses a channel, which the explorer cannot see; use events, or do it in a function given to c.Go or machine.Await"
 )
 
 func isLibrary(pkg *types.Package) bool {
@@ -55,27 +54,33 @@ func (c *checker) scanFile(file *ast.File) {
 		if !ok {
 			c.scan(&function{}, decl) // for the handlers in it
 		} else if obj := c.TypesInfo.Defs[d.Name].(*types.Func); d.Body != nil {
-			c.declared[obj], c.bodies[obj] = c.newFunction(obj.Type(), d.Body), d
+			c.declared[obj], c.bodies[obj] = c.newFunction(obj.Type(), d.Pos(), d.Body), d
 		}
 	}
 }
 
-func (c *checker) newFunction(t types.Type, body ast.Node) *function {
-	f := &function{handler: isHandler(t)}
+func (c *checker) newFunction(t types.Type, start token.Pos, body ast.Node) *function {
+	f := &function{handler: isHandler(t), start: start, body: body}
 	c.functions = append(c.functions, f)
 	c.scan(f, body)
 	return f
 }
 
 func (c *checker) scan(f *function, body ast.Node) {
-	found := func(n ast.Node, what string) { f.hazards = append(f.hazards, hazard{n.Pos(), what}) }
+	found := func(n ast.Node, what string) { f.hazards = append(f.hazards, hazard{pos: n.Pos(), what: what}) }
 	ast.Inspect(body, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.FuncLit:
 			if t := c.TypesInfo.TypeOf(n); isHandler(t) || takes(t, "machine.Task") {
-				c.newFunction(t, n.Body)
+				c.newFunction(t, n.Pos(), n.Body)
 				return false
 			}
+		case *ast.ExprStmt:
+			if call, ok := n.X.(*ast.CallExpr); ok {
+				c.discarded[call] = true
+			}
+		case *ast.DeferStmt:
+			c.discarded[n.Call] = true
 		case *ast.GoStmt:
 			found(n, goroutine)
 			return false
@@ -85,6 +90,10 @@ func (c *checker) scan(f *function, body ast.Node) {
 				c.scan(f, &ast.BlockStmt{List: clause.(*ast.CommClause).Body})
 			}
 			return false
+		case *ast.SelectorExpr:
+			if v, ok := c.TypesInfo.Uses[n.Sel].(*types.Var); ok && isCryptoReader(v) {
+				found(n, "rand.Reader"+random)
+			}
 		case *ast.SendStmt:
 			found(n, channel)
 		case *ast.UnaryExpr:
@@ -95,7 +104,7 @@ func (c *checker) scan(f *function, body ast.Node) {
 			if _, ok := c.TypesInfo.TypeOf(n.X).Underlying().(*types.Chan); ok {
 				found(n, channel)
 			} else if c.inMapOrder(n.X) {
-				f.loops = append(f.loops, &loop{RangeStmt: n})
+				f.loops = append(f.loops, n)
 			}
 		case *ast.CallExpr:
 			if what := c.scanCall(f, n); what != "" {
@@ -127,12 +136,15 @@ var (
 		"context.WithTimeout", "context.WithDeadline",
 	}
 	// The library's calls whose order shows in an execution.
-	ordered = []string{"Send", "Create", "Supervise", "Go", "GoWithin", "After", "Every", "Announce", "Bool", "Intn", "Fault"}
+	ordered = []string{"Send", "Create", "Supervise", "Go", "GoWithin", "After", "Every", "Announce", "Bool", "Intn", "Fault", "Await", "AwaitWithin", "Call"}
 )
 
 // scanCall notes a call in f, and returns what is wrong with it, if anything.
 func (c *checker) scanCall(f *function, n *ast.CallExpr) string {
 	fn := typeutil.StaticCallee(c.TypesInfo, n)
+	if slices.ContainsFunc(operandsOf(n), func(x ast.Expr) bool { return isPointerTo(c.TypesInfo.TypeOf(x), "machine.Rand") }) {
+		f.act(n.Pos()) // Each draw moves the stream on.
+	}
 	switch {
 	case fn == nil:
 		// Through an interface or a function value: with a Context in hand, it may well send.
@@ -141,6 +153,7 @@ func (c *checker) scanCall(f *function, n *ast.CallExpr) string {
 		}
 	case fn.Pkg() == nil:
 	case isLibrary(fn.Pkg()):
+		f.awaits = f.awaits || fn.Name() == "Await"
 		if slices.Contains(ordered, fn.Name()) {
 			f.act(n.Pos())
 		}
@@ -150,19 +163,36 @@ func (c *checker) scanCall(f *function, n *ast.CallExpr) string {
 		return sleep
 	case fn.FullName() == "(*sync.WaitGroup).Go":
 		return goroutine
-	case slices.Contains([]string{"math/rand", "math/rand/v2", "crypto/rand"}, fn.Pkg().Path()):
-		if fn.Signature().Recv() == nil && !strings.HasPrefix(fn.Name(), "New") {
-			return "rand." + fn.Name() + random
-		}
+	case isGlobalRandom(fn):
+		return "rand." + fn.Name() + random
 	default:
 		f.calls = append(f.calls, call{n.Pos(), fn.Origin()})
+		return c.checkDependency(n, fn.Origin())
 	}
 	return ""
 }
 
-func (f *function) act(pos token.Pos) {
-	f.acts = true
-	for _, l := range f.loops {
-		l.acts = l.acts || l.Body.Pos() <= pos && pos < l.Body.End()
-	}
+func isGlobalRandom(fn *types.Func) bool {
+	return slices.Contains([]string{"math/rand", "math/rand/v2", "crypto/rand"}, fn.Pkg().Path()) &&
+		fn.Signature().Recv() == nil && !strings.HasPrefix(fn.Name(), "New") && !takesReader(fn)
 }
+
+func isCryptoReader(obj types.Object) bool {
+	return obj.Pkg() != nil && obj.Pkg().Path() == "crypto/rand" && obj.Name() == "Reader"
+}
+
+// takesReader reports whether fn is told where its randomness comes from, as crypto/rand.Int is.
+func takesReader(fn *types.Func) bool {
+	params := fn.Signature().Params()
+	return params.Len() > 0 && params.At(0).Type().String() == "io.Reader"
+}
+
+// operandsOf returns the arguments of a call, and its receiver.
+func operandsOf(call *ast.CallExpr) []ast.Expr {
+	if method, ok := call.Fun.(*ast.SelectorExpr); ok {
+		return append(slices.Clip(call.Args), method.X)
+	}
+	return call.Args
+}
+
+func (f *function) act(pos token.Pos) { f.effects = append(f.effects, pos) }

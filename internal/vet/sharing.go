@@ -6,15 +6,14 @@ import (
 	"go/types"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
 
 // What is reported about shared memory, and what to do instead.
 const (
-	taskWrites = "a task writes the field %s of a machine, beside its handlers; return the value as the task's result, and store it in a handler"
-	taskReads  = "a task reads the field %s of a machine, which a handler writes at %s; copy it to a variable before c.Go, and clone it if it is a map or a slice"
+	taskWrites = "a task writes the field %s of a machine, beside its handlers; return the value as the task's result, and store it in a handler, or use machine.Await, which no handler runs beside"
+	taskReads  = "a task reads the field %s of a machine, which a handler writes at %s; copy it to a variable before the task starts, and clone it if it is a map or a slice"
 	defineUses = "Define uses the field %s of its receiver, which is no instance; use the machine that each handler is given"
 )
 
@@ -23,6 +22,7 @@ func (c *checker) checkSharing() {
 	c.findMachineTypes()
 	for _, file := range c.Files {
 		c.findAliases(file)
+		c.findAwaited(file)
 	}
 	handlers := c.accessesOfHandlers()
 	for _, file := range c.Files {
@@ -34,6 +34,9 @@ func (c *checker) checkSharing() {
 			case *ast.FuncLit:
 				c.checkFunction(n, n.Body)
 				c.checkTask(n, outer[len(outer)-1], handlers)
+				if c.isTaskLiteral(n) {
+					c.checkContextInTask(n)
+				}
 			case *ast.SelectorExpr:
 				c.checkTask(n, outer[len(outer)-1], handlers)
 			}
@@ -116,7 +119,7 @@ func (c *checker) accessesOfHandlers() []access {
 	setUp := c.startEntries()
 	var all []access
 	walk := func(f ast.Node, body *ast.BlockStmt) {
-		w := fieldWalk{checker: c, skip: c.isTaskLiteral}
+		w := fieldWalk{checker: c, skip: func(f *ast.FuncLit) bool { return c.isTaskLiteral(f) && !c.awaited[f] }}
 		w.body(c.afterSetUp(body, setUp[f]), c.isMachine)
 		all = append(all, w.found...)
 	}
@@ -139,7 +142,7 @@ func (c *checker) afterSetUp(body *ast.BlockStmt, isStartEntry bool) *ast.BlockS
 	}
 	for i, statement := range body.List {
 		for n := range ast.Preorder(statement) {
-			if name := c.libraryCall(n); name == "Go" || name == "GoWithin" {
+			if name := c.libraryCall(n); name == "Go" || name == "GoWithin" || name == "AwaitWithin" {
 				return &ast.BlockStmt{List: body.List[i:]}
 			}
 		}
@@ -194,8 +197,7 @@ func (c *checker) declarationOf(x ast.Expr) ast.Node {
 // checkTask checks x if it is a task: a function literal or a method value that takes a Task.
 func (c *checker) checkTask(x ast.Expr, parent ast.Node, handlers []access) {
 	call, _ := parent.(*ast.CallExpr)
-	// No handler runs beside what Await is given.
-	if !takes(c.TypesInfo.TypeOf(x), "machine.Task") || call != nil && call.Fun == x || strings.HasPrefix(c.libraryCall(parent), "Await") {
+	if !takes(c.TypesInfo.TypeOf(x), "machine.Task") || call != nil && call.Fun == x || c.awaited[x] {
 		return
 	}
 	w := fieldWalk{checker: c, unlocked: true, skip: func(f *ast.FuncLit) bool { return isHandler(c.TypesInfo.TypeOf(f)) }}

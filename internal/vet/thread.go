@@ -14,17 +14,13 @@ const lockedThread = "runtime.LockOSThread is held across %s, where the explorer
 // stepless are the library's calls that take a Context or a Task, and never let another machine run.
 var stepless = []string{
 	"Self", "Now", "Logf", "Logger", "Rand", "Assert", "Errorf", "FailNow", "Bool", "Intn", "Fault", "After", "Every", "Go", "GoWithin",
-	"Goto", "Push", "Pop", "Raise", "Halt", "Address", "Done", "Err", "Deadline", "Value", "Sometimes",
+	"Goto", "Push", "Pop", "Raise", "Halt", "Address", "Done", "Err", "Deadline", "Value", "Sometimes", "Range",
 }
 
 // usesContext reports whether a call may be a step: it is given a Context or a Task, or is a method of one.
 func (c *checker) usesContext(call *ast.CallExpr) bool {
-	operands := call.Args
-	if method, ok := call.Fun.(*ast.SelectorExpr); ok {
-		operands = append(slices.Clip(operands), method.X)
-	}
 	return !slices.Contains(stepless, c.libraryCall(call)) &&
-		slices.ContainsFunc(operands, func(x ast.Expr) bool { return isPointerTo(c.TypesInfo.TypeOf(x), "machine.Context", "machine.Task") })
+		slices.ContainsFunc(operandsOf(call), func(x ast.Expr) bool { return isPointerTo(c.TypesInfo.TypeOf(x), "machine.Context", "machine.Task") })
 }
 
 // threadEffect returns 1 if a call leaves the thread locked, -1 if it unlocks it, and otherwise 0.
