@@ -66,3 +66,28 @@ func ExampleContext_GoWithin() {
 	})
 	// Output: machine_test.TimedOut
 }
+
+func ExampleAwait() {
+	rt := machine.NewRuntime()
+	defer rt.Shutdown(context.Background())
+	load := func(context.Context, string) (int, error) { return 40, nil } // This stands for a database.
+
+	rt.Run(context.Background(), func(c *machine.Context) {
+		balance, err := machine.Await(c, func(t *machine.Task) (int, error) { return load(t, "savings") })
+		fmt.Println(balance, err)
+	})
+	// Output: 40 <nil>
+}
+
+func ExampleCall() {
+	rt := machine.NewRuntime()
+	defer rt.Shutdown(context.Background())
+
+	rt.Run(context.Background(), func(c *machine.Context) {
+		gate := c.Create(&Turnstile{})
+		c.Send(gate, Coin{})
+		number, err := machine.Call[int](c, gate, time.Minute, func(replyTo machine.ID) any { return Push{replyTo} })
+		fmt.Println(number, err)
+	})
+	// Output: 1 <nil>
+}
