@@ -24,12 +24,12 @@ var savedTraces = func() string {
 	return filepath.Join(dir, "testdata", "pswb")
 }()
 
-// describe saves the trace of v, and returns the report that ends with the command that repeats it.
+// describe saves the trace of v if it makes a regression, and returns the report that ends with the command that repeats it.
 func (t *test) describe(v Violation) string {
 	text := v.Story + "\n" + v.finding().Origin(fmt.Sprint(", seed ", v.Trace.Seed))
 	pkg, _ := thisBuild()
 	v.Trace.Package, v.Trace.Test = pkg, t.Name()
-	if t.settings.Want == nil {
+	if t.settings.Want == nil && makesRegression(v.Kind) {
 		path, err := v.Trace.Save(savedTraces)
 		if err == nil {
 			return text + "\n" + t.repeatTrace(path, t.Name()+"/"+v.Trace.Hash())
@@ -38,6 +38,10 @@ func (t *test) describe(v Violation) string {
 	}
 	return text + "\n" + t.repeatRun(v.Trace.Seed)
 }
+
+// makesRegression reports whether a trace of this kind is worth keeping. That of nondeterminism
+// does not replay, and a misuse is a mistake in a call, which needs no schedule to guard against it.
+func makesRegression(kind Kind) bool { return kind != Nondeterminism && kind != Misuse }
 
 func (t *test) repeatTrace(path, subtest string) string {
 	_, flags := thisBuild()

@@ -21,9 +21,9 @@ import (
 // violation. Call it once in a test or subtest, as its last act.
 //
 // Under go test, Run saves the trace of a violation in testdata/pswb, and
-// replays the traces that it finds there first, as subtests. It runs a tenth of
-// the iterations under -short, and stops in time for the test deadline. These
-// variables beat the options:
+// replays the traces that it finds there first, as subtests. It saves none for
+// [Nondeterminism] or [Misuse]. It runs a tenth of the iterations under -short,
+// and stops in time for the test deadline. These variables beat the options:
 //
 //	PSWB_ITERATIONS  PSWB_TIME       PSWB_SEED           PSWB_STRATEGY
 //	PSWB_MAX_STEPS   PSWB_KEEP_GOING PSWB_HANG_TIMEOUT   PSWB_REPLAY

@@ -43,6 +43,8 @@ var subjects = map[string]func(*testing.T){
 			c.Create(m)
 		})
 	},
+	"random": func(t *testing.T) { explorer.Run(t, byRandom) },
+	"nobody": func(t *testing.T) { explorer.Run(t, func(c ctx) { c.Send(machine.ID{}, ack{}) }) },
 	"twice": func(t *testing.T) {
 		explorer.Run(t, func(ctx) {})
 		explorer.Run(t, func(ctx) {})
@@ -164,6 +166,17 @@ func TestRunSavesAndReplaysItsTrace(t *testing.T) {
 	out, passed = goTest(t, dir, "fixed")
 	require.False(t, passed)
 	require.Contains(t, out, saved[0]+": the trace is ")
+}
+
+func TestRunSavesNoTraceOfNondeterminismOrMisuse(t *testing.T) {
+	for subject, kind := range map[string]string{"random": "nondeterminism: ", "nobody": "misuse: "} {
+		dir := t.TempDir()
+		out, passed := goTest(t, dir, subject)
+		require.False(t, passed)
+		require.Contains(t, out, kind)
+		require.Regexp(t, `to repeat it:\s+PSWB_SEED=`, out)
+		require.Empty(t, savedIn(dir))
+	}
 }
 
 func TestRunVerdicts(t *testing.T) {

@@ -2,15 +2,11 @@ package search
 
 import (
 	"fmt"
-	"os"
-	"regexp"
-	"strings"
 
 	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -51,13 +47,14 @@ func audit(first *sim.Engine, x *sim.Execution, second *sim.Engine) *sim.Executi
 			break
 		}
 	}
+	d, field := followBack(second, d, x.Prefix(d.Step))
 	at := ""
 	if d.Site.File != "" {
 		at = " (" + d.Site.String() + ")"
 	}
 	f := violation.At([]callers.Site{d.Site}, violation.Nondeterminism,
-		"two runs with the same decisions differ at step %d%s\nfirst: %s\nthen:  %s\nlikely cause: %s",
-		d.Step, at, d.First, d.Then, likelyCause(d))
+		"two runs with the same decisions differ at step %d%s\nfirst: %s\nthen:  %s\n%s",
+		d.Step, at, d.First, d.Then, diagnose(d, field))
 	return &sim.Execution{Violation: f, Fatal: true, Schedule: trace.Schedule{Decisions: x.Prefix(d.Step)}}
 }
 
@@ -73,54 +70,4 @@ func auditOften(first, second *sim.Engine, decisions []trace.Decision, confined 
 		}
 	}
 	return nil
-}
-
-const (
-	byMap      = "the order of a map; range over slices.Sorted(maps.Keys(m)) instead"
-	byClock    = "time.Now or another real clock; use c.Now and c.After instead"
-	byRandom   = "math/rand or another source of randomness; use c.Intn and c.Bool instead"
-	byLeftover = "state left over from an earlier iteration, such as a global or a variable declared outside the test body"
-	byAnything = "the order of a map, time.Now, math/rand, or state left over from an earlier iteration"
-)
-
-var (
-	// Virtual time begins in 2000, so a date in a later decade, or a count of
-	// seconds or finer units since 1970 that means one, comes from a real clock.
-	realTime = regexp.MustCompile(`\b20[2-9]\d-\d\d-\d\dT|\b(1[7-9]|2\d)\d{8}(\d{3}){0,3}\b`)
-	suspects = []struct {
-		code  *regexp.Regexp
-		cause string
-	}{
-		{regexp.MustCompile(`\btime\.(Now|Since|Until)\(`), byClock},
-		{regexp.MustCompile(`\b(rand|uuid)\.\p{Lu}`), byRandom},
-		{regexp.MustCompile(`\bmaps\.(Keys|Values|All)\(|\bfor\b.*\brange\s+[\pL_]`), byMap},
-		{regexp.MustCompile(`\+\+|\+=|\.Add\(1\)`), byLeftover},
-	}
-)
-
-// likelyCause guesses from the payloads, and from the source just before the step.
-func likelyCause(d *sim.Difference) string {
-	nearby := ""
-	if source, err := os.ReadFile(d.Site.File); err == nil {
-		lines := strings.Split(string(source), "\n")
-		const linesSearched = 12
-		end := min(d.Site.Line, len(lines))
-		for i := end - 1; i >= max(0, end-linesSearched) && nearby == ""; i-- {
-			for _, s := range suspects {
-				if nearby == "" && s.code.MatchString(lines[i]) {
-					nearby = s.cause
-				}
-			}
-			if strings.HasPrefix(lines[i], "func ") {
-				break
-			}
-		}
-	}
-	switch {
-	case nearby != byRandom && realTime.MatchString(value.Event(d.Events[0])):
-		return byClock
-	case nearby != "":
-		return nearby
-	}
-	return byAnything
 }

@@ -120,7 +120,7 @@ func (r *Runner) confirm(ctx context.Context, e *sim.Engine, found *sim.Executio
 	differs := auditOften(e, second, found.Decisions, false)
 	if differs == nil {
 		differs = &sim.Execution{Schedule: found.Schedule, Violation: violation.At(found.Violation.Stack, violation.Nondeterminism,
-			"a violation did not come again with the same decisions\nlikely cause: %s", byAnything)}
+			"a violation did not come again with the same decisions\n%s", likelyCauses(cluesBefore(found.Violation.Site), ""))}
 	}
 	f := differs.Violation
 	if f.Kind != violation.Nondeterminism {

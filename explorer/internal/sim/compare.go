@@ -15,8 +15,9 @@ type Difference struct {
 	Site        callers.Site
 	// Events are the payloads, if only they differ.
 	Events    [2]any
-	step      frame // of the first execution
-	announced bool  // the payloads are those of announcements
+	Payload   *FieldDifference // the first field in which Events differ, if they have fields
+	step      frame            // of the first execution
+	announced bool             // the payloads are those of announcements
 }
 
 // Locate takes the place in the code from a Recording of Sites.
@@ -68,6 +69,7 @@ func (d *Difference) describe(f, g *frame) {
 		d.Then += ", but with other choices, timers, tasks or announcements"
 		return
 	}
+	d.Payload = firstField(d.Events[0], d.Events[1])
 	d.First += ", with " + value.Event(d.Events[0])
 	d.Then += ", with " + value.Event(d.Events[1])
 	d.nameTypes(d.Events[0], d.Events[1])

@@ -33,6 +33,9 @@ type Plan struct {
 	// Started, if not nil, is told whenever a service has a new root.
 	Started func(*Service)
 
+	// FieldsOf, unless 0, is the number of a machine whose fields are recorded after each step.
+	FieldsOf int
+
 	Record  Detail
 	Hooks   bool                 // call package hook, for a debugger
 	Journal func(trace.Decision) // is told each decision before it takes effect

@@ -33,9 +33,10 @@ type Recording struct {
 	world    *World
 	level    Detail
 	frames   []frame
-	steps    []story.Step  // beside frames, if Full
-	actors   []story.Actor // if Full
-	born     []int         // by number: the step that created each machine
+	steps    []story.Step   // beside frames, if Full
+	actors   []story.Actor  // if Full
+	fields   [][]value.Part // beside frames: those of Plan.FieldsOf after each step
+	born     []int          // by number: the step that created each machine
 	waits    map[*Machine]*callers.Mark
 	tail     int        // the step at which a fair tail begins, or 0
 	tags     []core.Tag // the unused rest of slab
@@ -77,6 +78,7 @@ func (r *Recording) openStep(d trace.Decision) {
 }
 
 func (r *Recording) closeStep() {
+	r.recordFields()
 	if len(r.steps) > 0 {
 		r.snapshot(r.step())
 	}

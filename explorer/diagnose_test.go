@@ -1,0 +1,93 @@
+package explorer_test
+
+import (
+	"crypto/rand"
+	"testing"
+	"time"
+
+	"github.com/pswb/pswb/explorer"
+	"github.com/pswb/pswb/machine"
+	"github.com/stretchr/testify/require"
+)
+
+type receipt struct {
+	Amount int
+	ID     string
+}
+
+// A cashier fills its fields in one handler, and shows one of them in the next.
+type cashier struct {
+	Source  machine.State
+	Hidden  func() string
+	started time.Time
+	id      string
+	tills   map[string]bool
+}
+
+func (*cashier) Define(d *machine.Def) {
+	d.State("Opening", machine.Entry((*cashier).open))
+	d.State("ByRandom", machine.Entry((*cashier).draw))
+	d.State("ByMap", machine.Entry((*cashier).pick))
+	d.State("Hidden", machine.Entry((*cashier).ask))
+	d.State("Printing", machine.Entry((*cashier).print))
+}
+
+func (k *cashier) open(c ctx) {
+	k.started = time.Now() // It differs first, but does no harm.
+	k.tills = map[string]bool{"north": true, "south": true, "east": true, "west": true}
+	c.Goto(k.Source)
+}
+
+func (k *cashier) draw(c ctx) {
+	for range k.tills {
+		k.id = rand.Text()
+	}
+	c.Goto("Printing")
+}
+
+func (k *cashier) pick(c ctx) {
+	k.id = k.anyTill()
+	c.Goto("Printing")
+}
+
+func (k *cashier) anyTill() string {
+	for till := range k.tills {
+		return till
+	}
+	return ""
+}
+
+func (k *cashier) ask(c ctx) {
+	for _, prefix := range []string{"id-"} {
+		k.id = prefix + k.Hidden()
+	}
+	c.Goto("Printing")
+}
+
+func (k *cashier) print(c ctx) { c.Announce(receipt{1, k.id}) }
+
+func TestNondeterminismIsFollowedBackToItsField(t *testing.T) {
+	for _, tc := range []struct{ source, writer, cause, wrong string }{
+		{"ByRandom", "draw", "likely cause: math/rand or", "map"},
+		{"ByMap", "pick", "machine.Range(c, m)", "clock"},
+		{"Hidden", "ask", "the cause is not known", "likely cause"},
+	} {
+		v := finds(t, explorer.Nondeterminism, func(c ctx) { c.Create(&cashier{Source: machine.State(tc.source), Hidden: rand.Text}) })
+		require.Contains(t, v.Message, "the payloads differ first in receipt.ID")
+		require.Regexp(t, `it comes from the field id of cashier\(2\): ".+", then ".+"\n\(\*cashier\)\.`+tc.writer, v.Message)
+		require.Contains(t, v.Message, tc.cause)
+		require.NotContains(t, v.Message, tc.wrong)
+	}
+}
+
+func TestNondeterminismIsFollowedBackToTheCreator(t *testing.T) {
+	v := finds(t, explorer.Nondeterminism, func(c ctx) {
+		c.Create(&cashier{Source: "Printing", id: rand.Text()})
+	})
+	require.Regexp(t, `the field id .*\nTestNondeterminismIsFollowedBackToTheCreator.* created the machine with it`, v.Message)
+	require.Contains(t, v.Message, "c.Rand()")
+}
+
+func TestFieldThatDiffersUnseenIsNoFalseReport(t *testing.T) {
+	passes(t, func(c ctx) { c.Create(&cashier{Source: "Printing"}) })
+}
