@@ -126,7 +126,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 }
 
 func TestEachKindOfViolation(t *testing.T) {
-	term := start(t, bugs(t), nil, "--workers", "1", "--run", "Panic|Unhandled|Misuse|Deadlock|Liveness|Hang|Crash|Nondeterminism")
+	term := start(t, bugs(t), nil, "--workers", "1", "--run", "Panic$|Unhandled|Misuse|Deadlock|Liveness|Hang|Crash|Nondeterminism")
 	for _, c := range []struct {
 		kind  string
 		step  int
