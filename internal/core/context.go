@@ -3,6 +3,7 @@ package core
 import (
 	"reflect"
 	"runtime"
+	"sync"
 
 	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/panics"
@@ -25,7 +26,22 @@ func (c *Context) Use() *Actor {
 	return a
 }
 
+// withoutContexts holds the goroutines that are inside WithoutContexts.
+var withoutContexts sync.Map // goid.Current() → true
+
+// WithoutContexts calls f, on a goroutine that runs no handler. If f uses a Context, that
+// panics and the host is not told: f is no part of the execution, and must not end it.
+func WithoutContexts(f func()) {
+	id := goid.Current()
+	withoutContexts.Store(id, true)
+	defer withoutContexts.Delete(id)
+	f()
+}
+
 func (a *Actor) stray() {
+	if _, ok := withoutContexts.Load(goid.Current()); ok {
+		panic("pswb: a machine.Context was used while a value was being printed")
+	}
 	if a == nil {
 		panic("pswb: a zero machine.Context was used; only the one passed to a handler works")
 	}

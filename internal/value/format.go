@@ -22,6 +22,7 @@ const (
 
 // Event returns x as a Go-like literal that begins with the name of its type.
 // Fields that are zero or empty are left out, but for the numbers and booleans of a small struct that is shown with its name.
+// A value with an Error or String method is shown by that, where it can be called safely: see callMethod.
 func Event(x any) string {
 	var p printer
 	v := reflect.ValueOf(x)
@@ -30,7 +31,7 @@ func Event(x any) string {
 		return "nil"
 	case v.Kind() == reflect.Struct && isHandle(v.Type()):
 		p.write(shapeOf(v.Type()).name + " " + text(v))
-	case bare.Kind() == reflect.Struct && !isHandle(bare.Type()) && !shapeOf(bare.Type()).opaque && !v.Type().Implements(errorType):
+	case bare.Kind() == reflect.Struct && !isHandle(bare.Type()) && !shapeOf(bare.Type()).opaque && !isError(bare.Type()):
 		p.print(v, true)
 	default:
 		p.write(shapeOf(v.Type()).name + "(")
@@ -40,8 +41,13 @@ func Event(x any) string {
 	return p.text()
 }
 
-// Text returns x without the name of its type.
-func Text(x any) string { return text(reflect.ValueOf(x)) }
+// Text returns the structure of x, without the name of its type. It is for telling
+// values apart during a search, so it calls none of their methods.
+func Text(x any) string {
+	p := printer{noMethods: true}
+	p.print(reflect.ValueOf(x), false)
+	return p.text()
+}
 
 func text(v reflect.Value) string {
 	var p printer
@@ -57,13 +63,11 @@ func Fields(x any) []story.Field {
 	}
 	v = addressable(v)
 	var fields []story.Field
-	for _, i := range shapeOf(v.Type()).fields {
+	for _, i := range shapeOf(v.Type()).printed {
 		fields = append(fields, story.Field{Name: v.Type().Field(i).Name, Value: text(field(v, i))})
 	}
 	return fields
 }
-
-var errorType = reflect.TypeFor[error]()
 
 func addressable(v reflect.Value) reflect.Value {
 	if v.CanAddr() {
@@ -81,9 +85,10 @@ func field(v reflect.Value, i int) reflect.Value {
 }
 
 type printer struct {
-	b     []byte
-	path  path
-	depth int
+	b         []byte
+	path      path
+	depth     int
+	noMethods bool // String and Error methods are not called
 }
 
 func (p *printer) write(s string) { p.b = append(p.b, s[:min(len(s), maxText+1)]...) }
@@ -105,7 +110,7 @@ func (p *printer) print(v reflect.Value, named bool) {
 		p.write("…")
 		return
 	}
-	if own, ok := ownText(v); ok {
+	if own, ok := p.ownText(v, named); ok {
 		p.write(own)
 		return
 	}
@@ -113,7 +118,7 @@ func (p *printer) print(v reflect.Value, named bool) {
 	case reflect.Invalid:
 		p.write("nil")
 	case reflect.String:
-		p.write(strconv.Quote(v.String()[:min(v.Len(), maxText)]))
+		p.write(quote(v.String()))
 	case reflect.Struct:
 		p.printStruct(v, named)
 	case reflect.Array:
@@ -125,28 +130,59 @@ func (p *printer) print(v reflect.Value, named bool) {
 	case reflect.Uintptr, reflect.UnsafePointer:
 		p.write("address")
 	default:
-		p.write(fmt.Sprint(v))
+		p.write(basicText(v))
 	}
 }
 
-// ownText returns the text that an error, a time or a named number gives of
-// itself. The String methods of other types are left alone: they may take locks.
-func ownText(v reflect.Value) (s string, ok bool) {
-	if !v.IsValid() || v.Type().NumMethod() == 0 || !v.CanInterface() {
+// basicText returns a number or a boolean, without calling any method of its type as fmt would.
+func basicText(v reflect.Value) string {
+	switch {
+	case v.CanInt():
+		return strconv.FormatInt(v.Int(), 10)
+	case v.CanUint():
+		return strconv.FormatUint(v.Uint(), 10)
+	case v.CanFloat():
+		return strconv.FormatFloat(v.Float(), 'g', -1, v.Type().Bits())
+	case v.CanComplex():
+		return strconv.FormatComplex(v.Complex(), 'g', -1, v.Type().Bits())
+	}
+	return strconv.FormatBool(v.Bool())
+}
+
+// ownText returns the text that a time, an error or a fmt.Stringer gives of itself, if v is or points to one.
+func (p *printer) ownText(v reflect.Value, named bool) (string, bool) {
+	bare := reflect.Indirect(v)
+	if !bare.IsValid() || (bare.Kind() == reflect.Slice || bare.Kind() == reflect.Map) && bare.IsNil() {
 		return "", false
 	}
-	defer func() { ok = recover() == nil && ok }()
-	switch x := v.Interface().(type) {
-	case time.Time:
-		return x.Format("2006-01-02T15:04:05.999999999"), true
-	case error:
-		return "error " + strconv.Quote(x.Error()), true
-	case fmt.Stringer:
-		if v.CanInt() || v.CanUint() {
-			return x.String(), true
-		}
+	t := bare.Type()
+	switch {
+	case t == timeType:
+		return bare.Interface().(time.Time).Format(time.RFC3339Nano), true
+	case p.noMethods:
+		return "", false
+	case isError(t):
+		s, ok := callMethod(bare)
+		return "error " + quote(s), ok
+	case v.Kind() == reflect.Pointer || !isStringer(t): // printReference comes back with what v points to.
+		return "", false
 	}
-	return "", false
+	s, ok := callMethod(v)
+	if named && t.Kind() == reflect.Struct {
+		return shapeOf(t).name + "(" + escape(s) + ")", ok
+	}
+	return escape(s), ok
+}
+
+func quote(s string) string { return strconv.Quote(s[:min(len(s), maxText+utf8.UTFMax)]) }
+
+// escape is quote without the quotation marks, unless nothing would be left.
+func escape(s string) string {
+	quoted := quote(s)
+	if s == "" {
+		return quoted
+	}
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
 func (p *printer) printStruct(v reflect.Value, named bool) {
@@ -164,9 +200,9 @@ func (p *printer) printStruct(v reflect.Value, named bool) {
 	v = addressable(v)
 	p.write("{")
 	separator := ""
-	for _, i := range s.fields {
+	for _, i := range s.printed {
 		f := field(v, i)
-		scalar := named && len(s.fields) <= fewFields && f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
+		scalar := named && len(s.printed) <= fewFields && f.Kind() >= reflect.Bool && f.Kind() <= reflect.Complex128
 		if empty := f.IsZero() || (f.Kind() == reflect.Map || f.Kind() == reflect.Slice) && f.Len() == 0; empty && !scalar {
 			continue
 		}
@@ -231,7 +267,7 @@ func (p *printer) printMap(v reflect.Value) {
 	}
 	entries := make([]entry, 0, v.Len())
 	for key, value := range v.Seq2() {
-		keys := printer{path: slices.Clip(p.path), depth: p.depth}
+		keys := printer{path: slices.Clip(p.path), depth: p.depth, noMethods: p.noMethods}
 		keys.print(key, false)
 		entries = append(entries, entry{keys.text(), value})
 	}

@@ -40,6 +40,7 @@ type shape struct {
 	guarded   bool  // see guardsItself
 	fields    []int // of a struct: those that hold data
 	owned     []int // those of fields that are no bookkeeping
+	printed   []int // fields, and the opaque ones that have a text, such as a net.IPNet
 }
 
 var shapes sync.Map // reflect.Type → *shape
@@ -56,6 +57,9 @@ func shapeOf(t reflect.Type) *shape {
 			noise := isOpaque(f.Type) && f.Type != timeType || f.Tag.Get("pswb") == "-" || f.Name == "_" || f.Name == "sizeCache" || f.Name == "unknownFields"
 			if !noise {
 				s.fields = append(s.fields, i)
+			}
+			if !noise || f.Type.PkgPath() == "net" && isStringer(f.Type) && f.Tag.Get("pswb") != "-" && f.Name != "_" {
+				s.printed = append(s.printed, i)
 			}
 			if !noise && !isBookkeeping(f) {
 				s.owned = append(s.owned, i)
