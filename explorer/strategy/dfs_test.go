@@ -37,6 +37,7 @@ func TestDFSRunsEachExecutionOnce(t *testing.T) {
 		{"4!", tasks(4, 1), 24, 24},
 		{"6!/(3!3!)", tasks(2, 3), 20, 20},
 		{"6!/(2!2!2!)", tasks(3, 2), 90, 90},
+		{"9!/(3!3!3!), in several walks", tasks(3, 3), 1680, 1680},
 		{"3*2*2", func(c *machine.Context, note func(any)) {
 			note([]any{c.Intn(3), c.Bool(), c.Fault("disk")})
 		}, 12, 12},
@@ -60,7 +61,7 @@ func TestDFSRunsEachExecutionOnce(t *testing.T) {
 				notes := new(string)
 				runs = append(runs, notes)
 				test.body(c, func(x any) { *notes += fmt.Sprint(x) })
-			}, explorer.Strategy("dfs"))
+			}, explorer.Strategy("dfs"), explorer.Iterations(10_000))
 			require.NoError(t, err)
 			require.Empty(t, report.Violations)
 			require.True(t, report.Exhausted)
@@ -79,4 +80,17 @@ func TestDFSIsNotExhaustedOneShort(t *testing.T) {
 		explorer.Strategy("dfs"), explorer.Iterations(23))
 	require.NoError(t, err)
 	require.False(t, report.Exhausted)
+}
+
+func TestDFSDoesNotStayBeneathItsFirstChoice(t *testing.T) {
+	for _, bad := range []bool{false, true} {
+		report, err := explorer.Explore(t.Context(), func(c *machine.Context) {
+			c.Assert(c.Bool() != bad, "the first choice was %v", bad)
+			for range 40 {
+				c.Bool()
+			}
+		}, explorer.Strategy("dfs"), explorer.Seed(1), explorer.Iterations(1000))
+		require.NoError(t, err)
+		require.Len(t, report.Violations, 1)
+	}
 }
