@@ -146,7 +146,8 @@ func (w flow) source(x ast.Expr, locals map[types.Object]string) (found string) 
 			selection := w.TypesInfo.Selections[n]
 			return selection == nil || selection.Kind() != types.FieldVal
 		case *ast.Ident:
-			if found = locals[w.TypesInfo.Uses[n]]; found == "" {
+			found = locals[w.TypesInfo.Uses[n]]
+			if found == "" {
 				found = w.sourceOfObject(w.TypesInfo.Uses[n])
 			}
 		}
