@@ -3,6 +3,7 @@ package compat
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -58,10 +59,16 @@ func TestVersion1Traces(t *testing.T) {
 			output := pswb(t, dir, exitViolation, "replay", "--json", path)
 			requireReplaysCleanly(t, output)
 			want := read(t, pinned(t, "command/"+nameOf(path)+".json"))
-			requireHolds(t, decode(t, want), decode(t, output), "output")
+			requireHolds(t, decode(t, withoutAdvice(want)), decode(t, withoutAdvice(output)), "output")
 		})
 	}
 }
+
+// advice matches, in JSON, the lines that follow the two differing steps in a report of nondeterminism.
+var advice = regexp.MustCompile(`(\\nthen:  [^\\"]*)\\n(?:[^\\"]|\\.)*"`)
+
+// withoutAdvice cuts the guess at the cause from a report of nondeterminism. A later release may guess better.
+func withoutAdvice(output string) string { return advice.ReplaceAllString(output, `$1"`) }
 
 func load(t *testing.T, path string) *trace.Trace {
 	loaded, err := trace.Load(path)
