@@ -3,6 +3,7 @@ package machine
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/pswb/pswb/internal/core"
@@ -26,7 +27,7 @@ func AwaitWithin[T any](c *Context, d time.Duration, work func(*Task) (T, error)
 	outcome := w.await(a, a.Limit("AwaitWithin", d))
 	if outcome.TimedOut() {
 		var none T
-		return none, core.TimeoutError("no result", d)
+		return none, &timeoutError{limit: d}
 	}
 	return w.result(outcome)
 }
@@ -74,10 +75,29 @@ func Call[R any](c *Context, to ID, d time.Duration, request func(replyTo ID) an
 	})
 	if outcome.TimedOut() {
 		var none R
-		return none, core.TimeoutError(fmt.Sprintf("%v did not answer %s", to, core.EventName(event)), d)
+		return none, &timeoutError{limit: d, callee: to, request: reflect.TypeOf(event)}
 	}
 	return replyAs[R](to, event, outcome.Value)
 }
+
+// A timeoutError says that a wait has taken longer than its limit. Under the explorer
+// that happens often, so its text is made only for those who ask.
+type timeoutError struct {
+	limit time.Duration
+	// callee and request are the machine and the type of event of a Call, and zero for a task.
+	callee  ID
+	request reflect.Type
+}
+
+func (e *timeoutError) Error() string {
+	what := "no result"
+	if e.request != nil {
+		what = fmt.Sprintf("%v did not answer %s", e.callee, core.TypeName(e.request))
+	}
+	return fmt.Sprintf("%s within %v: %v", what, e.limit, context.DeadlineExceeded)
+}
+
+func (*timeoutError) Unwrap() error { return context.DeadlineExceeded }
 
 // TaskFrom returns the Task that ctx is, or derives from. With it a mock can sit behind an
 // ordinary interface that takes a context, and still ask for faults.

@@ -2,7 +2,6 @@ package core
 
 import (
 	"context"
-	"fmt"
 	"sync"
 	"time"
 )
@@ -129,11 +128,6 @@ func (a *Actor) CallSerial() int {
 		return int(c.serial)
 	}
 	return 0
-}
-
-// TimeoutError returns the error for a wait that has taken longer than d.
-func TimeoutError(what string, d time.Duration) error {
-	return fmt.Errorf("%s within %v: %w", what, d, context.DeadlineExceeded)
 }
 
 // TimedOut reports whether the limit has ended the wait.
