@@ -2,6 +2,7 @@ package explorer_test
 
 import (
 	"crypto/rand"
+	"fmt"
 	"testing"
 	"time"
 
@@ -86,6 +87,17 @@ func TestNondeterminismIsFollowedBackToTheCreator(t *testing.T) {
 	})
 	require.Regexp(t, `the field id .*\nTestNondeterminismIsFollowedBackToTheCreator.* created the machine with it`, v.Message)
 	require.Contains(t, v.Message, "c.Rand()")
+}
+
+func TestARandomUUIDIsKnownByItsShape(t *testing.T) {
+	hidden := func() string {
+		var b [6]byte
+		rand.Read(b[:])
+		return fmt.Sprintf("1b4e28ba-2fa1-41d2-883f-%x", b)
+	}
+	v := finds(t, explorer.Nondeterminism, func(c ctx) { c.Create(&cashier{Source: "Hidden", Hidden: hidden}) })
+	require.Contains(t, v.Message, "likely cause: a random ID; use uuid.NewRandomFromReader(c.Rand())")
+	require.NotContains(t, v.Message, "map")
 }
 
 func TestFieldThatDiffersUnseenIsNoFalseReport(t *testing.T) {

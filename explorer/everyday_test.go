@@ -62,6 +62,19 @@ func TestATraceTellsAnAwaitWithItsResultAndLogs(t *testing.T) {
 	}
 }
 
+func loadBalance(t *machine.Task) (int, error) {
+	t.Yield()
+	return 42, nil
+}
+
+func TestATraceTellsAnAwaitAsOneCall(t *testing.T) {
+	v := finds(t, explorer.Assertion, func(c ctx) {
+		balance, _ := machine.Await(c, loadBalance)
+		c.Assert(balance == 0, "not empty")
+	})
+	require.Contains(t, v.Story, "2-4 Test(1) awaits loadBalance, and gets int(42)  (everyday_test.go:")
+}
+
 func TestRangeTriesEveryOrderAndReplays(t *testing.T) {
 	type key struct{ name string }
 	order := func(c ctx) (names string) {

@@ -16,6 +16,10 @@ var StopAt int
 // step n. It tells the debugger where each machine's handler is parked.
 var Takers []uintptr
 
+// Differs is the first step that has gone otherwise than in the trace, or has had other
+// payloads. It is 0 while there is none. A step counts only once it is over.
+var Differs int
+
 // Before notes that step is about to run. For a step that goes on inside a
 // handler, the caller is that handler's goroutine, with the user's frames
 // beneath. For a step that begins a call of user code, it is the goroutine

@@ -97,6 +97,8 @@ type Step struct {
 	Clock time.Duration `json:"clock,omitempty"`
 	// TimesOut marks the time limit of a task that has not delivered yet.
 	TimesOut bool `json:"times_out,omitempty"`
+	// Awaited marks the task, the time limit and the end of an Await or a Call.
+	Awaited bool `json:"awaited,omitempty"`
 	// Cause is the step that sent the event which this one takes, or that
 	// created the machine, timer or task which it starts.
 	Cause int          `json:"cause,omitempty"`

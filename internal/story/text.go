@@ -48,8 +48,10 @@ func (s *Story) Report(limit int) string {
 		first = len(s.Steps) - limit + 1
 		fmt.Fprintf(&b, "      (%d earlier steps; pswb replay shows them all)\n", first-1)
 	}
-	for n := first; n <= len(s.Steps); n++ {
-		s.writeStep(&b, n)
+	for n := first; n <= len(s.Steps); {
+		last := s.EndOfAwait(n)
+		s.writeSteps(&b, n, last)
+		n = last + 1
 	}
 	switch {
 	case s.Cycle > 0:
@@ -90,25 +92,31 @@ func logAfter(following []Note) string {
 	return ": " + following[i].Text
 }
 
-func (s *Story) writeStep(b *strings.Builder, n int) {
-	switch n {
+// writeSteps writes one step, or the steps of one Await, as a line with the notes beneath it.
+func (s *Story) writeSteps(b *strings.Builder, first, last int) {
+	switch first {
 	case s.Cycle:
 		b.WriteString("      --- the cycle begins ---\n")
 	case s.Tail:
 		b.WriteString("      --- from here on: fair scheduling, no faults, no failovers ---\n")
 	}
-	step := &s.Steps[n-1]
-	fmt.Fprintf(b, "%5d %s", n, Printable(s.Line(n)))
-	if at := step.Site.String(); at != "" {
+	if first == last {
+		fmt.Fprintf(b, "%5d %s", first, Printable(s.Line(first)))
+	} else {
+		fmt.Fprintf(b, "%5s %s", fmt.Sprint(first, "-", last), Printable(s.AwaitLine(first, last)))
+	}
+	if at := s.Steps[last-1].Site.String(); at != "" {
 		fmt.Fprintf(b, "  (%s)", Printable(at))
 	}
 	b.WriteByte('\n')
-	for _, note := range step.Notes {
-		label := ""
-		if note.Kind == Log {
-			label = "log: "
+	for _, step := range s.Steps[first-1 : last] {
+		for _, note := range step.Notes {
+			label := ""
+			if note.Kind == Log {
+				label = "log: "
+			}
+			fmt.Fprintf(b, "        %s%s\n", label, indent(note.Text, "        "))
 		}
-		fmt.Fprintf(b, "        %s%s\n", label, indent(note.Text, "        "))
 	}
 }
 

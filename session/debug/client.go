@@ -98,6 +98,7 @@ func outline(s *story.Story, t *trace.Trace) *story.Story {
 		step := &s.Steps[i]
 		o.Steps[i] = story.Step{
 			Action: step.Action, Actor: step.Actor, Event: step.Event, Point: step.Point, Site: step.Site, Entered: step.Entered,
+			Awaited: step.Awaited, Cause: step.Cause,
 		}
 		for _, m := range step.Machines {
 			o.Steps[i].Machines = append(o.Steps[i].Machines, story.Machine{Actor: m.Actor, Status: m.Status})

@@ -62,6 +62,9 @@ type Moment struct {
 	Violated bool   // the violation is here
 	Note     string // why it stopped, unless that is plain
 	Output   string // the end of what the test has printed so far
+	// Differs, unless 0, is a step at which this run is known to have left the trace.
+	// The debugger's values are then not those that the story tells.
+	Differs int
 }
 
 // A Stack is the user's frames in one machine's handler, innermost first.

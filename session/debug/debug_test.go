@@ -76,6 +76,36 @@ func TestLinesStayInUserCode(t *testing.T) {
 	r.expect(debug.Out, "14 receive")
 }
 
+func TestAwaitIsSteppedAsACall(t *testing.T) {
+	long(t)
+	r := open(t, "TestAwait")
+	line := func(verb debug.Verb) string {
+		_, marks, _ := strings.Cut(r.move(debug.Move{Verb: verb}), " ")
+		return marks
+	}
+	r.breakpoints = []debug.Breakpoint{onLine("base", "")}
+	r.toStep(1)
+	require.Equal(t, "base", line(debug.Continue))
+	r.breakpoints = nil
+	for _, want := range []string{"await", "awaited", "awaits", "base", "await"} {
+		require.Equal(t, want, line(debug.Next))
+	}
+	require.Equal(t, "yield", line(debug.Into))
+	assert.Equal(t, "40", r.value("base"))
+	require.Equal(t, "work-done", line(debug.Next))
+	require.Equal(t, "await", line(debug.Next))
+	require.Equal(t, "awaited", line(debug.Next))
+	assert.Equal(t, "42", r.value("sum"))
+}
+
+func TestAMomentSaysWhereTheRunHasLeftTheTrace(t *testing.T) {
+	r := open(t, "TestOtherValues")
+	r.toStep(3)
+	assert.Zero(t, r.at.Differs)
+	r.move(debug.Move{Verb: debug.ToViolation})
+	assert.Equal(t, 3, r.at.Differs)
+}
+
 func TestBreakpointsForwardsAndBackwards(t *testing.T) {
 	long(t)
 	r := open(t, "TestAssertion")

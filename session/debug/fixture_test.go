@@ -151,6 +151,9 @@ func (r *replay) move(m debug.Move) string {
 	var err error
 	r.at, err = r.Move(r.t.Context(), m)
 	require.NoError(r.t, err)
+	if test := r.target.Trace.Test; test != "TestNondeterminism" && test != "TestOtherValues" {
+		require.Zero(r.t, r.at.Differs, "the test is deterministic")
+	}
 	if !r.at.Running {
 		return fmt.Sprint(r.at.Step)
 	}

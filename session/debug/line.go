@@ -22,9 +22,13 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 	p.armLines(breakpoints)
 	switch function := siteOf(&from.frames[from.user[0]]).Func; {
 	case verb == Into:
-		p.armEntries(from.goroutine, func(callers.Site) bool { return true })
+		condition := onGoroutine(from.goroutine)
+		if task := p.awaitedTask(); task > 0 {
+			condition += " || " + inStep(task)
+		}
+		p.armEntries(condition, func(callers.Site) bool { return true })
 	case verb == Next && strings.Contains(function, "-range"): // the body of a loop over a function is called anew for each turn
-		p.armEntries(from.goroutine, func(s callers.Site) bool { return s.Func == function })
+		p.armEntries(onGoroutine(from.goroutine), func(s callers.Site) bool { return s.Func == function })
 	}
 	s, err := p.leaveLine(verb, from, limit)
 	for err == nil && s.kind == arrived {
@@ -42,6 +46,8 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 	}
 	switch {
 	case err != nil:
+	case s.kind == arrived && len(p.current().user) == 0 && isAwaited(from):
+		return p.backToAwait(breakpoints)
 	case s.kind == arrived && len(p.current().user) == 0:
 		return p.onward()
 	case s.kind == reached && !p.at.over:

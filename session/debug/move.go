@@ -95,7 +95,7 @@ func (p *replay) enter() (stop, error) {
 	}
 	file := p.story.Steps[n-1].Site.File
 	wrapper := filepath.Ext(file) != ".go" // the compiler made it, and what it calls may be anywhere
-	if !p.armEntries(p.taker(n), func(s callers.Site) bool { return wrapper || s.File == file }) {
+	if !p.armEntries(onGoroutine(p.taker(n)), func(s callers.Site) bool { return wrapper || s.File == file }) {
 		return stop{kind: reached}, nil
 	}
 	s, err := p.run(p.ctx, api.Continue, n+1)

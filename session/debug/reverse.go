@@ -84,7 +84,7 @@ func (p *replay) lastHit(from, upTo int, here spot, breakpoints []Breakpoint) (l
 	p.armLines(breakpoints)
 	if here.step == upTo {
 		address := here.address + p.target().BinInfo().Images[0].StaticBase
-		p.arm(string(entered), []uint64{address}, fmt.Sprint(hookVariable("Step"), " == ", here.step))
+		p.arm(string(entered), []uint64{address}, inStep(here.step))
 	}
 	for {
 		s, err = p.run(p.ctx, api.Continue, upTo+1)

@@ -142,10 +142,10 @@ func (p *replay) armSite(site callers.Site) bool {
 	return p.armLines([]Breakpoint{{Kind: OnLine, File: site.File, Line: site.Line}})
 }
 
-// armEntries sets a breakpoint, for one goroutine, at the start of each of the
+// armEntries sets a breakpoint with a condition at the start of each of the
 // user's functions that is wanted. It leaves out optimised ones, which are most
 // of the binary, before the costly search for their files.
-func (p *replay) armEntries(goroutine int64, wanted func(callers.Site) bool) bool {
+func (p *replay) armEntries(condition string, wanted func(callers.Site) bool) bool {
 	t := p.target()
 	bi := t.BinInfo()
 	var addresses []uint64
@@ -163,8 +163,14 @@ func (p *replay) armEntries(goroutine int64, wanted func(callers.Site) bool) boo
 			addresses = append(addresses, address)
 		}
 	}
-	return p.arm(string(entered), addresses, fmt.Sprint("runtime.curg.goid == ", goroutine))
+	return p.arm(string(entered), addresses, condition)
 }
+
+// onGoroutine returns the condition for a breakpoint that stops only one goroutine.
+func onGoroutine(id int64) string { return fmt.Sprint("runtime.curg.goid == ", id) }
+
+// inStep returns the condition for a breakpoint that stops only during one step.
+func inStep(n int) string { return fmt.Sprint(hookVariable("Step"), " == ", n) }
 
 func (p *replay) arm(name string, addresses []uint64, condition string) bool {
 	taken := p.target().Breakpoints().M
@@ -228,5 +234,5 @@ func (p *replay) toBody(limit int) (stop, error) {
 	if first <= 0 {
 		return stop{kind: arrived}, nil
 	}
-	return p.runTo(code[first].Loc.PC, fmt.Sprint("runtime.curg.goid == ", s.goroutine), limit)
+	return p.runTo(code[first].Loc.PC, onGoroutine(s.goroutine), limit)
 }

@@ -108,7 +108,7 @@ func parked(s *story.Story, n int) map[int]int {
 
 // moment describes where the process is.
 func (p *replay) moment(note string) Moment {
-	m := Moment{Step: min(max(p.at.step, 1), len(p.story.Steps)), Violated: p.at.violated, Note: note, Output: p.output()}
+	m := Moment{Step: min(max(p.at.step, 1), len(p.story.Steps)), Violated: p.at.violated, Note: note, Output: p.output(), Differs: p.differs()}
 	step := &p.story.Steps[m.Step-1]
 	p.stacks = nil
 	add := func(actor int, s stack) bool {
@@ -147,4 +147,16 @@ func (p *replay) moment(note string) Moment {
 		}
 	}
 	return m
+}
+
+// differs returns Moment.Differs.
+func (p *replay) differs() int {
+	// An earlier release of the library has no such variable.
+	if step, err := p.number(hookVariable("Differs")); err == nil && step > 0 {
+		return int(step)
+	}
+	if v := p.story.Violation; v != nil && v.Kind == violation.Nondeterminism && p.at.step >= v.Step {
+		return v.Step
+	}
+	return 0
 }

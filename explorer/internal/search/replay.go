@@ -93,13 +93,13 @@ func compare(t *trace.Trace, out *job.Outcome) {
 	}
 }
 
-// Debug runs a trace as Replay does, for a debugger: it records nothing, has no
+// Debug runs a trace as Replay does, for a debugger: it records only digests, has no
 // watchdog, and calls package hook. It returns the violation's kind and message.
 func (r *Runner) Debug(t *trace.Trace, s job.Settings) (kind violation.Kind, message string) {
 	e := r.engine(settingsFor(t, s))
 	defer e.Close()
 	plan := new(replayOf(t)).Plan()
-	plan.Hooks = true
+	plan.Debugged, plan.Record = t, sim.Digests
 	hook.Begin()
 	if v := e.Run(plan).Violation; v != nil {
 		return v.Kind, v.Message

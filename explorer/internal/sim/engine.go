@@ -36,8 +36,11 @@ type Plan struct {
 	// FieldsOf, unless 0, is the number of a machine whose fields are recorded after each step.
 	FieldsOf int
 
+	// Debugged, if not nil, is the trace that a debugger is replaying. The engine then calls
+	// package hook, and tells it where the execution leaves the trace. That needs Digests.
+	Debugged *trace.Trace
+
 	Record  Detail
-	Hooks   bool                 // call package hook, for a debugger
 	Journal func(trace.Decision) // is told each decision before it takes effect
 }
 
@@ -112,7 +115,7 @@ func (e *Engine) Run(p Plan) *Execution {
 	w.Steps = w.Step
 	w.StopRecording()
 	w.tree.Observer = nil
-	if p.Hooks {
+	if p.Debugged != nil {
 		hook.End()
 	}
 	w.cleanUp()

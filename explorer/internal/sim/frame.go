@@ -154,10 +154,14 @@ func (r *Recording) Marks(n int) []trace.Mark {
 	frames := r.frames
 	marks := make([]trace.Mark, min(n, len(frames)))
 	for i := range marks {
-		line := frames[i].line()
-		marks[i] = trace.Mark{Text: line, Digest: uint32(value.Mix(value.HashString(line), frames[i].hash))}
+		marks[i] = frames[i].traceMark()
 	}
 	return marks
+}
+
+func (f *frame) traceMark() trace.Mark {
+	line := f.line()
+	return trace.Mark{Text: line, Digest: uint32(value.Mix(value.HashString(line), f.hash))}
 }
 
 // A RecordedStep is what a Recording knows of a step at any level of detail.

@@ -42,7 +42,7 @@ type Recording struct {
 	tags     []core.Tag // the unused rest of slab
 	slab     []core.Tag
 	hasher   value.Hasher // for comparing payloads
-	digester value.Hasher // for frame.hash; if Full, that goes into traces
+	digester value.Hasher // for frame.hash; if Full or debugged, it hashes as traces do
 	sharing  sharing.Watch
 }
 
@@ -52,10 +52,10 @@ func (r *Recording) reset(w *World, level Detail) {
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
 	}
 	r.hasher.View, r.digester.View = value.Exact, value.Exact
-	switch {
-	case level == Full && w.Rules.OwnedMemory:
+	switch traced := level == Full || w.plan.Debugged != nil; {
+	case traced && w.Rules.OwnedMemory:
 		r.digester.View = value.Owned // Moving a type to another package leaves its traces as they are.
-	case level == Full:
+	case traced:
 		r.digester.View = value.Whole
 	}
 }
@@ -103,11 +103,13 @@ func (r *Recording) absorb(hash uint64) { r.frame().hash = value.Mix(r.frame().h
 func (r *Recording) carries(event any) uint64 {
 	hash := r.hasher.Hash(event)
 	r.frame().event = event
-	if r.level == Full {
-		r.absorb(r.digester.Hash(event))
-		r.step().Payload = value.Event(event)
-	} else {
+	if r.digester.View == r.hasher.View {
 		r.absorb(hash)
+	} else {
+		r.absorb(r.digester.Hash(event))
+	}
+	if r.level == Full {
+		r.step().Payload = value.Event(event)
 	}
 	return hash
 }

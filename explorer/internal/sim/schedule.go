@@ -6,7 +6,6 @@ import (
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/story"
 )
 
@@ -130,13 +129,6 @@ func (w *World) record(d trace.Decision) {
 	w.Decisions = append(w.Decisions, d)
 	if w.plan.Journal != nil {
 		w.plan.Journal(d)
-	}
-}
-
-// callHook tells a debugger of the step that has just begun. It is called on the goroutine that takes the step.
-func (w *World) callHook() {
-	if w.plan.Hooks {
-		hook.Before(w.Step)
 	}
 }
 

@@ -85,6 +85,7 @@ func (r *Recording) Story() *story.Story {
 		step, f := &s.Steps[i], &r.frames[i]
 		step.Action, step.Actor, step.Text, step.Event = f.action, f.actor.Num, f.text(), f.eventName()
 		step.Target, step.Cause, step.Site = number(cmp.Or(f.reached, f.to)), f.cause, f.where()
+		step.Awaited = f.awaited
 		if f.state != nil && f.actor.Type != core.BodyType {
 			step.State = f.state.Name
 		}

@@ -22,7 +22,7 @@ func (p *coroutines) unwind() {
 	if len(p.free) == len(p.all) {
 		return
 	}
-	p.unwinding, p.world.plan.Hooks = true, false
+	p.unwinding, p.world.plan.Debugged = true, nil
 	p.world.watchdog.enter(p.world) // That hands the verdict to the watchdog, in case a deferred call hangs.
 	// A paused thread may hold a lock that the deferred calls of the others need.
 	p.unwindEach(func(co *coroutine) bool { return co.paused && co.flight == nil })

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pswb/pswb/explorer/internal/liveness"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/hook"
 	"github.com/pswb/pswb/internal/typename"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
@@ -22,9 +21,7 @@ func (w *World) Fail(v *violation.Violation) {
 		return
 	}
 	w.Violation, w.over = v, true
-	if w.plan.Hooks {
-		hook.Violated()
-	}
+	w.callViolatedHook()
 }
 
 // FailLiveness reports the first of some open obligations. How says why it will never be met.

@@ -305,6 +305,8 @@ func (d *debugger) status() kit.Span {
 		return kit.Warn.Of("○ not running")
 	case !d.live():
 		return kit.Dim.Ofs("○ debugger at step %d", d.moment.Step)
+	case d.moment.Differs > 0:
+		return kit.Warn.Of("● stopped, with other values")
 	}
 	return kit.Good.Of("● stopped")
 }

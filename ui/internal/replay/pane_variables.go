@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -156,6 +157,10 @@ func (p *variablesPane) dropWatch() {
 }
 
 func (p *variablesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
+	if d := &p.screen.debugger; d.live() && d.moment.Differs > 0 {
+		const warning = "These are not the trace's values: this run differs from it at step %d. The test depends on something outside the trace."
+		r = drawAbove(c, r, kit.Wrap(fmt.Sprintf(warning, d.moment.Differs), r.W, kit.Warn))
+	}
 	_, inFrame := p.screen.stack.frame()
 	if !inFrame && (!p.screen.debugger.live() || len(p.all) == 0) {
 		c.Lines(r, slices.Concat(p.screen.debugger.whyEmpty(r.W), stepDetails(p.screen.story, p.screen.step, r.W))...)
@@ -165,10 +170,7 @@ func (p *variablesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 		c.Line(r, 0, kit.Line{kit.Dim.Of("no variables")})
 	} else if v := p.rows[0]; v.Bad && v.Name == p.printed {
 		// The error of a printed expression is shown in full, above the list.
-		lines := kit.Wrap(v.Name+": "+v.Value, r.W, kit.Bad)
-		var top kit.Rect
-		top, r = r.CutTop(min(len(lines), max(1, r.H-2)))
-		c.Lines(top, lines...)
+		r = drawAbove(c, r, kit.Wrap(v.Name+": "+v.Value, r.W, kit.Bad))
 	}
 	p.list.Draw(c, r, kit.CursorIfFocused(focused), func(i int) kit.Line {
 		v := p.rows[i]
@@ -194,4 +196,12 @@ func (p *variablesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 		}
 		return line
 	})
+}
+
+// drawAbove draws lines at the top of r, and returns the room that is left for a list.
+func drawAbove(c *kit.Canvas, r kit.Rect, lines []kit.Line) kit.Rect {
+	const listRows = 2 // at least
+	top, rest := r.CutTop(min(len(lines), max(1, r.H-listRows)))
+	c.Lines(top, lines...)
+	return rest
 }

@@ -236,3 +236,27 @@ func TestTask(t *testing.T) {
 		c.Assert(machine.Receive[Total](c).Sum == 0, "not nothing")
 	})
 }
+
+func TestAwait(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		c.Create(&Counter{})
+		for range 2 { // <awaits>
+			base := 40                                                      // <base>
+			sum, _ := machine.Await(c, func(t *machine.Task) (int, error) { // <await>
+				t.Yield()                 // <yield>
+				return plus(base, 2), nil // <work-done>
+			})
+			c.Logf("%d", sum) // <awaited>
+		}
+		c.Assert(false, "the end")
+	})
+}
+
+// Each process sends another payload, which no search can see.
+func TestOtherValues(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		c.Send(c.Self(), Tick{})
+		c.Send(c.Self(), Added{os.Getpid()})
+		c.Assert(machine.Receive[Added](c).Total < 0, "a process has a number")
+	})
+}
