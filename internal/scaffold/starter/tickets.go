@@ -1,7 +1,11 @@
 // Package tickets hands out numbers, and never the same one twice, even if it is killed.
 package tickets
 
-import "github.com/pswb/pswb/machine"
+import (
+	"time"
+
+	"github.com/pswb/pswb/machine"
+)
 
 type (
 	// Take asks for a Ticket.
@@ -11,18 +15,16 @@ type (
 )
 
 // A Store keeps the last number that was handed out. Its methods may block, so
-// they run in tasks; a Task is also a context.Context.
+// machine.Await runs them as tasks; a Task is also a context.Context.
 type Store interface {
 	Load(t *machine.Task) (int, error)
 	Save(t *machine.Task, last int) error
 }
 
-// What the tasks come back with.
-type (
-	loaded struct{ last int }
-	saved  struct{}
-	failed struct{ err error }
-)
+// When the store fails, a timer delivers a retry after a pause.
+type retry struct{}
+
+const pause = time.Second
 
 // A Dispenser serves one Take at a time.
 type Dispenser struct {
@@ -36,31 +38,23 @@ type Dispenser struct {
 func (*Dispenser) Define(d *machine.Def) {
 	d.State("Loading",
 		machine.Entry((*Dispenser).load),
-		machine.On((*Dispenser).loaded),
-		machine.Goto[failed]("Loading"),
+		machine.Goto[retry]("Loading"),
 		machine.Defer[Take]())
 	d.State("Open",
 		machine.On((*Dispenser).take))
 	d.State("Saving",
 		machine.Entry((*Dispenser).save),
-		machine.On((*Dispenser).saved),
-		machine.Goto[failed]("Saving"),
+		machine.Goto[retry]("Saving"),
 		machine.Defer[Take]())
 }
 
 func (d *Dispenser) load(c *machine.Context) {
-	store := d.Store
-	c.Go(func(t *machine.Task) any {
-		last, err := store.Load(t)
-		if err != nil {
-			return failed{err}
-		}
-		return loaded{last}
-	})
-}
-
-func (d *Dispenser) loaded(c *machine.Context, l loaded) {
-	d.last = l.last
+	last, err := machine.Await(c, d.Store.Load)
+	if err != nil {
+		c.After(pause, retry{})
+		return
+	}
+	d.last = last
 	c.Goto("Open")
 }
 
@@ -71,16 +65,11 @@ func (d *Dispenser) take(c *machine.Context, t Take) {
 }
 
 func (d *Dispenser) save(c *machine.Context) {
-	store, last := d.Store, d.last // a task must not touch the machine's fields
-	c.Go(func(t *machine.Task) any {
-		if err := store.Save(t, last); err != nil {
-			return failed{err}
-		}
-		return saved{}
-	})
-}
-
-func (d *Dispenser) saved(c *machine.Context, _ saved) {
+	_, err := machine.Await(c, func(t *machine.Task) (any, error) { return nil, d.Store.Save(t, d.last) })
+	if err != nil {
+		c.After(pause, retry{})
+		return
+	}
 	c.Send(d.client, Ticket{Number: d.last})
 	c.Goto("Open")
 }
