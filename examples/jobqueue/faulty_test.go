@@ -12,6 +12,9 @@ import (
 	"github.com/pswb/pswb/machine"
 )
 
+// With a faulty store the workload may never end. A low step bound keeps such runs cheap.
+const shortRun = 1000
+
 // A monitor that cannot fail shows nothing. Each store here breaks a promise, and a monitor must notice.
 func TestMonitorsCatchFaultyStores(t *testing.T) {
 	for _, test := range []struct {
@@ -29,7 +32,8 @@ func TestMonitorsCatchFaultyStores(t *testing.T) {
 		{"keeps leases for ever", "liveness: monitor Liveness expects", func(s jobqueue.Store) jobqueue.Store { return keepsLeases{s} }},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			explorer.Run(t, func(c *machine.Context) { workload(c, test.wrap(&mockstore.Store{})) }, explorer.WantViolation(test.want))
+			body := func(c *machine.Context) { workload(c, test.wrap(&mockstore.Store{})) }
+			explorer.Run(t, body, explorer.WantViolation(test.want), explorer.MaxSteps(shortRun))
 		})
 	}
 }

@@ -52,7 +52,7 @@ func runUntilDead(t *testing.T, run func(context.Context) error) (starts []time.
 		_, err := machine.Ask[jobqueue.Enqueued](t.Context(), rt, queue, func(replyTo machine.ID) any { return jobqueue.Enqueue{Key: "mail", ReplyTo: replyTo} })
 		require.NoError(t, err)
 
-		time.Sleep(time.Hour)
+		time.Sleep(2 * maxAttempts * (leaseTime + backoff)) // All attempts and back-offs fit in this.
 		stats, err := machine.Ask[jobqueue.Stats](t.Context(), rt, queue, func(replyTo machine.ID) any { return jobqueue.Count{ReplyTo: replyTo} })
 		require.NoError(t, err)
 		require.Equal(t, jobqueue.Stats{jobqueue.Dead: 1}, stats)
