@@ -3,6 +3,11 @@ package explorer_test
 import (
 	"crypto/rand"
 	"fmt"
+	"maps"
+	mathrand "math/rand/v2"
+	"os"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -102,4 +107,29 @@ func TestARandomUUIDIsKnownByItsShape(t *testing.T) {
 
 func TestFieldThatDiffersUnseenIsNoFalseReport(t *testing.T) {
 	passes(t, func(c ctx) { c.Create(&cashier{Source: "Printing"}) })
+}
+
+func TestADelayThatDiffersIsShownWithItsLine(t *testing.T) {
+	jitter := struct{ next func() int64 }{mathrand.Int64}
+	v := finds(t, explorer.Nondeterminism, func(c ctx) {
+		c.Send(c.Self(), ack{})
+		c.After(time.Duration(jitter.next()%int64(time.Hour)), ack{}).Stop()
+	})
+	require.Regexp(t, `first: .*, and starts a timer of \S+\nthen: .*, and starts a timer of \S+\n.*jitter`, v.Message)
+	require.Contains(t, sourceLine(t, v), "c.After")
+}
+
+func sourceLine(t *testing.T, v explorer.Violation) string {
+	text, err := os.ReadFile(v.File)
+	require.NoError(t, err)
+	return strings.Split(string(text), "\n")[v.Line-1]
+}
+
+func tellSelf(c ctx, keys []string) { c.Send(c.Self(), keys) }
+
+func TestACauseIsFoundInTheCallerOfAHelper(t *testing.T) {
+	v := finds(t, explorer.Nondeterminism, func(c ctx) {
+		tellSelf(c, slices.Collect(maps.Keys(map[string]int{"a": 1, "b": 2, "c": 3, "d": 4})))
+	})
+	require.Contains(t, v.Message, "likely cause: the order of a map")
 }

@@ -72,7 +72,7 @@ func TestATraceTellsAnAwaitAsOneCall(t *testing.T) {
 		balance, _ := machine.Await(c, loadBalance)
 		c.Assert(balance == 0, "not empty")
 	})
-	require.Contains(t, v.Story, "2-4 Test(1) awaits loadBalance, and gets int(42)  (everyday_test.go:")
+	require.Contains(t, v.Story, "2-4 Test(1) awaits loadBalance, and gets 42  (everyday_test.go:")
 }
 
 func TestRangeTriesEveryOrderAndReplays(t *testing.T) {

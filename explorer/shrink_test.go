@@ -131,3 +131,13 @@ func TestStaleTrace(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, "the sixth", again.Message, "a bug that is still there is still found")
 }
+
+// A fault only makes the bug likelier here, and no edit of a run with faults leads to a run without.
+func TestShrinkingDropsFaultsThatOnlyStirTheSchedule(t *testing.T) {
+	for seed := range uint64(10) {
+		v := finds(t, explorer.Assertion, func(c ctx) {
+			c.Assert(!c.Fault("stir") && (c.Intn(4) != 3 || c.Intn(4) != 2), "the bug")
+		}, explorer.Seed(seed))
+		require.NotContains(t, v.Story, "stir")
+	}
+}

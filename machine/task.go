@@ -46,7 +46,8 @@ func (t *Task) ctx() context.Context { return (*core.Task)(t).Context() }
 
 func (t *Task) host() core.TaskHost { return (*core.Task)(t).Host() }
 
-// Deadline reports that a Task has none.
+// Deadline reports that a Task has none. The explorer never tries the timeout of a context that
+// is derived from a Task; it tries those of [AwaitWithin] and [Context.GoWithin].
 func (t *Task) Deadline() (time.Time, bool) { return t.ctx().Deadline() }
 
 // Done returns a channel that is closed when the machine has stopped.

@@ -68,7 +68,11 @@ func (s *Story) faultsAndFailovers() []string {
 	for i := range s.Steps {
 		step := &s.Steps[i]
 		if step.Action.IsFailover() || step.TimesOut || step.Action == LoseTask {
-			lines = append(lines, fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1))))
+			line := fmt.Sprintf("%5d %s", i+1, Printable(s.Line(i+1)))
+			if s.Tail > 0 && i+1 >= s.Tail {
+				line += " (timeouts still fire under fair scheduling)"
+			}
+			lines = append(lines, line)
 		}
 		for j, note := range step.Notes {
 			if note.Kind == Fault || note.Kind == Time && (s.Tail == 0 || i+1 < s.Tail) {

@@ -41,6 +41,13 @@ func Event(x any) string {
 	return p.text()
 }
 
+// Result returns x as Event does, but names its type only if it is a struct.
+func Result(x any) string {
+	var p printer
+	p.print(reflect.ValueOf(x), true)
+	return p.text()
+}
+
 // Text returns the structure of x, without the name of its type. It is for telling
 // values apart during a search, so it calls none of their methods.
 func Text(x any) string {

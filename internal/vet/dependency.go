@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	dependsOnRandom = "%s returns a value that comes from %s, randomness that the explorer does not control; draw from c.Rand(), which is also an io.Reader, or call it in machine.Await with a mock for tests"
+	dependsOnRandom = "%s returns a value that comes from %s, randomness that the explorer does not control; give it c.Rand(), which is also an io.Reader, or set its jitter to 0 and draw your own, or call it in machine.Await with a mock for tests"
 	dependsOnClock  = "%s returns a value that comes from %s, the real clock; use c.Now, or call it in machine.Await with a mock for tests"
 )
 

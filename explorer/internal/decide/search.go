@@ -51,6 +51,8 @@ type Iteration struct {
 	Lasso     bool             // look for a cycle
 	AwaitBody bool             // see TailOptions
 	Until     string           // unless empty, it ends once this failover point has been reached
+	Calm      bool             // it has no faults or failovers after its prefix
+	Limit     int              // unless 0, it ends at this step, with no tail
 	// Atomic, if not nil, reports whether the running thread must not pause where it is.
 	Atomic  func() bool
 	Record  sim.Detail
@@ -144,7 +146,7 @@ func (s *Search) Next(w *sim.World) sim.Move {
 	if s.lasso.on {
 		s.findings.Suspect = s.lasso.look(w)
 	}
-	if s.findings.Reached {
+	if s.findings.Reached || s.Limit > 0 && (w.Step >= s.Limit || w.Done) {
 		w.Stop()
 		return sim.Move{}
 	}
@@ -249,6 +251,9 @@ func (s *Search) Answer(w *sim.World, q sim.Question) int {
 		return s.pause(w, q.Thread)
 	}
 	s.AskedTime = s.AskedTime || q.Op == trace.Elapse
+	if s.Calm && q.Op != trace.Elapse {
+		return 0
+	}
 	value := s.adversary.answer(q)
 	if value != 0 {
 		s.lasso.Reset()
@@ -289,7 +294,7 @@ func (s *Search) AtPoint(w *sim.World, name string) sim.Failover {
 
 // failover decides whether a service is killed at its Chance.
 func (s *Search) failover(w *sim.World, service *sim.Service) sim.Failover {
-	if !service.Running || w.Done || !service.Chance.Allowed() || w.Step >= w.Settings.MaxSteps || !service.Scope.InRegion(w.Step+1) {
+	if s.Calm || !service.Running || w.Done || !service.Chance.Allowed() || w.Step >= w.Settings.MaxSteps || !service.Scope.InRegion(w.Step+1) {
 		return sim.Failover{}
 	}
 	w.Branched = w.Branched || service.Failovers < service.Scope.Times

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -81,7 +82,12 @@ func (r *Runner) Batch(ctx context.Context, work job.Batch, o Observer) (job.Res
 	if b.strayOrigin != nil {
 		r.traceStray(ctx, b)
 	}
-	return b.total(), nil
+	result := b.total()
+	if r.sleeps.File != "" && !slices.ContainsFunc(result.Finds, func(f job.Find) bool { return f.Fatal }) {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("a step waits in real time at %v, which slows the search and lets nothing else "+
+			"happen meanwhile; wait in the handler with c.After, or make the wait zero under test", r.sleeps))
+	}
+	return result, nil
 }
 
 // runBatch runs a batch from its start, as often as it takes to get through without a lockout.

@@ -29,7 +29,9 @@ const (
 	byLeftover cause = "state left over from an earlier iteration; declare the variable inside the test body, or make it a field of a machine"
 
 	unknownCause = "the cause is not known. Look for random IDs or jitter (use c.Rand()), a range over a map (use machine.Range), " +
-		"a real clock (use c.Now), or state left over from an earlier iteration"
+		"a real clock (use c.Now), or state left over from an earlier iteration; pswb vet finds most of these, in dependencies too"
+	unknownDelay = "the delay depends on something outside the explorer. If that is a back-off's jitter, switch it off and draw your own " +
+		"from c.Rand(); pswb vet names such calls in dependencies"
 )
 
 // A clue is code that is known to differ from run to run.
@@ -99,6 +101,15 @@ func cluesBefore(site callers.Site) []clue {
 		return nil
 	}
 	return p.clues(fn, fn, site.Line, callDepth)
+}
+
+// cluesIn returns the clues in all of the function around site.
+func cluesIn(site callers.Site) []clue {
+	p, fn := functionAt(site)
+	if fn == nil {
+		return nil
+	}
+	return p.clues(fn, fn, 0, callDepth)
 }
 
 // cluesToField returns the clues in what a handler assigns to a field, or if there are none, in all the handler.

@@ -35,7 +35,7 @@ func followBack(e *sim.Engine, d *sim.Difference, decisions []trace.Decision) (*
 				if field == nil {
 					break
 				}
-				again.Site = d.Site
+				again.Site, again.Handler = d.Site, d.Handler
 				return again, field
 			}
 		}
@@ -53,6 +53,9 @@ func diagnose(d *sim.Difference, field *sim.FieldDifference) string {
 	var clues []clue
 	if field == nil || !field.Shown {
 		clues = cluesBefore(d.Site)
+		if len(clues) == 0 && d.Handler.Func != d.Site.Func { // The step is in a helper, whose arguments may differ.
+			clues = cluesIn(d.Handler)
+		}
 	}
 	values := ""
 	if d.Payload != nil {
@@ -61,6 +64,8 @@ func diagnose(d *sim.Difference, field *sim.FieldDifference) string {
 		values = value.Event(d.Events[0])
 	}
 	switch {
+	case field == nil && len(clues) == 0 && d.InTimer():
+		lines = append(lines, unknownDelay)
 	case field == nil || len(clues) > 0:
 		lines = append(lines, likelyCauses(clues, values))
 	case field.Shown:

@@ -19,6 +19,8 @@ const (
 	looksToHang = 20
 	// looksToBeSure tells a thread that is stuck from one that waits for a moment.
 	looksToBeSure = 2
+	// At ticksToSleep the watchdog looks whether a step sleeps. It does so only for the first few steps that last so long.
+	ticksToSleep, looksForSleep = 5, 4
 )
 
 // guard runs work on a goroutine of its own. If a step takes longer than patience, guard
@@ -34,7 +36,7 @@ func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Executio
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	var step stall
-	for {
+	for slowSteps := 0; ; {
 		select {
 		case err := <-done:
 			return nil, err
@@ -45,6 +47,10 @@ func (r *Runner) guard(patience time.Duration, work func()) (stuck *sim.Executio
 			continue
 		}
 		step.ticks++
+		if step.ticks == ticksToSleep && slowSteps < looksForSleep && r.sleeps.File == "" {
+			slowSteps++
+			r.sleeps = r.watchdog.Look().Sleeps
+		}
 		suspicious := r.watchdog.HasPaused() || r.watchdog.Strayed() || lockedOut.exist()
 		due := suspicious && step.isEarlyLook() || ticksPerLook > 0 && step.ticks%ticksPerLook == 0
 		if !due {

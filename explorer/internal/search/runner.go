@@ -6,6 +6,7 @@ package search
 import (
 	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 )
 
@@ -13,7 +14,8 @@ import (
 type Runner struct {
 	test     sim.Test
 	watchdog *sim.Watchdog
-	atomic   atomicSites // of the running job
+	atomic   atomicSites  // of the running job
+	sleeps   callers.Site // where a step has been seen to wait for the real clock, if one has
 }
 
 // New returns a Runner. Close it after use.

@@ -39,7 +39,7 @@ type shrinker struct {
 	identity string
 	wanted   bool
 	tailSize int
-	seed     int  // of Rand, which stays as it was found
+	seed     int  // of Rand, which no edit changes
 	confined bool // see decide.Replay
 	robust   bool // the first schedule fails in other tails too
 	work     int
@@ -98,9 +98,6 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message), improved: improved,
 	}
 	start.keep(x)
-	if i := slices.IndexFunc(x.Decisions, func(d trace.Decision) bool { return d.Op == trace.Seed }); i >= 0 {
-		start.seed = x.Decisions[i].Value
-	}
 	// A failover that was put in by hand, or by a sweep, has no options to keep to.
 	x = replay(e, decide.Replay{Schedule: start.best, Confined: true, TailOptions: decide.TailOptions{Size: 1}}, sim.None)
 	start.confined = costOf(x.Schedule).mishaps >= start.cost.mishaps
@@ -117,6 +114,7 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 
 func (s *shrinker) run() {
 	s.robust = s.best.Tail && s.inOtherTails(s.best)
+	s.searchCalmly()
 	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
 		before = s.cost
 		s.cutShort()
@@ -136,6 +134,9 @@ func (s *shrinker) spent() bool { return s.work > shrinkSteps || s.ctx.Err() != 
 func (s *shrinker) keep(x *sim.Execution) {
 	s.best, s.lineage, s.cost = cloned(x.Schedule), s.engine.Lineage(), costOf(x.Schedule)
 	s.prefix = s.best.Decisions
+	if i := slices.IndexFunc(x.Decisions, func(d trace.Decision) bool { return d.Op == trace.Seed }); i >= 0 {
+		s.seed = x.Decisions[i].Value
+	}
 	if x.Cycle > 0 {
 		s.prefix = s.best.Prefix(x.Cycle - 1)
 	}
@@ -169,7 +170,13 @@ func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
 	} else {
 		x = s.engine.Run(r.Plan())
 	}
-	s.work += x.Steps + len(r.Decisions)/2 + costOfTry
+	s.work += len(r.Decisions) / 2
+	return s.consider(x)
+}
+
+// consider reports whether x, the engine's last execution, is the new best.
+func (s *shrinker) consider(x *sim.Execution) bool {
+	s.work += x.Steps + costOfTry
 	if !s.same(x) || !costOf(x.Schedule).less(s.cost) {
 		return false
 	}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"reflect"
 
 	"github.com/pswb/pswb/internal/callers"
@@ -13,11 +14,13 @@ type Difference struct {
 	Step        int
 	First, Then string // what each did there
 	Site        callers.Site
+	Handler     callers.Site // the declaration of the handler that the step is part of, if known
 	// Events are the payloads, if only they differ.
 	Events    [2]any
 	Payload   *FieldDifference // the first field in which Events differ, if they have fields
 	step      frame            // of the first execution
 	announced bool             // the payloads are those of announcements
+	timer     int              // unless 0, which of the step's timers has another delay
 }
 
 // Locate takes the place in the code from a Recording of Sites.
@@ -27,7 +30,10 @@ func (d *Difference) Locate(r *Recording) bool {
 		return false
 	}
 	f := &r.frames[d.Step-1]
-	d.Site = f.where()
+	d.Site, d.Handler = f.where(), r.Handler(d.Step)
+	if d.timer > 0 && d.timer <= len(f.armed) {
+		d.Site = f.armed[d.timer-1].mark.Site()
+	}
 	if d.announced && f.announced != nil {
 		d.Site = f.announced.mark.Site()
 	}
@@ -66,7 +72,7 @@ func (d *Difference) describe(f, g *frame) {
 	}
 	if h.Hash(d.Events[0]) == h.Hash(d.Events[1]) {
 		d.Events = [2]any{}
-		d.Then += ", but with other choices, timers, tasks or announcements"
+		d.describeTimers(f.armed, g.armed)
 		return
 	}
 	d.Payload = firstField(d.Events[0], d.Events[1])
@@ -77,6 +83,22 @@ func (d *Difference) describe(f, g *frame) {
 		d.Then += ", which differs in what is not shown, such as the package of a type"
 	}
 }
+
+// describeTimers tells two steps with equal payloads apart by the delay of a timer, if it can.
+func (d *Difference) describeTimers(first, then []arming) {
+	for i := range min(len(first), len(then)) {
+		if first[i].delay != then[i].delay {
+			d.timer = i + 1
+			d.First += fmt.Sprint(", and starts a timer of ", first[i].delay)
+			d.Then += fmt.Sprint(", and starts a timer of ", then[i].delay)
+			return
+		}
+	}
+	d.Then += ", but with other choices, timers, tasks or announcements"
+}
+
+// InTimer reports whether the steps differ in the delay of a timer.
+func (d *Difference) InTimer() bool { return d.timer > 0 }
 
 // nameTypes tells two events or machines apart if the steps read the same.
 func (d *Difference) nameTypes(first, then any) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover/point"
@@ -26,6 +27,7 @@ type frame struct {
 	hash        uint64 // of the payloads and the questions
 	sent        uint64 // of the event alone
 	announced   *announcement
+	armed       []arming
 
 	// Where it is: the first of these that is set.
 	site callers.Site
@@ -36,6 +38,12 @@ type frame struct {
 // An announcement is the first of a step.
 type announcement struct {
 	event any
+	mark  *callers.Mark
+}
+
+// An arming is a call of After or Every, or the time limit of a wait.
+type arming struct {
+	delay time.Duration
 	mark  *callers.Mark
 }
 
@@ -60,6 +68,14 @@ func (f *frame) eventName() string {
 		return f.name
 	}
 	return ""
+}
+
+// payload prints the step's event, or what its Await or Call has given.
+func (f *frame) payload() string {
+	if f.awaited {
+		return value.Result(f.event)
+	}
+	return value.Event(f.event)
 }
 
 var awaitTexts = map[story.Action]string{

@@ -109,7 +109,7 @@ func (r *Recording) carries(event any) uint64 {
 		r.absorb(r.digester.Hash(event))
 	}
 	if r.level == Full {
-		r.step().Payload = value.Event(event)
+		r.step().Payload = r.frame().payload()
 	}
 	return hash
 }
@@ -258,6 +258,12 @@ func (r *Recording) announced(event any) {
 func (r *Recording) started(tag *core.Tag, event any) {
 	tag.Origin, tag.Step = r.here(), len(r.frames)
 	r.absorb(r.digester.HashType(event))
+}
+
+func (r *Recording) armed(t *Timer) {
+	r.started(&t.Tag, t.Event)
+	r.absorb(uint64(t.Delay))
+	r.frame().armed = append(r.frame().armed, arming{t.Delay, t.Tag.Origin.(*callers.Mark)})
 }
 
 func (r *Recording) fired(t *Timer) {

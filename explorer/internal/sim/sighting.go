@@ -17,6 +17,8 @@ type Sighting struct {
 	Busy int
 	// OnLock says that the running thread waits for a sync.Mutex or RWMutex that the user's code locks.
 	OnLock bool
+	// Sleeps is the user's call in which the running thread sleeps or waits on a channel, if it does.
+	Sleeps callers.Site
 	// Pauses are the user's calls at which other threads are paused.
 	Pauses []callers.Site
 }
@@ -30,6 +32,9 @@ func (d *Watchdog) Look() Sighting {
 	view, all := w.peek(), allTracebacks()
 	running := all.of(view.goroutine)
 	s := Sighting{Computing: running.isComputing(), OnLock: running.isOnLock()}
+	if slices.Contains([]string{"sleep", "select", "chan receive"}, running.status()) {
+		s.Sleeps = callers.First(running.stack())
+	}
 	for _, t := range all[1:] { // The first is the caller.
 		if t.isComputing() {
 			s.Busy++

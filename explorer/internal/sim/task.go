@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"time"
 
 	"github.com/pswb/pswb/explorer/internal/sharing"
 	"github.com/pswb/pswb/internal/core"
@@ -103,8 +102,6 @@ func (t *Task) use() *Thread {
 	}
 	return &t.Thread
 }
-
-func (t *Task) Deadline() (time.Time, bool) { return time.Time{}, false }
 
 func (t *Task) Err() error {
 	if m := t.Thread.Machine; m.Halted() || t.work.Limit.IsStopped() || m.stale() || m.world.over {

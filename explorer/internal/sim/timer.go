@@ -30,8 +30,7 @@ func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Tim
 		return &t.handle
 	}
 	if w.recording != nil {
-		w.recording.started(&t.Tag, event)
-		w.recording.absorb(uint64(d))
+		w.recording.armed(t)
 	}
 	w.Clock.Arm(t)
 	t.joinOwner()
