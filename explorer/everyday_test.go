@@ -1,6 +1,7 @@
 package explorer_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -73,6 +74,19 @@ func TestATraceTellsAnAwaitAsOneCall(t *testing.T) {
 		c.Assert(balance == 0, "not empty")
 	})
 	require.Contains(t, v.Story, "2-4 Test(1) awaits loadBalance, and gets 42  (everyday_test.go:")
+}
+
+func TestATraceTellsCallsApartAndShowsTheirErrorsPlainly(t *testing.T) {
+	v := finds(t, explorer.Assertion, func(c ctx) {
+		for range 2 {
+			_, _ = machine.Call[ack](c, c.Self(), time.Second, func(replyTo machine.ID) any { return query{replyTo} })
+		}
+		c.Send(c.Self(), errors.New("no luck"))
+		c.Assert(false, "the end")
+	})
+	for _, part := range []string{"query{replyTo: Test(1)#2}", `resumes with error "context deadline exceeded"`, `sends error "no luck" to`} {
+		require.Contains(t, v.Story, part)
+	}
 }
 
 func TestRangeTriesEveryOrderAndReplays(t *testing.T) {

@@ -20,6 +20,9 @@ const (
 	maxEntries = 500 // of a map that is still sorted and shown
 )
 
+// Nobody knows the errors of these packages by the names of their types.
+var anonymousErrors = []string{"context", "errors", "fmt"}
+
 // Event returns x as a Go-like literal that begins with the name of its type.
 // Fields that are zero or empty are left out, but for the numbers and booleans of a small struct that is shown with its name.
 // A value with an Error or String method is shown by that, where it can be called safely: see callMethod.
@@ -29,6 +32,8 @@ func Event(x any) string {
 	switch bare := reflect.Indirect(v); {
 	case !v.IsValid():
 		return "nil"
+	case bare.IsValid() && isError(bare.Type()) && slices.Contains(anonymousErrors, bare.Type().PkgPath()):
+		p.print(v, false)
 	case v.Kind() == reflect.Struct && isHandle(v.Type()):
 		p.write(shapeOf(v.Type()).name + " " + text(v))
 	case bare.Kind() == reflect.Struct && !isHandle(bare.Type()) && !shapeOf(bare.Type()).opaque && !isError(bare.Type()):
@@ -234,7 +239,7 @@ func (p *printer) printList(v reflect.Value) {
 func (p *printer) printReference(v reflect.Value, named bool) {
 	switch {
 	case v.Type() == actorType:
-		p.write((*core.Actor)(v.UnsafePointer()).String())
+		p.printActor((*core.Actor)(v.UnsafePointer()))
 	case v.Type() == timerType && (v.IsNil() || (*core.Timer)(v.UnsafePointer()).IsStopped()):
 		p.write("no timer")
 	case v.Type() == timerType:
@@ -260,6 +265,14 @@ func (p *printer) printReference(v reflect.Value, named bool) {
 		default:
 			p.printMap(v)
 		}
+	}
+}
+
+// printActor tells the reply addresses of a machine's calls apart, as in Worker(5)#2.
+func (p *printer) printActor(a *core.Actor) {
+	p.write(a.String())
+	if a != nil && a.CallSerial() > 0 {
+		p.write("#" + strconv.Itoa(a.CallSerial()))
 	}
 }
 

@@ -39,7 +39,7 @@ func (term terminal) stoppedAt(step int, code string, texts ...string) string {
 	if step > 0 {
 		number = fmt.Sprint(step)
 	}
-	place := regexp.MustCompile(`(?s)● stopped +step ` + number + `/.*[│┃] [ ●◆○]▶ *\d+ [^\n]*` + regexp.QuoteMeta(code))
+	place := regexp.MustCompile(`(?s)● stopped(, with other values)? +step ` + number + `/.*[│┃] [ ●◆○]▶ *\d+ [^\n]*` + regexp.QuoteMeta(code))
 	return term.WaitFor(fmt.Sprintf("a stop in step %d at %q with %q", step, code, texts), func(screen string) bool {
 		return place.MatchString(screen) && !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(screen, text) })
 	})
