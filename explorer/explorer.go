@@ -17,6 +17,7 @@ import (
 	"github.com/pswb/pswb/explorer/internal/search"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/machine"
@@ -39,8 +40,9 @@ func Explore(ctx context.Context, body func(*machine.Context), opts ...Option) (
 	defer runner.Close()
 	// Definitions do not list sends or calls of failover.Point, so a short search cannot
 	// prove those names wrong. They get a warning, which the caller has in hand.
-	defined := func(point string) bool {
-		return strings.HasPrefix(point, "enter:") || strings.HasPrefix(point, "handle:")
+	defined := func(text string) bool {
+		p, _ := point.Parse(text) // The settings and the options have been checked.
+		return strings.HasPrefix(p.Name, "enter:") || strings.HasPrefix(p.Name, "handle:")
 	}
 	return explore(ctx, runner, settings, defined)
 }

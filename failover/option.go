@@ -40,6 +40,11 @@ func notNegative(option string, n int) error {
 // started; otherwise the explorer varies the occurrence. It may lie in a
 // machine outside every service, such as a mock. A point that names nothing is
 // an error.
+//
+// A point whose name has a # of its own, or ends in a space, is written whole in
+// double quotes, as [strconv.Quote] does it. Any #n follows the quotes:
+//
+//	failover.At(`"enter:Client.Retry #2"#3`)
 func At(points ...string) Option {
 	return Option{func(p *core.Policy) error {
 		parsed, err := point.ParseAll(points)

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/job"
 )
@@ -26,7 +27,7 @@ func (s *Session) Command(t *Test, settings job.Settings) string {
 	flag(settings.Seed != nil, "seed", *settings.WithDefaults().Seed)
 	flag(len(settings.Strategies) > 0, "strategy", strings.Join(settings.Strategies, ","))
 	flag(settings.MaxSteps > 0, "max-steps", settings.MaxSteps)
-	flag(len(settings.Failover) > 0, "failover", strings.Join(settings.Failover, ","))
+	flag(len(settings.Failover) > 0, "failover", point.Join(settings.Failover))
 	flag(settings.FailoverKind != "", "failover-kind", settings.FailoverKind)
 	flag(settings.FailoverTimes > 0, "failover-times", settings.FailoverTimes)
 	flag(settings.Shard > 0, "shard", Shard{settings.Shard, settings.Shard + 1})

@@ -97,7 +97,7 @@ func (r *Result) CheckPoints(armed []string, s Settings) error {
 		p, err := point.Parse(text)
 		if err == nil && p.Name != "" && p.Name != point.Any && !slices.Contains(known, p.Name) && provable(p.Name) && !r.hasPoint(p.Name) {
 			return fmt.Errorf("unknown failover point %q: it never occurred, and no machine defines it; "+
-				"the valid ones are:\n  any\n  step:N\n  %s", text, strings.Join(known, "\n  "))
+				"the valid ones are:\n  any\n  step:N\n  %s", text, strings.Join(point.Spell(known), "\n  "))
 		}
 	}
 	return nil

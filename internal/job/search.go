@@ -105,7 +105,8 @@ func (s *Search) Next() (Batch, bool) {
 	case len(s.trials) > 0:
 		trial := s.trials[0]
 		s.trials = s.trials[1:]
-		b.Count, b.Settings.Failover, b.Settings.FailoverKind = trial.Iterations, []string{trial.Point}, trial.Kind
+		at := point.Point{Name: trial.Point}
+		b.Count, b.Settings.Failover, b.Settings.FailoverKind = trial.Iterations, []string{at.String()}, trial.Kind
 	default:
 		return Batch{}, false
 	}

@@ -80,7 +80,7 @@ func (s *Screen) Init() {
 		points := s.backend.Points(s.ctx)
 		return func() {
 			s.points = points
-			s.shell.Offer(runToLabel, points)
+			s.shell.Offer(runToLabel, point.Spell(points))
 		}
 	})
 }
@@ -264,15 +264,16 @@ func (s *Screen) takeOneOf(options []job.Option) {
 const runToLabel = "run to"
 
 func (s *Screen) askWhereTo() {
-	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: s.points, Done: func(text string) error {
-		text = kit.Complete(text, s.points)
+	s.shell.Ask(kit.Prompt{Label: runToLabel, Hint: "part of the name of a state or event", Choices: point.Spell(s.points), Done: func(text string) error {
+		places := point.Spell(s.points)
+		text = kit.Complete(text, places)
 		// A state's name is also part of the points of its events.
 		states := slices.DeleteFunc(slices.Clone(s.points), func(p string) bool { return !strings.HasPrefix(p, "enter:") })
-		p, err := point.Parse(kit.Complete(text, states))
+		p, err := point.Parse(kit.Complete(text, point.Spell(states)))
 		switch {
 		case s.failure != nil: // The test has failed to start since the prompt opened.
 			return s.failure
-		case err != nil && slices.ContainsFunc(s.points, func(p string) bool { return kit.Matches(p, text) }):
+		case err != nil && slices.ContainsFunc(places, func(p string) bool { return kit.Matches(p, text) }):
 			return errors.New("several places match; pick one with tab")
 		case err != nil:
 			return err

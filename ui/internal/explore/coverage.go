@@ -8,6 +8,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/failover/point"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/keymap"
@@ -116,7 +117,7 @@ func (v *coverageView) draw(c *kit.Canvas, r kit.Rect) {
 		top, rest := inside.CutTop(min(len(summary), inside.H-minTreeRows))
 		c.Lines(top, summary...)
 		v.Draw(c, rest, v.screen.panes.Focus == coveragePane, covertree.Marks{
-			Armed: func(point string) bool { return t.armedAt(point) != nil },
+			Armed: func(name string) bool { return t.armedAt(point.Point{Name: name}.String()) != nil },
 			Fresh: func(key coverage.Key) bool { return v.screen.isRunning(t) && !v.screen.running.fresh[key].IsZero() },
 		})
 		if v.List.Len() == 0 {

@@ -196,3 +196,27 @@ func TestGrowthLevelsOffAfterLongEnough(t *testing.T) {
 		}
 	}
 }
+
+func TestPointsWithOddNamesAreArmed(t *testing.T) {
+	const armed = "handle:Pool.Resizing.Allocated"
+	for keys, want := range map[string]string{
+		"4/retry #2\rf":  `'` + armed + `,"enter:Pool.Retry #2"'`,
+		"4/retry #2\rff": armed,
+		"Fretry #2\r":    `'` + armed + `,"enter:Pool.Retry #2"'`,
+		"4/up, then\rf":  `'` + armed + `,"enter:Pool.Up, then down"'`,
+		`F"enter:Pool.Retry #2"#3` + "\r4/retry #2\rf": armed,
+	} {
+		stage, s := stage()
+		totals := &s.selected.Totals
+		for _, state := range []string{"Retry #2", "Up, then down"} {
+			key := coverage.Key{Kind: coverage.State, Machine: "Pool", State: state}
+			totals.Result.Coverage = append(totals.Result.Coverage, coverage.Row{Key: key, Supervised: true})
+		}
+		s.selected.tree = s.treeOf(*totals)
+		s.Settle()
+		stage.Press(keys)
+		if got := s.settings.command(s.selected); !strings.HasSuffix(got, " --failover "+want) {
+			t.Errorf("%q gives %s, want the points %s", keys, got, want)
+		}
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/point"
@@ -32,7 +31,7 @@ func (f *failoverForm) rows(t *test) []item {
 		it.toggle = func() { it.adjust(1) }
 		return it
 	}
-	where := map[string]string{"": cmp.Or(strings.Join(t.Settings.Failover, ","), testsOwn), point.Any: "anywhere", point.Off: "nowhere", point.Sweep: "sweep"}
+	where := map[string]string{"": cmp.Or(point.Join(t.Settings.Failover), testsOwn), point.Any: "anywhere", point.Off: "nowhere", point.Sweep: "sweep"}
 	if len(c.Armed) > 0 {
 		where[""] = "armed points"
 	}
@@ -68,7 +67,12 @@ func armedLine(t *test, name string) kit.Line {
 // pointsHere returns the failover points of the selected row, or why it has none.
 func (f *failoverForm) pointsHere() ([]string, string) {
 	if f.screen.panes.Focus == coveragePane {
-		return f.screen.coverage.Points()
+		names, why := f.screen.coverage.Points()
+		var texts []string
+		for _, name := range names {
+			texts = append(texts, point.Point{Name: name}.String())
+		}
+		return texts, why
 	}
 	if p := f.screen.forms[f.screen.panes.Focus].current().point; p != "" {
 		return []string{p}, ""
@@ -76,12 +80,20 @@ func (f *failoverForm) pointsHere() ([]string, string) {
 	return nil, fmt.Sprintf("select a row of Coverage (pane %d), or type a point with %s", coveragePane+1, f.screen.key(keymap.ArmTyped))
 }
 
-// armedAt returns the armed points that are name, with or without an occurrence.
-func (t *test) armedAt(name string) []string {
+// armedAt returns the armed points that are the given one. If that has no occurrence, they may have any.
+func (t *test) armedAt(text string) []string {
+	at, err := point.Parse(text)
+	if err != nil {
+		return nil
+	}
 	var found []string
-	for _, p := range t.Choices.Armed {
-		if rest, ok := strings.CutPrefix(p, name); ok && (rest == "" || rest[0] == '#') {
-			found = append(found, p)
+	for _, armed := range t.Choices.Armed {
+		p, _ := point.Parse(armed) // It was checked when it was armed.
+		if at.Nth == 0 {
+			p.Nth = 0
+		}
+		if p == at {
+			found = append(found, armed)
 		}
 	}
 	return found
@@ -112,9 +124,10 @@ func (f *failoverForm) arm(t *test, points ...string) {
 
 func (f *failoverForm) askPoint(t *test) {
 	known := t.Totals.Result.Points()
-	prompt := kit.Prompt{Label: "fail over at", Hint: point.Hint, Choices: known}
+	choices := point.Spell(known)
+	prompt := kit.Prompt{Label: "fail over at", Hint: point.Hint, Choices: choices}
 	f.screen.ask(t, prompt, func(text string) error {
-		p, err := point.Parse(kit.Complete(text, known))
+		p, err := point.Parse(kit.Complete(text, choices))
 		switch {
 		case err != nil:
 			return err
