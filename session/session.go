@@ -10,17 +10,15 @@ package session
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
-	"strings"
 	"sync"
 
 	"github.com/pswb/pswb/internal/textfile"
+	"github.com/pswb/pswb/internal/words"
 	"github.com/pswb/pswb/session/internal/gotool"
 	"github.com/pswb/pswb/session/internal/worker"
 )
@@ -137,26 +135,15 @@ func (c Config) Rel(path string) string {
 	return path
 }
 
-var (
-	quoted   = regexp.MustCompile(`'([^']*)'|"([^"]*)"`)
-	execWord = regexp.MustCompile(`(?:[^ \t\n'"]|` + quoted.String() + `)+`)
-)
-
-// parseExec cuts the command into words at spaces outside quotes, and finds its program.
+// parseExec cuts the command into words, and finds its program.
 func (s *Session) parseExec() ([]string, error) {
-	if strings.ContainsAny(quoted.ReplaceAllString(s.Config.Exec, ""), `'"`) {
-		return nil, errors.New("a quote is not closed")
+	args, err := words.Split(s.Config.Exec)
+	if err != nil || len(args) == 0 {
+		return nil, err
 	}
-	var words []string
-	for _, word := range execWord.FindAllString(s.Config.Exec, -1) {
-		words = append(words, quoted.ReplaceAllString(word, "$1$2"))
+	if filepath.Base(args[0]) != args[0] {
+		args[0] = s.abs(args[0]) // workers start in their package's folder
 	}
-	if len(words) == 0 {
-		return nil, nil
-	}
-	if filepath.Base(words[0]) != words[0] {
-		words[0] = s.abs(words[0]) // workers start in their package's folder
-	}
-	_, err := exec.LookPath(words[0])
-	return words, err
+	_, err = exec.LookPath(args[0])
+	return args, err
 }

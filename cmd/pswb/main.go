@@ -7,11 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pswb/pswb/internal/interrupt"
 	"github.com/pswb/pswb/session/headless"
 )
 
@@ -64,11 +63,7 @@ Without a command it opens the workbench on the packages, by default ./...`,
 }
 
 func run(args []string) int {
-	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		signals = append(signals, syscall.SIGHUP)
-	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	ctx, stop := interrupt.Context()
 	defer stop()
 	root := rootCommand()
 	root.SetArgs(withLongFlags(root, args))

@@ -118,7 +118,7 @@ func (s *Screen) editor(site callers.Site) func() {
 	}
 	exited := func(err error) {
 		if err != nil {
-			s.shell.Warn("The editor did not run: %v", err)
+			s.shell.Warn("The editor failed: %v", err)
 		} else {
 			s.shell.Say("If you changed the code, %s builds it again.", s.key(keymap.Rebuild))
 		}

@@ -167,16 +167,3 @@ func TestAPromptCompletesAndStaysOpenOnAnError(t *testing.T) {
 		t.Errorf("got %q, and the prompt is open: %v", got, s.Busy())
 	}
 }
-
-func TestEditorsAreOpenedAtTheLine(t *testing.T) {
-	file := t.TempDir() + "/a b.go"
-	for editor, want := range map[string][]string{
-		"vi":          {"vi", "+7", file},
-		"code --wait": {"code", "--wait", "--goto", file + ":7"},
-		" ":           nil,
-	} {
-		if got := editorArgs(editor, file, 7); !slices.Equal(got, want) {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
-}

@@ -66,7 +66,7 @@ func TestEnterAloneLeadsToTheFailingLine(t *testing.T) {
 func editor(t *testing.T) (env []string, script func(string)) {
 	dir := t.TempDir()
 	path, program := filepath.Join(dir, "script"), filepath.Join(dir, "editor")
-	require.NoError(t, os.WriteFile(program, fmt.Appendf(nil, "#!/bin/sh\nsed -i -f '%s' \"$2\"\n", path), 0o700))
+	require.NoError(t, os.WriteFile(program, fmt.Appendf(nil, "#!/bin/sh\nsed -i -f '%s' \"$1\"\n", path), 0o700))
 	return []string{"EDITOR=" + program}, func(text string) { require.NoError(t, os.WriteFile(path, []byte(text), 0o600)) }
 }
 
