@@ -53,7 +53,7 @@ func (f *flags) addSearch(cmd *cobra.Command) {
 	f.set.IntVar(&f.search.FailoverTimes, "failover-times", 0, "at most `N` failovers of a service in an iteration")
 	f.set.BoolVar(&f.keepGoing, "keep-going", false, "go on after a violation, and collect the distinct ones")
 	f.set.IntVar(&f.config.Workers, "workers", 0, "run `N` worker processes (default: one for each core)")
-	f.set.StringVar(&f.config.Exec, "exec", "", "start each worker through this `command`, such as 'srun -u -n1'")
+	f.set.StringVar(&f.config.Exec, "exec", "", "start each worker through this `command`, such as 'srun -u -N1 -n1 --exact'")
 	names := []string{job.DefaultStrategy}
 	for _, usage := range strategy.BuiltIn() {
 		name, _, _ := strings.Cut(usage, ":")

@@ -24,7 +24,7 @@ The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 afte
   pswb test ./pool -run TestResize --time 1m --seed random
   pswb test ./pool --failover enter:Pool.Resizing --failover-kind crash
   pswb test ./pool --failover sweep
-  pswb test --exec 'srun -u -n1' --workers 200 --time 10m
+  pswb test --exec 'srun -u -N1 -n1 --exact' --workers 200 --time 10m
   pswb test --shard 2/4 --iterations 1000000 --junit report.xml`,
 		RunE: func(cmd *cobra.Command, patterns []string) (err error) {
 			run.Settings, err = f.settings()

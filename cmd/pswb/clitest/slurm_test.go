@@ -47,7 +47,7 @@ func TestSlurm(t *testing.T) {
 		const iterations = 20_000
 		args := test(sound, "--iterations", strconv.Itoa(iterations))
 		pids := t.TempDir()
-		srun := `srun -u -n1 sh -c 'echo $$ > $PIDS/$SLURM_JOB_ID; exec "$0" "$@"'`
+		srun := `srun -u -N1 -n1 --exact sh -c 'echo $$ > $PIDS/$SLURM_JOB_ID; exec "$0" "$@"'`
 		r := p.with("PIDS="+pids).start(t, ptytest.Binary(t), append(args, "--exec", srun, "--workers", "3")...)
 		eventually(t, "both nodes work", func() bool {
 			return len(jobs("-t", "running", "-w", "node1")) > 0 && len(jobs("-t", "running", "-w", "node2")) > 0
@@ -63,23 +63,43 @@ func TestSlurm(t *testing.T) {
 	})
 
 	t.Run("a remote find replays here", func(t *testing.T) {
-		found := p.pswb(t, 0, test(buggy, "--exec", "srun -u -n1", "--workers", "3")...).result(t).Violations[0]
+		found := p.pswb(t, 0, test(buggy, "--exec", "srun -u -N1 -n1 --exact", "--workers", "3")...).result(t).Violations[0]
 		require.True(t, p.pswb(t, 1, "replay", "--json", "--out", folder, found.Trace).result(t).Reproduced)
 	})
 
 	t.Run("no job outlives pswb", func(t *testing.T) {
 		eventually(t, "the queue is empty", func() bool { return len(jobs()) == 0 })
-		r := p.start(t, ptytest.Binary(t), test(sound, "--time", "1h", "--exec", "srun -u -n1", "--workers", "5")...)
+		r := p.start(t, ptytest.Binary(t), test(sound, "--time", "1h", "--exec", "srun -u -N1 -n1 --exact", "--workers", "5")...)
 		eventually(t, "four jobs run and one waits", func() bool { return len(jobs("-t", "running")) == 4 && len(jobs("-t", "pending")) == 1 })
 		require.NoError(t, r.Process.Kill())
 		r.wait(t, -1)
 		eventually(t, "no job is left", func() bool { return len(jobs()) == 0 })
 	})
 
-	t.Run("an array merges", func(t *testing.T) {
+	// allocated explores with four workers inside an allocation of all four CPUs, and returns the nodes on which workers started.
+	allocated := func(t *testing.T, srun string) (result, []string) {
+		log := project{dir: t.TempDir()}
+		noting := srun + ` sh -c 'echo $SLURMD_NODENAME >> $NODES; exec "$0" "$@"'`
+		args := append([]string{"-Q", "-N2", "-n4", "pswb"}, test(sound, "--time", "5s", "--exec", noting, "--workers", "4")...)
+		r := p.with("NODES="+filepath.Join(log.dir, "nodes")).start(t, "salloc", args...).wait(t, 0).result(t)
+		return r, slices.Sorted(strings.FieldsSeq(log.read(t, "nodes")))
+	}
+
+	t.Run("four workers run inside an allocation", func(t *testing.T) {
+		r, nodes := allocated(t, "srun -u -N1 -n1 --exact")
+		require.Equal(t, []string{"node1", "node1", "node2", "node2"}, nodes)
+		require.NotContains(t, strings.Join(r.Warnings, "\n"), "workers", "a step that waits may start as the search ends")
+	})
+
+	t.Run("steps that take whole nodes are warned of", func(t *testing.T) {
+		r, _ := allocated(t, "srun -u -n1")
+		require.Contains(t, strings.Join(r.Warnings, "\n"), "workers that never started: 2 of 4")
+	})
+
+	t.Run("an array with a step merges", func(t *testing.T) {
 		command := gotest.Command(append([]string{"pswb"}, test(sound, "--iterations", "500", "--shard", "auto")...)...)
 		logs := project{dir: t.TempDir()}
-		p.start(t, "sbatch", "--wait", "--array=0-3", "--output", logs.dir+"/%a.json", "--error", logs.dir+"/%a.log", "--wrap", command).wait(t, 0)
+		p.start(t, "sbatch", "--wait", "--array=10-16:2", "--output", logs.dir+"/%a.json", "--error", logs.dir+"/%a.log", "--wrap", command).wait(t, 0)
 		var steps []int
 		total := 0
 		for _, path := range logs.glob("*.json") {

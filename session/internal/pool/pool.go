@@ -65,6 +65,7 @@ type Pool struct {
 	pace         pace
 	began, ended time.Time
 	lost         int
+	unstarted    int   // workers that were still awaited when the search ended
 	slotErr      error // why a slot has been left empty
 	deaths       []death
 	explained    map[string]*Violation // by key
@@ -147,6 +148,9 @@ func (p *Pool) Snapshot() Snapshot {
 	if p.lost > 0 && !slices.ContainsFunc(s.Result.Finds, func(f job.Find) bool { return f.Kind == violation.Crash }) {
 		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), fmt.Sprintf("workers lost: %d; their unfinished batches were handed out again", p.lost))
 	}
+	if p.unstarted > 0 {
+		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), p.unstartedWarning())
+	}
 	if p.slotErr != nil && p.err == nil {
 		s.Result.Warnings = append(slices.Clip(s.Result.Warnings), fmt.Sprintf("the search ran with fewer workers than were asked for: %v", p.slotErr))
 	}
@@ -201,7 +205,7 @@ func (p *Pool) fail(err error) {
 func (p *Pool) runSlot() error {
 	const tries, firstPause = 4, 50 * time.Millisecond // Each pause is four times the last: a second in all.
 	for failures := 0; p.searching.Err() == nil; {
-		w, err := p.plan.Acquire(p.searching)
+		w, err := p.acquire(p.searching)
 		if err == nil {
 			f := feeder{Pool: p, worker: w}
 			err = f.work()
