@@ -123,5 +123,5 @@ func saveTrace(tr *trace.Trace, out string) (string, error) {
 // KeepTrace writes a trace of t to its package's testdata/pswb, from where go
 // test replays it as a regression, and returns its path.
 func (s *Session) KeepTrace(t *Test, tr *trace.Trace) (string, error) {
-	return t.labelled(*tr).Save(filepath.Join(t.Package.Dir, "testdata", "pswb"))
+	return t.labelled(*tr).Save(t.Package.keptDir())
 }

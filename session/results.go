@@ -142,8 +142,10 @@ func parseResults(data []byte, out string) (*Results, error) {
 }
 
 // Merged returns the results that Merge has left in the out folder, or nil if there are none.
-func (s *Session) Merged() (*Results, error) {
-	r, err := LoadResults(filepath.Join(s.Out, resultsDir, mergedFile))
+func (s *Session) Merged() (*Results, error) { return s.earlier(mergedFile) }
+
+func (s *Session) earlier(name string) (*Results, error) {
+	r, err := LoadResults(filepath.Join(s.Out, resultsDir, name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}

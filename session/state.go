@@ -72,10 +72,14 @@ type Totals struct {
 	Violations  []ListedViolation `json:"violations,omitempty"`
 	// Swept holds the rows at which the latest sweep killed a service, with its counts alone.
 	Swept []coverage.Row `json:"swept,omitempty"`
+	// SweepUnfinished says that the latest sweep has not tried all its points.
+	SweepUnfinished bool `json:"sweep_unfinished,omitempty"`
 	// Changed says that earlier counts were dropped because the code changed.
 	Changed bool `json:"changed,omitempty"`
 	// Adopted is when the merged results that were last taken in were written.
 	Adopted time.Time `json:"adopted,omitzero"`
+	// AdoptedFinds is the same for the results of a headless run, of which only the violations are taken.
+	AdoptedFinds time.Time `json:"adopted_finds,omitzero"`
 }
 
 // A Growth says that so many states, events, faults and failover points had
@@ -100,7 +104,8 @@ func (t Totals) For(test *Test) Totals {
 	if t.Fingerprint == test.Package.Fingerprint {
 		return t
 	}
-	fresh := Totals{Fingerprint: test.Package.Fingerprint, Changed: t.Changed || t.Result.Iterations > 0, Adopted: t.Adopted}
+	fresh := t.Cleared()
+	fresh.Fingerprint, fresh.Changed = test.Package.Fingerprint, t.Changed || t.Result.Iterations > 0
 	for _, s := range t.Violations {
 		fresh.Violations = append(fresh.Violations, ListedViolation{Finding: s.Finding, Stale: true})
 	}
@@ -108,7 +113,9 @@ func (t Totals) For(test *Test) Totals {
 }
 
 // Cleared returns totals with nothing found, for the same code.
-func (t Totals) Cleared() Totals { return Totals{Fingerprint: t.Fingerprint, Adopted: t.Adopted} }
+func (t Totals) Cleared() Totals {
+	return Totals{Fingerprint: t.Fingerprint, Adopted: t.Adopted, AdoptedFinds: t.AdoptedFinds}
+}
 
 // reviewAfter is how many iterations it takes for an absence to be worth a warning.
 const reviewAfter = 1000
@@ -128,6 +135,7 @@ func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
 	t.measure(test)
 	if snap.Settings.Sweeps() {
 		t.Swept = slices.DeleteFunc(slices.Clone(snap.Result.Coverage), func(r coverage.Row) bool { return !r.CountedPoint() })
+		t.SweepUnfinished = !snap.Complete
 	}
 	for _, v := range snap.Violations {
 		t.list(ListedViolation{Finding: findingOf(v, 1), Outcome: &v.Outcome}, func(before, now int) int { return before + now })
@@ -151,9 +159,7 @@ func (t Totals) Adopt(test *Test, r Record, written time.Time) Totals {
 		t.Position = t.Position.Max(r.Position)
 		t.measure(test)
 	}
-	for _, f := range r.Findings {
-		t.list(ListedViolation{Finding: f, Stale: stale}, func(before, now int) int { return max(before, now) })
-	}
+	t.listFindings(test, r)
 	return t
 }
 

@@ -174,6 +174,22 @@ func TestMergedResultsAreAdoptedOnce(t *testing.T) {
 	}
 }
 
+func TestTheFindsOfAHeadlessRunAreAdoptedOnce(t *testing.T) {
+	test, written := stateTest("one"), time.Unix(1, 0)
+	record := Record{Fingerprint: "one", Result: job.Result{Iterations: 50}, Findings: []Finding{{Key: "k", Count: 1}}}
+	adopted := Totals{}.For(test).AdoptFinds(test, record, written)
+	if adopted.Result.Iterations != 0 || len(adopted.Violations) != 1 || adopted.Violations[0].Stale {
+		t.Errorf("got %+v", adopted)
+	}
+	changed := stateTest("two")
+	if again := adopted.Cleared().For(changed).AdoptFinds(changed, record, written); len(again.Violations) != 0 {
+		t.Errorf("what was cleared came back: %+v", again)
+	}
+	if later := adopted.Cleared().AdoptFinds(changed, record, written.Add(time.Hour)); len(later.Violations) != 1 || !later.Violations[0].Stale {
+		t.Errorf("later results of other code gave %+v", later)
+	}
+}
+
 func FuzzState(f *testing.F) {
 	f.Add(stateV1)
 	f.Fuzz(func(t *testing.T, text string) {

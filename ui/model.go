@@ -103,6 +103,8 @@ func (m *model) route(msg tea.Msg) {
 			m.remove(func(l *layer) bool { _, driven := l.closable.(*drive.Screen); return driven && l != top })
 			m.explore.Rebuild()
 			m.explore.Settle()
+		case kit.Kept:
+			m.explore.ListKept(top.test)
 		case drive.Debug:
 			m.shell.Send(explore.Open{Test: top.test, Outcome: msg.Outcome, Path: msg.Path})
 		}

@@ -179,6 +179,9 @@ func (s *Search) Done() bool {
 	return s.settled() && (s.index > s.last || s.left == 0 && len(s.trials) == 0)
 }
 
+// CutShort reports whether a find has ended the search.
+func (s *Search) CutShort() bool { return s.last != math.MaxInt }
+
 // Total returns the sum of the finished batches and the progress of the others.
 func (s *Search) Total() Result {
 	r := s.sum()

@@ -101,6 +101,7 @@ func (p *Pool) finish(l *lease, r job.Result, took time.Duration) {
 	p.search.Finish(l.Batch, r)
 	p.notice(r)
 	if p.search.Done() {
+		p.complete = p.searching.Err() == nil && !p.search.CutShort() // Once it has ended, batches finish early.
 		p.endSearch()
 	} else if len(p.leases) == 0 { // a sweep may have planned more
 		p.wake()

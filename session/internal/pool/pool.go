@@ -64,6 +64,7 @@ type Pool struct {
 	changed      chan struct{} // closed, and replaced, when there may be work for the idle
 	pace         pace
 	began, ended time.Time
+	complete     bool
 	lost         int
 	unstarted    int   // workers that were still awaited when the search ended
 	slotErr      error // why a slot has been left empty
@@ -82,6 +83,7 @@ type Snapshot struct {
 	Elapsed    time.Duration // spent searching
 	Workers    int           // that have started and are still there
 	Finished   bool
+	Complete   bool  // it has run all that was planned: no find, time limit or Stop has ended it
 	Err        error // what has ended it, other than a violation, a limit or Stop
 }
 
@@ -132,6 +134,7 @@ func (p *Pool) Snapshot() Snapshot {
 		p.totalExpires = now.Add(reuse * time.Since(now))
 	}
 	s := Snapshot{Settings: p.plan.Settings, Result: p.total, Position: p.search.Position(), Workers: int(p.working.Load()), Finished: p.finished.Err() != nil, Err: p.err}
+	s.Complete = p.complete
 	for _, f := range s.Result.Finds {
 		if explained := p.explained[f.Key]; explained != nil {
 			v := *explained

@@ -72,6 +72,8 @@ func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) bu
 	msg := built{err: buildErr}
 	merged, err := s.Session.Merged()
 	msg.problems = append(msg.problems, err)
+	latest, err := s.Session.Latest()
+	msg.problems = append(msg.problems, err)
 	for _, found := range tests {
 		t := &test{Test: found, failure: found.Err}
 		if i := slices.IndexFunc(known, func(k test) bool { return k.is(found) }); i >= 0 {
@@ -81,13 +83,14 @@ func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) bu
 			t.Choices = t.Choices.Under(s.Flags)
 			msg.problems = append(msg.problems, err)
 		}
-		if merged != nil {
-			for _, r := range merged.Tests {
-				if r.Package == found.Package.ImportPath && r.Test == found.Name {
-					t.Totals = t.Totals.Adopt(found, r, merged.Written)
-				}
-			}
+		if r, ok := merged.Of(found); ok {
+			t.Totals = t.Totals.Adopt(found, r, merged.Written)
 		}
+		if r, ok := latest.Of(found); ok {
+			t.Totals = t.Totals.AdoptFinds(found, r, latest.Written)
+		}
+		t.kept, err = found.Kept()
+		msg.problems = append(msg.problems, err)
 		t.tree = s.treeOf(t.Totals)
 		msg.tests = append(msg.tests, t)
 	}

@@ -61,8 +61,9 @@ const (
 type test struct {
 	*session.Test
 	session.TestState
-	tree    *covertree.Tree // nil until it has run
-	failure error           // of its last run
+	tree    *covertree.Tree   // nil until it has run
+	failure error             // of its last run
+	kept    []session.Finding // its regressions
 }
 
 func (t *test) is(other *session.Test) bool {
@@ -216,6 +217,21 @@ func (s *Screen) SearchFrom(of *session.Test, prefix []trace.Decision) {
 			s.shell.Say("Searching on from step %d. The prefix stays until you drop it in Settings.", trace.Schedule{Decisions: prefix}.Steps())
 		}
 		s.save(t)
+	})
+}
+
+// ListKept reads a test's regressions again.
+func (s *Screen) ListKept(of *session.Test) {
+	s.shell.Async(s, func() func() {
+		kept, err := of.Kept()
+		return func() {
+			s.Notice(err)
+			s.afterBuild(func() {
+				if i := slices.IndexFunc(s.tests, func(t *test) bool { return t.is(of) }); i >= 0 {
+					s.tests[i].kept = kept
+				}
+			})
+		}
 	})
 }
 

@@ -220,3 +220,14 @@ func TestPointsWithOddNamesAreArmed(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnfinishedSweepHasNoVerdict(t *testing.T) {
+	stage, s := stage()
+	snap := session.Snapshot{Settings: job.Settings{Failover: []string{"sweep"}}, Result: job.Result{Iterations: 9, Coverage: poolRows()}, Finished: true}
+	test := s.selected
+	test.Totals = test.Totals.With(test.Test, snap, test.Totals)
+	stage.Press("3G")
+	stage.Want(t, "unfinished")
+	stage.Press(" ")
+	stage.Picture(t, "unfinished")
+}

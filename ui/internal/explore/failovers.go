@@ -44,8 +44,8 @@ func (f *failoverForm) rows(t *test) []item {
 		items = append(items, item{id: name, point: name, line: armedLine(t, name), toggle: func() { f.arm(t, name) }})
 	}
 	sweep := item{id: "sweep", line: field("sweep", "not run", false), toggle: func() { f.sweep(t) }}
-	if len(t.Totals.Swept) > 0 {
-		sweep.line = field("sweep", sweepVerdict(t.Totals.Swept), true)
+	if summary := f.sweepSummary(t); summary != "" {
+		sweep.line = field("sweep", summary, true)
 		sweep.toggle = func() { f.showSweep(t) }
 	}
 	return append(items,
@@ -151,9 +151,29 @@ func (f *failoverForm) askPoint(t *test) {
 
 func (f *failoverForm) sweep(t *test) {
 	if f.screen.plan == nil || !f.screen.plan.sweep || f.screen.plan.test != t {
-		f.screen.plan, t.Totals.Swept = &plan{test: t, sweep: true}, nil
+		f.screen.plan = &plan{test: t, sweep: true}
+		t.Totals.Swept, t.Totals.SweepUnfinished = nil, true
 	}
 	f.showSweep(t)
+}
+
+// sweeping reports whether a sweep of t is under way, or about to be.
+func (f *failoverForm) sweeping(t *test) bool {
+	p := f.screen.plan
+	return p != nil && p.test == t && (p.sweep || t.settings().Sweeps())
+}
+
+// sweepSummary says how the latest sweep stands, or nothing if there has been none. Only a finished one has a verdict.
+func (f *failoverForm) sweepSummary(t *test) string {
+	switch {
+	case f.sweeping(t):
+		return "under way"
+	case t.Totals.SweepUnfinished:
+		return "unfinished"
+	case len(t.Totals.Swept) > 0:
+		return sweepVerdict(t.Totals.Swept)
+	}
+	return ""
 }
 
 // sweptPoints returns each point once, those that violations followed first.
@@ -183,6 +203,10 @@ func (f *failoverForm) showSweep(t *test) {
 		switch tries, failed := c.Failovers, c.Violations; {
 		case failed > 0:
 			return (kit.Bad | kit.Bold).Ofs("  %-14s", fmt.Sprintf("✗ %s of %s", kit.Count(failed), kit.Count(tries)))
+		case tries > 0 && t.Totals.SweepUnfinished:
+			return kit.Plain.Ofs("  %-14s", kit.Count(tries)+" so far")
+		case t.Totals.SweepUnfinished:
+			return kit.Dim.Ofs("  %-14s", "not yet")
 		case tries > 0:
 			return kit.Good.Ofs("  %-14s", "✓ "+kit.Count(tries))
 		}
@@ -196,8 +220,10 @@ func (f *failoverForm) showSweep(t *test) {
 		names = max(minNames, min(names, width-bothCounts))
 		state := kit.Dim.Of("✗ counts the iterations with a violation after a failover there.")
 		switch {
-		case f.screen.plan != nil && f.screen.plan.test == t && f.screen.plan.sweep:
+		case f.sweeping(t):
 			state = kit.Accent.Of("● sweeping")
+		case t.Totals.SweepUnfinished:
+			state = kit.Warn.Of("○ unfinished: it stopped before every point had had its turn.")
 		case len(points) == 0:
 			state = kit.Warn.Of("No point was met: the test has no supervised service, or did not run.")
 		}

@@ -68,7 +68,7 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.OnlyStrategy:  {Do: func() { s.strategies.use(t, row.strategy) }, Why: unless(row.strategy == "", "no strategy is selected; they are in pane 2")},
 		keymap.KeepGoing:     {Do: on(s.settings.toggleKeepGoing), Why: noTest},
 		keymap.CopyCommand:   {Do: on(s.settings.copyCommand), Why: noTest},
-		keymap.OpenViolation: {Do: row.toggle, Why: unless(t != nil && len(t.Totals.Violations) == 0, "none has been found")},
+		keymap.OpenViolation: {Do: row.toggle, Why: unless(t != nil && len(t.Totals.Violations)+len(t.kept) == 0, "none has been found")},
 		keymap.Reset:         {Do: on(s.violations.askReset), Why: unless(s.isRunning(t), "it is running; pause it first")},
 		keymap.Uncovered:     {Do: s.coverage.nextMode, Why: noTest},
 		keymap.Together:      {Do: func() { s.coverage.all.on = !s.coverage.all.on }, Why: noTest},

@@ -3,6 +3,7 @@ package explore
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -29,8 +30,29 @@ func (f *violationForm) rows(t *test) []item {
 		it.line = kit.Line{kind, text.Of(message), kit.Gap, kit.Warn.Of(tag), kit.Dim.Ofs("×%s  %s", kit.Count(v.Count), kit.Plural(v.Steps, "step"))}
 		items = append(items, it)
 	}
+	for _, kept := range t.kept {
+		items = append(items, f.keptRow(t, kept))
+	}
 	return items
 }
+
+// keptRow shows what a regression once ended in. Only opening it tells whether it still does.
+func (f *violationForm) keptRow(t *test, kept session.Finding) item {
+	what := "no violation"
+	if kept.Kind != "" {
+		message, _, _ := strings.Cut(kept.Message, "\n")
+		what = string(kept.Kind) + "  " + message
+	}
+	name := strings.TrimSuffix(filepath.Base(kept.Trace), ".trace")
+	return item{
+		id:     kept.Key,
+		line:   kit.Line{kit.Accent.Of("kept  "), kit.Plain.Of(what), kit.Gap, kit.Dim.Ofs("%s  %s", kit.Cut(name, keptNameWidth), kit.Plural(kept.Steps, "step"))},
+		toggle: func() { f.open(t, session.ListedViolation{Finding: kept}) },
+	}
+}
+
+// keptNameWidth fits the hash by which a trace's file is named, unless the user has renamed it.
+const keptNameWidth = 12
 
 // open asks for Replay. A violation from an earlier run of pswb is replayed first.
 func (f *violationForm) open(t *test, v session.ListedViolation) {
@@ -49,7 +71,7 @@ func (f *violationForm) open(t *test, v session.ListedViolation) {
 				return
 			}
 			f.screen.shell.Say("")
-			if replay.Outcome.Story.Violation == nil {
+			if v.Kind != "" && replay.Outcome.Story.Violation == nil {
 				f.screen.shell.Say("The code as it is now does not repeat this violation on its trace.")
 			}
 			f.screen.shell.Send(Open{test, &replay.Outcome, v.Trace})

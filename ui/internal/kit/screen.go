@@ -34,6 +34,8 @@ type (
 	DriveFrom struct{ Prefix []trace.Decision }
 	// Rebuilt says that the screen has found the code changed, so that Explore builds it again too.
 	Rebuilt struct{}
+	// Kept says that the screen has kept a trace as a regression, so that Explore lists it.
+	Kept struct{}
 )
 
 // A Result is what Async's work has found out, as a change to the screen that asked.

@@ -90,6 +90,7 @@ func (s *Screen) keep() {
 				s.shell.Warn("Cannot keep the trace: %v", err)
 			} else {
 				s.shell.Say("Kept as %s; go test replays it from now on", s.session.Rel(path))
+				s.shell.Send(kit.Kept{})
 			}
 		}
 	})

@@ -66,7 +66,8 @@ func TestEnterAloneLeadsToTheFailingLine(t *testing.T) {
 func editor(t *testing.T) (env []string, script func(string)) {
 	dir := t.TempDir()
 	path, program := filepath.Join(dir, "script"), filepath.Join(dir, "editor")
-	require.NoError(t, os.WriteFile(program, fmt.Appendf(nil, "#!/bin/sh\nsed -i -f '%s' \"$1\"\n", path), 0o700))
+	// It first signals its process group as Ctrl-C does, which the workbench and its debugger must survive.
+	require.NoError(t, os.WriteFile(program, fmt.Appendf(nil, "#!/bin/sh\ntrap '' INT\nkill -INT 0\nsed -i -f '%s' \"$1\"\n", path), 0o700))
 	return []string{"EDITOR=" + program}, func(text string) { require.NoError(t, os.WriteFile(path, []byte(text), 0o600)) }
 }
 
@@ -112,7 +113,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 	term.Wait("Kept as testdata/pswb/TestBuggyRecovery/")
 	term.Press("S")
 	term.WaitGone("1 Trace")
-	term.Wait("1 Tests")
+	term.Wait("1 Tests", "kept  assertion")
 
 	// Opened on the fixed code, the trace still knows which violation it was.
 	kept, err := filepath.Glob(filepath.Join(dir, "testdata", "pswb", "*", "*.trace"))
