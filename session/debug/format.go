@@ -17,8 +17,16 @@ import (
 	"github.com/go-delve/delve/service/api"
 )
 
-// qualifier matches the package that a type's or function's name begins with.
-var qualifier = regexp.MustCompile(`([\pL\pN_.~%-]+/)*[\pL\pN_%]+\.`)
+// The linker escapes the dots in the last element of an import path, so the first
+// dot after the last slash ends the path.
+const folderPattern = `[\pL\pN_~][\pL\pN_.~%+-]*/`
+
+var (
+	// folders matches all but the last element of each import path in a name.
+	folders = regexp.MustCompile(folderPattern)
+	// qualifier matches the package that a type's or constant's name begins with.
+	qualifier = regexp.MustCompile(`(` + folderPattern + `)*[\pL\pN_~%+-]+\.`)
+)
 
 func shortType(v *proc.Variable) string {
 	if v.DwarfType == nil {
@@ -125,8 +133,7 @@ func (p *replay) format(v *proc.Variable, depth int) string {
 		if v.Base == 0 || v.Value == nil {
 			return "nil"
 		}
-		name := constant.StringVal(v.Value)
-		return name[strings.LastIndexByte(name, '/')+1:]
+		return folders.ReplaceAllString(constant.StringVal(v.Value), "")
 	case reflect.Chan:
 		if v.Base == 0 {
 			return "nil"

@@ -4,7 +4,6 @@ package debug
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/go-delve/delve/service/api"
 
@@ -27,7 +26,7 @@ func (p *replay) byLine(verb Verb, breakpoints []Breakpoint) (stop, error) {
 			condition += " || " + inStep(task)
 		}
 		p.armEntries(condition, func(callers.Site) bool { return true })
-	case verb == Next && strings.Contains(function, "-range"): // the body of a loop over a function is called anew for each turn
+	case verb == Next && loopBody.MatchString(function): // the body of a loop over a function is called anew for each turn
 		p.armEntries(onGoroutine(from.goroutine), func(s callers.Site) bool { return s.Func == function })
 	}
 	s, err := p.leaveLine(verb, from, limit)

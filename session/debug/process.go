@@ -76,7 +76,11 @@ func (p *replay) launch(l *launch) (err error) {
 		Stdout: proc.OutputRedirect{Path: filepath.Join(p.dir, "stdout")},
 		Stderr: proc.OutputRedirect{Path: filepath.Join(p.dir, "stderr")},
 	}
-	return p.restart()
+	err = p.restart()
+	if err != nil && p.delve != nil {
+		return errors.Join(err, checkCompiler(p.delve.TargetGoVersion()))
+	}
+	return err
 }
 
 // restart starts the process anew, and runs it up to the first step.

@@ -66,7 +66,7 @@ func (p *replay) spot() spot {
 	if _, addresses, _ := p.slide(frame.Call.File, frame.Call.Line); p.at.halted && len(addresses) > 0 {
 		return spot{p.at.step, addresses[0] - base, ""}
 	}
-	return spot{p.at.step, frame.Current.PC - base, fmt.Sprint(frame.FrameOffset(), p.rows(s.goroutine, s.user[0], Query{}))}
+	return spot{p.at.step, frame.Current.PC - base, fmt.Sprint(frame.FrameOffset(), p.frameVariables(s, s.user[0], Query{}))}
 }
 
 func (s spot) covers(t spot) bool {

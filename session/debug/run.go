@@ -90,7 +90,7 @@ func (p *replay) resume(ctx context.Context, command string) (stop, error) {
 	}
 	switch {
 	case at.CondError != nil && strings.HasPrefix(name, string(onLine)):
-		return stop{onLine, fmt.Sprintf("the condition at %v is bad: %v", callers.Site{File: at.File, Line: at.Line}, at.CondError)}, nil
+		return stop{onLine, fmt.Sprintf("the condition at %v is bad: %v", callers.Site{File: at.File, Line: at.Line}, explainExpression(at.CondError))}, nil
 	case err != nil:
 		return stop{}, err
 	case name == proc.FatalThrow || name == proc.UnrecoveredPanic || name == string(dying):

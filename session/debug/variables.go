@@ -32,14 +32,38 @@ func (p *replay) variables(q Query) ([]Variable, error) {
 	}
 	// Delve cannot read an interface in registers until it has read one from memory, after each stop.
 	p.delve.EvalVariableInScope(-1, 0, 0, "io.EOF", proc.LoadConfig{})
+	var rows []Variable
 	if q.Stack < 0 || q.Stack >= len(p.stacks) || q.Frame < 0 || q.Frame >= len(p.stacks[q.Stack].user) {
-		return p.watches(-1, 0, q), nil
+		top, err := proc.ConvertEvalScope(p.target(), -1, 0, 0)
+		if err != nil {
+			return unreadable(err), nil
+		}
+		rows = p.watches(top, q)
+	} else {
+		s := p.stacks[q.Stack]
+		rows = p.frameVariables(s, s.user[q.Frame], q)
 	}
-	s := p.stacks[q.Stack]
-	return append(p.watches(s.goroutine, s.user[q.Frame], q), p.rows(s.goroutine, s.user[q.Frame], q)...), nil
+	if err := checkCompiler(p.delve.TargetGoVersion()); err != nil {
+		rows = append(rows, Variable{Name: "values may be wrong", Value: err.Error(), Bad: true})
+	}
+	return rows, nil
 }
 
-func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
+// frameVariables returns the watches, arguments and locals of a frame.
+func (p *replay) frameVariables(s stack, frame int, q Query) []Variable {
+	scope, err := p.scope(s, frame)
+	if err != nil {
+		return unreadable(err)
+	}
+	return append(p.watches(scope, q), p.rows(scope, q)...)
+}
+
+// unreadable returns the row that stands for variables that cannot be read.
+func unreadable(err error) []Variable {
+	return []Variable{{Name: "variables", Value: err.Error(), Bad: true}}
+}
+
+func (p *replay) watches(scope *proc.EvalScope, q Query) []Variable {
 	t := tree{replay: p, open: q.Open}
 	for _, expression := range q.Watches {
 		row := Variable{Path: "=" + expression, Name: expression, Watch: true}
@@ -47,8 +71,8 @@ func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
 		if q.Open[row.Path] {
 			load = loadParts
 		}
-		if v, err := p.delve.EvalVariableInScope(goroutine, frame, 0, expression, load); err != nil {
-			row.Value, row.Bad = err.Error(), true
+		if v, err := scope.EvalExpression(expression, load); err != nil {
+			row.Value, row.Bad = explainExpression(err), true
 			t.rows = append(t.rows, row)
 		} else {
 			t.add(row, v)
@@ -57,13 +81,13 @@ func (p *replay) watches(goroutine int64, frame int, q Query) []Variable {
 	return t.rows
 }
 
-// rows returns the arguments and locals of a frame.
-func (p *replay) rows(goroutine int64, frame int, q Query) []Variable {
+// rows returns the arguments and locals of a scope.
+func (p *replay) rows(scope *proc.EvalScope, q Query) []Variable {
 	t := tree{replay: p, open: q.Open}
-	arguments, argumentsErr := p.delve.FunctionArguments(goroutine, frame, 0, loadLine)
-	locals, localsErr := p.delve.LocalVariables(goroutine, frame, 0, loadLine)
+	arguments, argumentsErr := scope.FunctionArguments(loadLine)
+	locals, localsErr := scope.LocalVariables(loadLine)
 	if err := errors.Join(argumentsErr, localsErr); err != nil {
-		return []Variable{{Name: "variables", Value: err.Error(), Bad: true}}
+		return unreadable(err)
 	}
 	for _, v := range append(arguments, locals...) {
 		generated := v.Name == "" || strings.ContainsAny(v.Name[:1], "~.#")
