@@ -219,7 +219,10 @@ func (s *Session) scan(ctx context.Context, target gotool.Target, name string) (
 		return cached.Findings, nil
 	}
 	found, err := scan.Scan(target)
-	if err == nil && len(found.Tests) == 0 { // a misspelt name may be all that hides them
+	if err != nil {
+		return found, s.tool.ExplainUnreadable(ctx, err, target.ImportPath)
+	}
+	if len(found.Tests) == 0 { // a misspelt name may be all that hides them
 		err = s.tool.Check(ctx, target.ImportPath)
 	}
 	if err == nil {

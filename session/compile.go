@@ -6,8 +6,6 @@ import (
 	"os"
 	"runtime"
 	"strings"
-
-	"github.com/pswb/pswb/internal/job"
 )
 
 var errEdited = errors.New("the code has changed since the test was built; build it again")
@@ -52,13 +50,9 @@ const libraryModule = "github.com/pswb/pswb"
 // standard library and pswb is compiled without optimisation. It is an error if
 // the code is no longer that of t.
 func (s *Session) DebugBinary(ctx context.Context, t *Test) (string, error) {
-	// The first two undo what --race or GOFLAGS may ask for. Debug information
-	// that is not compressed is read faster, and the debugger reads it at each step back.
-	flags := []string{"-race=false", "-ldflags=-compressdwarf=false", "-gcflags=" + t.Package.ImportPath + "=-N -l"}
-	for _, part := range t.Package.target.Parts {
-		if part.Module != nil && part.Module.Path != libraryModule {
-			flags = job.Union(flags, []string{"-gcflags=" + part.Module.Path + "/...=-N -l"})
-		}
+	flags, err := s.tool.DebugFlags(ctx, t.Package.target, libraryModule)
+	if err != nil {
+		return "", buildError(err)
 	}
 	path, err := s.compile(ctx, t.Package, ".debug", flags)
 	return path, buildError(err)

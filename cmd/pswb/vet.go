@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -31,6 +32,9 @@ A comment that begins with //pswb:ignore silences its line, or the next.`,
 		RunE: func(cmd *cobra.Command, patterns []string) error {
 			return f.inSession(patterns, func(s *session.Session) error {
 				findings, err := vet.Check(cmd.Context(), s.Config.Dir, s.Config.Patterns, s.BuildFlags())
+				if errors.Is(err, vet.ErrUnreadable) {
+					return s.ExplainUnreadable(cmd.Context(), err)
+				}
 				if err == nil && fix {
 					err = vet.Fix(findings)
 				}

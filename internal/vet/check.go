@@ -3,17 +3,11 @@ package vet
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"go/token"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/analysis"
 	driver "golang.org/x/tools/go/analysis/checker"
-	"golang.org/x/tools/go/packages"
-
-	"github.com/pswb/pswb/internal/job"
 )
 
 // A Finding is one report of the Analyzer.
@@ -26,22 +20,9 @@ type Finding struct {
 // Check runs the Analyzer on the packages that match patterns in dir, tests
 // included, and returns the findings in the order of the source.
 func Check(ctx context.Context, dir string, patterns, buildFlags []string) ([]Finding, error) {
-	config := &packages.Config{Context: ctx, Dir: dir, BuildFlags: buildFlags, Tests: true, Mode: packages.LoadAllSyntax | packages.NeedModule}
-	loaded, err := packages.Load(config, patterns...)
+	loaded, err := load(ctx, dir, patterns, buildFlags)
 	if err != nil {
 		return nil, err
-	}
-	if len(loaded) == 0 {
-		return nil, fmt.Errorf("no package matches %s", strings.Join(patterns, " "))
-	}
-	var problems []string
-	for pkg := range packages.Postorder(loaded) {
-		for _, e := range pkg.Errors {
-			problems = job.Union(problems, []string{strings.TrimPrefix(e.Error(), "-: ")})
-		}
-	}
-	if len(problems) > 0 {
-		return nil, errors.New("the code does not compile:\n" + strings.Join(problems, "\n"))
 	}
 	graph, err := driver.Analyze([]*analysis.Analyzer{Analyzer}, loaded, nil)
 	if err != nil {

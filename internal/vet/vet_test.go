@@ -65,5 +65,6 @@ func TestCodeThatDoesNotCompile(t *testing.T) {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module broken\n"), 0o666))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "a.go"), []byte("package a\nvar x int = \"\"\n"), 0o666))
 	_, err := Check(t.Context(), dir, []string{"./..."}, nil)
+	require.ErrorIs(t, err, ErrUnreadable)
 	require.ErrorContains(t, err, "a.go:2:")
 }

@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"errors"
 	"go/ast"
-	"go/parser"
 	"go/token"
 	"go/types"
 	"path/filepath"
@@ -90,7 +89,7 @@ func Scan(target gotool.Target) (Findings, error) {
 func parse(fset *token.FileSet, p *gotool.Package) ([]*ast.File, error) {
 	var files []*ast.File
 	for _, name := range slices.Concat(p.GoFiles, p.CgoFiles) {
-		file, err := parser.ParseFile(fset, filepath.Join(p.Dir, name), nil, parser.SkipObjectResolution)
+		file, err := parseFile(fset, filepath.Join(p.Dir, name))
 		if err != nil {
 			return nil, err
 		}
