@@ -72,7 +72,7 @@ type Replay struct {
 // Replay runs a trace in a fresh process. One that ends that process gives a crash violation.
 func (s *Session) Replay(ctx context.Context, t *Test, tr *trace.Trace) (Replay, error) {
 	if known := t.Settings.WithDefaults().TraceVersion; tr.Version > known {
-		return Replay{}, fmt.Errorf("the trace has format %d, but the pswb library of %s knows only format %d; upgrade the module's copy of the library",
+		return Replay{}, fmt.Errorf("the trace has format %d, but the pswb library of %s knows only format %d; upgrade the module's copy of the library with \"pswb init --upgrade\"",
 			tr.Version, t.Package.ImportPath, known)
 	}
 	out, printed, err := pool.Replay(ctx, s.starter(t, nil), tr)

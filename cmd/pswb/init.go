@@ -23,10 +23,14 @@ or into a folder "tickets" beneath it if that already holds Go code. Outside any
 module it makes one. It overwrites nothing.
 
 Unless the module has the library already, init copies it to third_party/pswb and
-adds a replace line to go.mod. To upgrade that copy, delete the folder and run
-"pswb init --library-only".`,
+adds a replace line to go.mod. The modules of a workspace share one copy, and a new
+module is added to go.work.
+
+With --upgrade it renews that copy, to match this pswb. Files that you have added to
+the copy stay, and those that you have edited are first saved in third_party/_pswb.old.`,
 		Example: `  pswb init tickets && cd tickets && pswb
-  pswb init --library-only`,
+  pswb init --library-only
+  pswb init --upgrade`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.Dir = append(args, ".")[0]
@@ -45,6 +49,8 @@ adds a replace line to go.mod. To upgrade that copy, delete the folder and run
 	}
 	cmd.Flags().StringVar(&options.Module, "module", "", "the `path` of a new module (default example.com/ and the folder's name)")
 	cmd.Flags().BoolVar(&options.LibraryOnly, "library-only", false, "give the module the library, and write no service")
+	cmd.Flags().BoolVar(&options.Upgrade, "upgrade", false, "renew the module's copy of the library, and write no service")
+	cmd.MarkFlagsMutuallyExclusive("upgrade", "module")
 	return cmd
 }
 

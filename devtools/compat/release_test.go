@@ -284,4 +284,10 @@ func (r release) testStarterModule(t *testing.T) {
 		requireSameExecution(t, load(t, pinned(t, "command/Driven.trace")), saved)
 		require.True(t, saved.Forced)
 	})
+
+	t.Run("Upgrade", func(t *testing.T) {
+		require.Contains(t, pswb(t, dir, exitClean, "init", "--upgrade"), "renewed the library")
+		expect(t, exitClean, command(t, dir, "go", "build", "./...", library+"/..."))
+		requireReplaysCleanly(t, pswb(t, dir, exitViolation, "replay", "--json", path))
+	})
 }

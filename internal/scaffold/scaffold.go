@@ -1,6 +1,6 @@
 // Package scaffold is pswb init: it writes a small service into a folder, and
-// gives the module there the library. It creates files and adds lines to go.mod,
-// and overwrites nothing.
+// gives the module there the library. It creates files, and adds lines to go.mod
+// and go.work. Only an upgrade replaces files, and only in the copy of the library.
 package scaffold
 
 import (
@@ -31,6 +31,8 @@ type Options struct {
 	Module string
 	// LibraryOnly leaves out the service.
 	LibraryOnly bool
+	// Upgrade renews the module's copy of the library, and writes no service.
+	Upgrade bool
 }
 
 // A Result says what Init has done.
@@ -56,12 +58,20 @@ func Init(o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	w, err := findWorkspace(m)
+	if err != nil {
+		return Result{}, err
+	}
+	if o.Upgrade {
+		err := p.upgrade(m, w)
+		return p.Result, err
+	}
 	if !o.LibraryOnly {
 		if err := p.addService(dir); err != nil {
 			return Result{}, err
 		}
 	}
-	if err := p.addLibrary(m); err != nil {
+	if err := p.addLibrary(m, w); err != nil {
 		return Result{}, err
 	}
 	paths := slices.Sorted(maps.Keys(p.files))
@@ -75,7 +85,7 @@ func Init(o Options) (Result, error) {
 			return Result{}, err
 		}
 	}
-	return p.Result, m.save()
+	return p.Result, errors.Join(m.save(), w.save())
 }
 
 func (p *plan) say(format string, args ...any) {
