@@ -137,7 +137,7 @@ func (w *workerProcess) take(t *test, badOptions error) {
 			t.Fatalf("%s: %s", kind, message)
 		}
 	default:
-		t.Fatalf("the pswb command asks for %q, which this version of the library does not know; use the same version of both", w.role.Mode)
+		t.Fatalf("the pswb command asks for %q, which this version of the library does not know; run \"pswb init --upgrade\"", w.role.Mode)
 	}
 	t.SkipNow()
 }
@@ -166,7 +166,7 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 	case r.Drive != nil:
 		out, err = t.runner.Drive(r.Drive.Decisions, r.Drive.Until, t.settings)
 	default:
-		return wire.Reply{Error: "the worker does not know this request; use the same version of the pswb command and library"}
+		return wire.Reply{Error: "the worker does not know this request; upgrade the library with \"pswb init --upgrade\""}
 	}
 	if err != nil {
 		return wire.Reply{Error: err.Error()}

@@ -94,7 +94,7 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 				return result, errors.New(r.Error)
 			case r.Hello.Version < 1 || r.Hello.Version > wire.Version:
 				return result, fmt.Errorf("the tests in %s use a version of the pswb library that this command cannot talk to "+
-					"(protocol %d, not %d); use the same version of both", b.Dir, r.Hello.Version, wire.Version)
+					"(protocol %d, not %d); install a newer pswb, or match the library to this one with \"pswb init --upgrade\"", b.Dir, r.Hello.Version, wire.Version)
 			default:
 				r.Hello.Settings.TraceVersion = r.Hello.Version
 				result.hellos = append(result.hellos, *r.Hello)

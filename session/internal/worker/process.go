@@ -198,7 +198,7 @@ func (p *Process) read(dismissed context.Context, r *wire.Reader) {
 			return
 		}
 		if err != nil { // The test is not at fault, so this must not look like its death.
-			reply.Error = err.Error() + "; use the same version of the pswb command and library"
+			reply.Error = err.Error() + "; match the library to this command with \"pswb init --upgrade\""
 		}
 		select {
 		case p.replies <- reply:
