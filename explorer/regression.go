@@ -1,27 +1,23 @@
 package explorer
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/gotest"
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
-	"github.com/pswb/pswb/internal/violation"
 )
 
 // savedTraces is testdata/pswb in the package's folder, where go test starts
 // the binary. It is fixed then, since a test may change the working directory.
 var savedTraces = func() string {
 	dir, _ := os.Getwd()
-	return filepath.Join(dir, "testdata", "pswb")
+	return job.RegressionsIn(dir)
 }()
 
 // describe saves the trace of v if it makes a regression, and returns the report that ends with the command that repeats it.
@@ -29,7 +25,10 @@ func (t *test) describe(v Violation) string {
 	text := v.Story + "\n" + v.finding().Origin(fmt.Sprint(", seed ", v.Trace.Seed))
 	pkg, _ := thisBuild()
 	v.Trace.Package, v.Trace.Test = pkg, t.Name()
-	if t.settings.Want == nil && makesRegression(v.Kind) {
+	if isFuzzing() {
+		return text + "\nthe fuzzer keeps this input; run the test again without -fuzz to get a trace"
+	}
+	if t.settings.Want == nil && makesRegression(v.Kind) && worker == nil {
 		path, err := v.Trace.Save(savedTraces)
 		if err == nil {
 			return text + "\n" + t.repeatTrace(path, t.Name()+"/"+v.Trace.Hash())
@@ -44,9 +43,10 @@ func (t *test) describe(v Violation) string {
 func makesRegression(kind Kind) bool { return kind != Nondeterminism && kind != Misuse }
 
 func (t *test) repeatTrace(path, subtest string) string {
-	_, flags := thisBuild()
-	return fmt.Sprintf("trace: %s\nto debug it: %s\nto repeat it:\n%s",
-		path, gotest.Command(append([]string{"pswb", "debug", path}, flags...)...), goTestCommand(subtest))
+	if inBubble(t.T) {
+		subtest = t.Name()
+	}
+	return fmt.Sprintf("trace: %s\nto debug it: %s\nto repeat it:\n%s", path, debugCommand(path), goTestCommand(subtest))
 }
 
 // repeatRun gives the command that runs the test again with the same seed and PSWB_* variables.
@@ -60,55 +60,35 @@ func (t *test) repeatRun(seed uint64) string {
 	return "to repeat it:\n" + line + goTestCommand(t.Name())
 }
 
-// thisBuild returns the package of the running test binary, and the flags that build it again.
-func thisBuild() (pkg string, flags []string) {
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return ".", nil
-	}
-	for _, s := range info.Settings {
-		if s.Key == "-tags" {
-			flags = append(flags, "-tags", s.Value)
-		}
-	}
-	return strings.TrimSuffix(info.Path, ".test"), flags
-}
-
-func goTestCommand(test string) string {
-	setting := ""
-	if os.Getenv("GOWORK") == "off" {
-		setting = "GOWORK=off "
-	}
-	if flags := os.Getenv("GOFLAGS"); strings.Contains(flags, "-mod") {
-		setting += "GOFLAGS=" + gotest.Command(flags) + " "
-	}
-	pkg, flags := thisBuild()
-	return setting + gotest.Command(slices.Concat([]string{"go", "test"}, flags, []string{pkg, "-run", gotest.Pattern(test)})...)
-}
-
 // replaySaved replays the test's saved traces as subtests, and ends the test if any of them fails.
 func (t *test) replaySaved() {
 	t.Helper()
-	dir := filepath.Join(savedTraces, trace.Dir(t.Name()))
-	entries, err := os.ReadDir(dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		if info, statErr := os.Stat(dir); statErr == nil && info.IsDir() {
-			t.Fatalf("cannot read the saved traces: %v", err)
-		}
+	paths, err := job.Regressions(savedTraces, t.Name())
+	if err != nil {
+		t.Fatal(err)
 	}
 	passed := true
-	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(entry.Name(), ".trace"); ok && !entry.IsDir() {
-			passed = t.Run(name, func(sub *testing.T) {
-				sub.Helper()
-				path := filepath.Join(dir, entry.Name())
-				(&test{sub, t.runner, t.settings}).replay(load(sub, path), path, t.repeatTrace(path, sub.Name()))
-			}) && passed
-		}
+	for _, path := range paths {
+		passed = t.replayRegression(path) && passed
 	}
 	if !passed {
+		t.violated()
 		t.FailNow()
 	}
+}
+
+// replayRegression replays one saved trace, as a subtest where there can be one, and reports whether it passes.
+func (t *test) replayRegression(path string) bool {
+	t.Helper()
+	replay := func(in *testing.T) {
+		in.Helper()
+		(&test{T: in, runner: t.runner, settings: t.settings}).replay(load(in, path), path, t.repeatTrace(path, in.Name()))
+	}
+	if inBubble(t.T) {
+		replay(t.T)
+		return !t.Failed()
+	}
+	return t.Run(strings.TrimSuffix(filepath.Base(path), ".trace"), replay)
 }
 
 func load(t *testing.T, path string) *trace.Trace {
@@ -143,13 +123,11 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.warn(out.Warnings)
-	if out.Diverged != nil {
-		t.warn([]string{out.Diverged.Stale(path) + ". That is usual after a fix: keep it in case the bug comes back, or delete it"})
-	}
+	warnings, err := t.settings.ReviewRegression(tr, out, path)
+	t.warn(warnings)
 	switch kind := out.Kind(); {
-	case kind == "" && t.settings.Wants(violation.Kind(tr.Kind), tr.Message):
-		t.Errorf("%s no longer leads to the wanted violation; record it again, or delete it", path)
+	case err != nil:
+		t.Error(err)
 	case kind == "":
 	case t.settings.Wants(kind, out.Trace.Message):
 		t.Logf("reproduced the wanted violation: %s: %s", kind, story.Printable(out.Trace.Message))

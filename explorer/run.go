@@ -29,8 +29,8 @@ import (
 //	PSWB_MAX_STEPS   PSWB_KEEP_GOING PSWB_HANG_TIMEOUT   PSWB_REPLAY
 //	PSWB_FAILOVER    PSWB_FAILOVER_KIND                  PSWB_FAILOVER_TIMES
 //
-// Under the pswb command, Run hands the test over to that command, so code after
-// it cannot count on the body having run.
+// Under the pswb command, Run hands the test over to that command, which runs it in several
+// processes. The rest of the test runs in each, and only a failure that is real counts.
 func Run(t *testing.T, body func(*machine.Context), opts ...Option) {
 	t.Helper()
 	own, err := settingsOf(body, opts)
@@ -41,7 +41,10 @@ func Run(t *testing.T, body func(*machine.Context), opts ...Option) {
 	err = errors.Join(err, envErr, check(env), claim(t))
 	runner := newRunner(body, t.Failed)
 	defer runner.Close()
-	test := &test{T: t, runner: runner, settings: env.Over(own)}
+	test := &test{T: t, runner: runner, settings: env.Over(own), violated: func() {}}
+	if os.Getenv("PSWB_SEED") == job.RandomSeed {
+		keepOutOfCache()
+	}
 	switch replay := os.Getenv("PSWB_REPLAY"); {
 	case worker != nil:
 		worker.take(test, err)
@@ -79,12 +82,22 @@ type test struct {
 	*testing.T
 	runner   *search.Runner
 	settings job.Settings
+	violated func() // is called when the search or a regression fails the test
+}
+
+// isSkip reports whether a violation with this message is only the body's call of t.Skip, which ends its goroutine.
+func (t *test) isSkip(message string) bool {
+	return message == violation.ExitedMessage && t.Skipped() && !t.Failed()
 }
 
 func (t *test) explore() {
 	t.Helper()
 	ctx := context.Background()
-	if deadline, ok := t.Deadline(); ok {
+	if inBubble(t.T) {
+		if t.settings.Iterations == job.Endless {
+			t.Fatal("explorer.Run: a time limit never passes inside a synctest bubble; set a number of iterations, or call Run outside it")
+		}
+	} else if deadline, ok := t.Deadline(); ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-min(time.Until(deadline)/reserveDivisor, maxReserve)))
 		defer cancel()
@@ -98,8 +111,8 @@ func (t *test) explore() {
 		t.Fatalf("explorer.Run: %v", err)
 	}
 	if t.Skipped() && !t.Failed() {
-		// The body has called t.Skip, which ended only its own goroutine. What was found before that stands.
-		report.Violations = slices.DeleteFunc(report.Violations, func(v Violation) bool { return v.Message == violation.ExitedMessage })
+		// What was found before the skip stands.
+		report.Violations = slices.DeleteFunc(report.Violations, func(v Violation) bool { return t.isSkip(v.Message) })
 		if len(report.Violations) == 0 {
 			t.SkipNow()
 		}
@@ -112,11 +125,13 @@ func (t *test) explore() {
 			wanted = true
 			t.Log(v.finding().FoundWanted(fmt.Sprint(v.Steps, " steps")))
 		} else {
+			t.violated()
 			t.Error(t.describe(v))
 		}
 	}
 	switch {
 	case t.settings.Want != nil && !wanted:
+		t.violated()
 		t.Fatal(t.settings.MissedWanted(report.Iterations))
 	case t.Failed() && len(report.Violations) > 0:
 		t.FailNow()

@@ -1,13 +1,6 @@
 package explorer
 
 import (
-	"context"
-	"encoding/json"
-	"io"
-	"os"
-	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -18,91 +11,6 @@ import (
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/wire"
 )
-
-// worker is not nil in a test binary that the pswb command has started.
-var worker = startWorker(os.Args)
-
-// A workerProcess is the test binary's side of package wire.
-type workerProcess struct {
-	role     wire.Role
-	replies  *wire.Writer
-	requests chan request
-}
-
-type request struct {
-	wire.Request
-	ctx context.Context
-}
-
-const (
-	// workerStack caps a goroutine's stack, so that runaway recursion ends quickly.
-	workerStack = 32 << 20
-	// workerGC spares a search, whose live heap is small, hundreds of collections a second.
-	workerGC = 400
-	// teardownTime is what a test's clean-up gets once pswb has let go of the worker.
-	teardownTime = time.Second
-	// maxQueued is far more requests than pswb sends ahead, so that a Stop is always read at once.
-	maxQueued = 256
-)
-
-func startWorker(args []string) *workerProcess {
-	if len(args) == 0 {
-		return nil
-	}
-	role, ok := wire.ParseRole(args[len(args)-1])
-	if !ok {
-		return nil
-	}
-	debug.SetMaxStack(workerStack)
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(workerGC)
-	}
-	w := &workerProcess{role: role, replies: wire.NewWriter(os.Stdout, role.Marker), requests: make(chan request, maxQueued)}
-	if role.Mode == wire.Debug {
-		return w
-	}
-	signal.Ignore(os.Interrupt) // pswb decides what an interrupt means
-	if runtime.GOMAXPROCS(0) == 1 {
-		// A job on a cluster often has one core. The blocking read of each request
-		// would then hold the only processor for up to 20 ms.
-		runtime.GOMAXPROCS(2)
-	}
-	go w.listen(os.Stdin)
-	if null, err := os.Open(os.DevNull); err == nil {
-		os.Stdin = null
-	}
-	os.Stdout = os.Stderr
-	return w
-}
-
-// listen queues requests until the input ends, and then ends the process.
-func (w *workerProcess) listen(in io.Reader) {
-	ctx, stop := context.WithCancel(context.Background())
-	for decoder := json.NewDecoder(in); ; {
-		var r wire.Request
-		if decoder.Decode(&r) != nil {
-			break
-		}
-		if r.Stop {
-			stop()
-			ctx, stop = context.WithCancel(context.Background())
-		} else {
-			w.requests <- request{r, ctx}
-		}
-	}
-	stop()
-	close(w.requests)
-	if w.role.Mode != wire.DebugHeld {
-		time.Sleep(teardownTime)
-	}
-	os.Exit(3)
-}
-
-func (w *workerProcess) reply(r wire.Reply) {
-	if w.replies.Write(r) != nil {
-		os.Exit(3) // nobody is listening
-	}
-}
 
 // take lists, serves or debugs a test, as the role says. badOptions is the error in its options, if any.
 func (w *workerProcess) take(t *test, badOptions error) {
@@ -120,13 +28,27 @@ func (w *workerProcess) take(t *test, badOptions error) {
 		return
 	case wire.ListSkip:
 		w.reply(wire.Reply{Hello: hello})
+	case wire.Whole:
+		w.reply(wire.Reply{Hello: hello})
+		if badOptions != nil {
+			t.Fatalf("explorer.Run: %v", badOptions)
+		}
+		t.violated = func() { w.reply(wire.Reply{Violated: t.Name()}) }
+		t.replaySaved()
+		t.explore()
+		return
 	case wire.Serve:
 		if t.Name() != w.role.Target {
 			return
 		}
 		w.reply(wire.Reply{Hello: hello})
 		for r := range w.requests {
-			w.reply(w.answer(t, r))
+			switch {
+			case r.Finish == nil:
+				w.reply(w.answer(t, r))
+			case !r.Finish.Skip:
+				return
+			}
 		}
 	case wire.Debug, wire.DebugHeld:
 		tr := load(t.T, w.role.Target)
@@ -157,6 +79,9 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 		result, err := t.runner.Batch(r.ctx, r.Batch.Batch, w.observer(r.Batch))
 		if err != nil {
 			return wire.Reply{Error: err.Error()}
+		}
+		for i := range result.Finds {
+			result.Finds[i].Skip = t.isSkip(result.Finds[i].Message)
 		}
 		return wire.Reply{Done: &result}
 	case r.Explain != nil:

@@ -33,6 +33,7 @@ type Package struct {
 	binary worker.Binary
 	target gotool.Target
 	digest gotool.Digest
+	wholes *wholeRuns
 }
 
 // A Test is a test or subtest that reaches explorer.Run, in one build. It never changes.
@@ -44,6 +45,22 @@ type Test struct {
 	Strategies []string     // those that its package has registered
 	// Err says why it cannot be explored: its options are wrong, or it fails before Run.
 	Err error
+
+	doubtful, ambiguous bool // see worker.Listed
+}
+
+// A Skip is a test that has skipped itself before it reached explorer.Run.
+type Skip struct {
+	Package string `json:"package"`
+	Test    string `json:"test"`
+	Reason  string `json:"reason"`
+}
+
+// Skipped returns the tests that the last Build has left out because they skipped themselves.
+func (s *Session) Skipped() []Skip {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.skipped
 }
 
 // Progress says what a build is doing.
@@ -60,6 +77,16 @@ func (e *BuildError) Error() string { return e.Output }
 // ErrNoTests says that there is nothing to explore.
 var ErrNoTests = errors.New("no explorable tests")
 
+// ErrAllSkipped comes with ErrNoTests if there are tests, but none runs.
+var ErrAllSkipped = errors.New("they have all skipped themselves")
+
+func listSkips(skips []Skip) (text string) {
+	for _, skip := range skips {
+		text += "\n" + skip.Test + ": " + skip.Reason
+	}
+	return text
+}
+
 const howToWriteOne = `A test is explorable if it calls explorer.Run, itself or through a helper:
 
 	func TestService(t *testing.T) {
@@ -74,12 +101,15 @@ Tests behind a build tag need --tags. "pswb init" writes a working example.`
 // order. Call it again after the code has changed. With a *BuildError it also
 // returns the tests of the packages that did compile. progress may be nil.
 func (s *Session) Build(ctx context.Context, progress func(Progress)) ([]*Test, error) {
-	tests, err := s.build(ctx, s.Config.Patterns, s.filter, progress)
+	all, err := s.build(ctx, s.Config.Patterns, s.filter, progress)
 	s.mu.Lock()
-	s.tests = tests
+	s.tests, s.skipped = all.tests, all.skipped
 	s.mu.Unlock()
-	if err != nil || len(tests) > 0 {
-		return tests, err
+	if err != nil || len(all.tests) > 0 {
+		return all.tests, err
+	}
+	if len(all.skipped) > 0 {
+		return nil, fmt.Errorf("%w: %w%s", ErrNoTests, ErrAllSkipped, listSkips(all.skipped))
 	}
 	if err := s.tool.Check(ctx, s.Config.Patterns...); err != nil {
 		return nil, buildError(err)
@@ -91,17 +121,23 @@ func (s *Session) Build(ctx context.Context, progress func(Progress)) ([]*Test, 
 	return nil, fmt.Errorf("%w in %s\n\n%s", ErrNoTests, where, howToWriteOne)
 }
 
-func (s *Session) build(ctx context.Context, patterns []string, filter worker.Filter, progress func(Progress)) ([]*Test, error) {
+// built is what a build has found.
+type built struct {
+	tests   []*Test
+	skipped []Skip
+}
+
+func (s *Session) build(ctx context.Context, patterns []string, filter worker.Filter, progress func(Progress)) (built, error) {
 	if progress == nil {
 		progress = func(Progress) {}
 	}
 	progress(Progress{Text: "finding tests"})
 	targets, err := s.tool.List(ctx, patterns)
 	if err != nil {
-		return nil, buildError(err)
+		return built{}, buildError(err)
 	}
 	targets = slices.DeleteFunc(targets, func(t gotool.Target) bool { return !scan.UsesExplorer(t) && t.LoadError() == nil })
-	tests, errs := make([][]*Test, len(targets)), make([]error, len(targets))
+	packages, errs := make([]built, len(targets)), make([]error, len(targets))
 	var (
 		builders sync.WaitGroup
 		turns    = make(chan struct{}, runtime.GOMAXPROCS(0))
@@ -114,7 +150,7 @@ func (s *Session) build(ctx context.Context, patterns []string, filter worker.Fi
 		progress(Progress{"building " + target.ImportPath, done, len(targets)})
 		mu.Unlock()
 		builders.Go(func() {
-			tests[i], errs[i] = s.buildPackage(ctx, target, filter)
+			packages[i], errs[i] = s.buildPackage(ctx, target, filter)
 			mu.Lock()
 			done++
 			mu.Unlock()
@@ -124,9 +160,13 @@ func (s *Session) build(ctx context.Context, patterns []string, filter worker.Fi
 	builders.Wait()
 	s.store.prune()
 	if ctx.Err() != nil {
-		return nil, ctx.Err()
+		return built{}, ctx.Err()
 	}
-	return slices.Concat(tests...), buildError(errs...)
+	var all built
+	for _, p := range packages {
+		all.tests, all.skipped = append(all.tests, p.tests...), append(all.skipped, p.skipped...)
+	}
+	return all, buildError(errs...)
 }
 
 // buildError joins errors, each text once: packages that share a broken import fail alike.
@@ -162,48 +202,59 @@ var hints = []struct {
 	{regexp.MustCompile(`package Test\S* is not in std`), "to select a test by its name, use --run"},
 }
 
-func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter worker.Filter) ([]*Test, error) {
+func (s *Session) buildPackage(ctx context.Context, target gotool.Target, filter worker.Filter) (built, error) {
 	if err := target.LoadError(); err != nil {
-		return nil, err
+		return built{}, err
 	}
 	if target.ImportPath == "command-line-arguments" {
-		return nil, errors.New("pswb takes packages, not files; name the folder, and pick tests with --run")
+		return built{}, errors.New("pswb takes packages, not files; name the folder, and pick tests with --run")
 	}
 	digest, err := s.tool.Digest(target)
 	if err != nil {
-		return nil, err
+		return built{}, err
 	}
 	if makeOut(s.Out) != nil {
 		s.store.moveToTemp()
 	}
 	found, err := s.scan(ctx, target, storedAs(target, digest, ".scan"))
 	if err != nil {
-		return nil, err
+		return built{}, err
 	}
 	if !filter.Selects(found.Tests) {
-		return nil, nil
+		return built{}, nil
 	}
 	p := &Package{ImportPath: target.ImportPath, Dir: target.Dir, Fingerprint: digest.Source, Machines: found.Machines}
 	p.target, p.digest = target, digest
 	if target.Module != nil {
 		p.Module, p.ModuleDir = target.Module.Path, target.Module.Dir
 	}
-	p.binary.Dir = target.Dir
-	p.binary.Path, err = s.compile(ctx, p, "", nil)
+	p.binary.Dir, p.binary.Args = target.Dir, s.Config.Args
+	p.binary.Path, err = s.compileForSearch(ctx, p)
 	if errors.Is(err, errEdited) {
 		return s.buildPackage(ctx, target, filter)
 	} else if err != nil {
-		return nil, err
+		return built{}, err
 	}
-	hellos, err := s.group.List(ctx, p.binary, found.Tests, filter)
-	tests := make([]*Test, len(hellos))
-	for i, h := range hellos {
-		tests[i] = &Test{Package: p, Name: h.Test, Site: h.Site, Settings: h.Settings, Strategies: h.Strategies}
-		if h.Error != "" {
-			tests[i].Err = errors.New(h.Error)
+	return s.list(ctx, p, found.Tests, filter)
+}
+
+// list runs some top-level tests of a compiled package as far as explorer.Run.
+func (s *Session) list(ctx context.Context, p *Package, tops []string, filter worker.Filter) (built, error) {
+	listing, err := s.group.List(ctx, p.binary, tops, filter)
+	p.wholes = &wholeRuns{filter: filter, tops: tops, entangled: listing.Entangled, done: map[string]worker.Whole{}}
+	var b built
+	for _, l := range listing.Tests {
+		t := &Test{Package: p, Name: l.Test, Site: l.Site, Settings: l.Settings, Strategies: l.Strategies}
+		t.doubtful, t.ambiguous = l.Doubtful || listing.Entangled, l.Ambiguous
+		if l.Error != "" {
+			t.Err = errors.New(l.Error)
 		}
+		b.tests, p.wholes.listed = append(b.tests, t), append(p.wholes.listed, t.Name)
 	}
-	return tests, err
+	for _, skip := range listing.Skipped {
+		b.skipped = append(b.skipped, Skip{p.ImportPath, skip.Test, skip.Reason})
+	}
+	return b, err
 }
 
 // A scanFile is a cache, which is simply made again if it does not fit.

@@ -51,5 +51,8 @@ func (c Config) commandLine(words ...string) string {
 	if c.Race {
 		words = append(words, "--race")
 	}
+	if len(c.Args) > 0 {
+		words = append(append(words, "--"), c.Args...)
+	}
 	return gotest.Command(words...)
 }

@@ -5,8 +5,10 @@ import (
 	"context"
 	"sync"
 
+	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/session/internal/pool"
+	"github.com/pswb/pswb/session/internal/worker"
 )
 
 type (
@@ -24,19 +26,21 @@ type (
 // and starting another from its Position.
 func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, workers int) *Exploration {
 	settings = settings.Over(t.Settings)
-	return pool.Start(pool.Plan{
+	plan := pool.Plan{
 		Settings: settings,
 		From:     from,
 		Workers:  cmp.Or(max(workers, 0), s.Config.Workers),
 		Err:      cmp.Or(t.Err, settings.Check()),
-		Acquire:  s.searchers.source(t, s.starter(t, s.exec)),
+		Acquire:  s.searchers.source(t, s.searcherOf(t)),
 		Release:  func(w pool.Worker) { s.searchers.put(t, w) },
-		Fresh:    s.starter(t, nil),
+		Fresh:    s.starter(t, t.Package.binary),
 		Save: func(v *Violation) {
 			v.Outcome.Trace = t.labelled(*v.Outcome.Trace)
 			v.Path, v.SaveErr = s.SaveTrace(t, v.Outcome.Trace)
 		},
-	})
+	}
+	s.addChecks(&plan, t)
+	return pool.Start(plan)
 }
 
 // idleWorkers keeps workers for reuse. They all serve the test that was last asked for.
@@ -95,10 +99,33 @@ func (c *idleWorkers) put(t *Test, w pool.Worker) {
 	}
 }
 
-// starter returns a Source of new processes that serve t, through the command exec if there is one.
-func (s *Session) starter(t *Test, exec []string) pool.Source {
-	binary := t.Package.binary
-	binary.Exec = exec
+// searcherOf returns a Source of new processes that search t, through Config.Exec if there is one.
+func (s *Session) searcherOf(t *Test) pool.Source {
+	return func(ctx context.Context) (pool.Worker, error) {
+		b := t.Package.binary
+		b.Exec, b.Packs, b.Quoted = s.exec, t.canFinish(), s.execJoins.Load()
+		profiles, err := s.profileFolder()
+		if err != nil {
+			return nil, err
+		}
+		b.Profiles = profiles
+		w, err := s.starter(t, b)(ctx)
+		if err == nil || len(b.Exec) == 0 || b.Quoted || gotest.Command(b.Path) == b.Path {
+			return w, err
+		}
+		// Only trying tells whether the command hands its words to a shell, as ssh does.
+		b.Quoted = true
+		w, quotedErr := s.starter(t, b)(ctx)
+		if quotedErr != nil {
+			return nil, err
+		}
+		s.execJoins.Store(true)
+		return w, nil
+	}
+}
+
+// starter returns a Source of new processes of a binary that serve t.
+func (s *Session) starter(t *Test, binary worker.Binary) pool.Source {
 	return func(ctx context.Context) (pool.Worker, error) {
 		if t.Err != nil {
 			return nil, t.Err

@@ -2,35 +2,19 @@ package session
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/violation"
 )
-
-// keptDir is the folder of the package's regressions.
-func (p *Package) keptDir() string { return filepath.Join(p.Dir, "testdata", "pswb") }
 
 // Kept describes the test's regressions as their files do, without replaying them.
 // The error tells of those that cannot be read; the others are returned with it.
 func (t *Test) Kept() ([]Finding, error) {
-	dir := filepath.Join(t.Package.keptDir(), trace.Dir(t.Name))
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
-		return nil, nil
-	}
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return nil, fmt.Errorf("cannot list the kept traces: %w", err)
-	}
+	paths, err := job.Regressions(job.RegressionsIn(t.Package.Dir), t.Name)
 	var kept []Finding
-	var problems []error
-	for _, entry := range entries {
-		if entry.IsDir() || filepath.Ext(entry.Name()) != ".trace" {
-			continue
-		}
-		path := filepath.Join(dir, entry.Name())
+	problems := []error{err}
+	for _, path := range paths {
 		tr, err := trace.Load(path)
 		if err != nil {
 			problems = append(problems, err)

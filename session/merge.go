@@ -35,7 +35,7 @@ func Merge(folders []string, out string) (*Results, error) {
 	if len(problems) > 0 {
 		return nil, errors.New("nothing was merged:\n  " + strings.Join(problems, "\n  "))
 	}
-	merged := &Results{Merged: len(shards), Tags: shards[0].Tags, Race: shards[0].Race}
+	merged := &Results{Merged: len(shards), Tags: shards[0].Tags, Race: shards[0].Race, Args: shards[0].Args, Skipped: shards[0].Skipped}
 	for i := range shards[0].Tests {
 		r := mergeTest(shards, i)
 		for j := range r.Findings {
@@ -133,7 +133,8 @@ func (r *Results) properties() []property {
 	}
 	properties := []property{
 		{"the number of shards", fmt.Sprint(r.Shard.Count)}, {"--tags", fmt.Sprintf("%q", r.Tags)},
-		{"--race", fmt.Sprint(r.Race)}, {"the list of tests", fmt.Sprint(names)},
+		{"--race", fmt.Sprint(r.Race)}, {"what follows --", fmt.Sprintf("%q", r.Args)},
+		{"the list of tests", fmt.Sprint(names)},
 	}
 	for i := range r.Tests {
 		t := &r.Tests[i]

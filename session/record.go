@@ -23,6 +23,7 @@ type Record struct {
 	Machines    []coverage.Row `json:"machines,omitempty"` // as in Package
 	Error       string         `json:"error,omitempty"`
 	Interrupted bool           `json:"interrupted,omitempty"`
+	Skipped     string         `json:"skipped,omitempty"` // as in Snapshot
 }
 
 // A Finding is what is kept of a Violation.
@@ -36,6 +37,7 @@ func (s *Session) Record(t *Test, snap Snapshot, interrupted bool) Record {
 	r := Record{
 		Package: t.Package.ImportPath, Test: t.Name, Fingerprint: t.Package.Fingerprint, Machines: t.Package.Machines,
 		Settings: snap.Settings, Result: snap.Result, Position: snap.Position, Elapsed: snap.Elapsed, Interrupted: interrupted,
+		Skipped: snap.Skipped,
 	}
 	r.Result.Finds = slices.Clone(r.Result.Finds)
 	for i := range r.Result.Finds {
@@ -43,13 +45,13 @@ func (s *Session) Record(t *Test, snap Snapshot, interrupted bool) Record {
 	}
 	if snap.Err != nil {
 		r.Error = snap.Err.Error()
-	} else if r.Result.Iterations == 0 && !interrupted {
+	} else if r.Result.Iterations == 0 && len(snap.Violations) == 0 && !interrupted {
 		r.Error = job.NoTime
 	}
 	for _, v := range snap.Violations {
 		again := snap.Settings
 		again.Seed = again.WithDefaults().Seed
-		if again.Time > 0 && !again.Sweeps() {
+		if again.Time > 0 && !again.Sweeps() && v.Regression == "" {
 			again.Time, again.Iterations = 0, v.Find.Iteration
 		}
 		f := findingOf(v, storySteps)
@@ -67,6 +69,7 @@ func (s *Session) Record(t *Test, snap Snapshot, interrupted bool) Record {
 func findingOf(v Violation, steps int) Finding {
 	f := v.Outcome.Finding(steps)
 	f.Key, f.Count, f.Wanted, f.Trace = v.Find.Key, v.Find.Count, v.Wanted, v.Path
+	f.Regression = v.Regression
 	return f
 }
 
@@ -87,8 +90,16 @@ func (r *Record) Verdict() (v Verdict, why string) {
 		return Violated, r.Error
 	case r.Error != "":
 		return Failed, r.Error
-	case r.Settings.Want != nil && len(r.Findings) == 0 && !r.Interrupted:
+	case r.Settings.Want != nil && len(r.Findings) == 0 && !r.Interrupted && r.Skipped == "":
 		return Violated, r.Settings.MissedWanted(r.Result.Iterations)
 	}
 	return Passed, ""
+}
+
+// Warnings returns the ways in which the search may have shown less than it seems to.
+func (r *Record) Warnings() []string {
+	if r.Skipped != "" {
+		return r.Result.Warnings
+	}
+	return r.Result.Review(r.Settings)
 }

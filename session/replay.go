@@ -36,15 +36,16 @@ func (s *Session) TestOf(ctx context.Context, tr *trace.Trace, rebuild bool, pro
 	if err != nil {
 		return nil, fmt.Errorf("the trace is of the test %q, which is not a test's name", tr.Test)
 	}
-	tests, err = s.build(ctx, []string{tr.Package}, filter, progress)
+	found, err := s.build(ctx, []string{tr.Package}, filter, progress)
 	if err != nil {
 		return nil, err
 	}
+	tests = found.tests
 	if i := slices.IndexFunc(tests, func(t *Test) bool { return owns(t) || t.Err != nil }); i >= 0 {
 		return tests[i], tests[i].Err
 	}
 	return nil, fmt.Errorf("the trace is of the test %q, but %s has no such explorable test; "+
-		"it may have been renamed or skipped, or need --tags", tr.Test, tr.Package)
+		"it may have been renamed or skipped, or need --tags or arguments after --%s", tr.Test, tr.Package, listSkips(found.skipped))
 }
 
 // checkOwnPackage makes sure that a path from a trace, which anybody may have
@@ -75,18 +76,18 @@ func (s *Session) Replay(ctx context.Context, t *Test, tr *trace.Trace) (Replay,
 		return Replay{}, fmt.Errorf("the trace has format %d, but the pswb library of %s knows only format %d; upgrade the module's copy of the library with \"pswb init --upgrade\"",
 			tr.Version, t.Package.ImportPath, known)
 	}
-	out, printed, err := pool.Replay(ctx, s.starter(t, nil), tr)
+	out, printed, err := pool.Replay(ctx, s.starter(t, t.Package.binary), tr)
 	if err != nil {
 		return Replay{}, err
 	}
-	out.Trace = t.labelled(*out.Trace)
+	out.Trace, out.Warnings = t.labelled(*out.Trace), append(out.Warnings, t.nameWarnings()...)
 	return Replay{out, printed}, nil
 }
 
 // Drive runs an execution as far as some decisions go, and lists what can
 // happen next. Its process stays warm for the next call.
 func (s *Session) Drive(ctx context.Context, t *Test, d wire.Drive) (job.Outcome, error) {
-	w, err := s.drivers.source(t, s.starter(t, nil))(ctx)
+	w, err := s.drivers.source(t, s.starter(t, t.Package.binary))(ctx)
 	if err != nil {
 		return job.Outcome{}, err
 	}
@@ -123,5 +124,5 @@ func saveTrace(tr *trace.Trace, out string) (string, error) {
 // KeepTrace writes a trace of t to its package's testdata/pswb, from where go
 // test replays it as a regression, and returns its path.
 func (s *Session) KeepTrace(t *Test, tr *trace.Trace) (string, error) {
-	return t.labelled(*tr).Save(t.Package.keptDir())
+	return t.labelled(*tr).Save(job.RegressionsIn(t.Package.Dir))
 }

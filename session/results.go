@@ -19,6 +19,8 @@ type Results struct {
 	Merged  int       `json:"merged,omitempty"` // the number of shards
 	Tags    string    `json:"tags,omitempty"`
 	Race    bool      `json:"race,omitempty"`
+	Args    []string  `json:"args,omitempty"`
+	Skipped []Skip    `json:"skipped,omitempty"`
 	// Incomplete says why some tests are missing or cut short, if they are.
 	Incomplete string   `json:"incomplete,omitempty"`
 	Tests      []Record `json:"tests"`

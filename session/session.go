@@ -14,8 +14,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pswb/pswb/internal/textfile"
 	"github.com/pswb/pswb/internal/words"
@@ -31,8 +33,10 @@ type Config struct {
 	Out      string   // by default .pswb in the module's root
 	Tags     string
 	Race     bool
-	Exec     string // the command through which searching workers are started
-	Workers  int    // by default one for each core
+	Args     []string // for the test binaries
+	Cover    bool     // count the lines that searches run, for WriteProfile
+	Exec     string   // the command through which searching workers are started
+	Workers  int      // by default one for each core
 }
 
 // A Session holds the builds and the workers of one module. It is safe for concurrent use.
@@ -48,9 +52,12 @@ type Session struct {
 	group  worker.Group
 
 	searchers, drivers idleWorkers
+	execJoins          atomic.Bool // Exec has turned out to join its words for a shell
 
-	mu    sync.Mutex
-	tests []*Test // as last built
+	mu       sync.Mutex
+	tests    []*Test // as last built
+	skipped  []Skip  // likewise
+	profiles string  // the folder for the workers' coverage profiles, once there is one
 }
 
 const defaultOut = ".pswb"
@@ -68,6 +75,9 @@ func Open(c Config) (*Session, error) {
 	s := &Session{Config: c}
 	s.filter, err = worker.ParseFilter(c.Run)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkArgs(c.Args); err != nil {
 		return nil, err
 	}
 	s.exec, err = s.parseExec()
@@ -90,10 +100,25 @@ func Open(c Config) (*Session, error) {
 	return s, nil
 }
 
+// reservedFlag matches the flags of a test binary that pswb sets itself, or that would keep it from serving.
+var reservedFlag = regexp.MustCompile(`^--?test\.(run|v|count|cpu|list|fuzz|bench|timeout|coverprofile)(=|$)`)
+
+func checkArgs(args []string) error {
+	for _, arg := range args {
+		if reservedFlag.MatchString(arg) {
+			return fmt.Errorf("%s cannot be passed to the tests, since pswb runs them itself; see its own flags, such as --run", arg)
+		}
+	}
+	return nil
+}
+
 // Close ends every process that the session has started, and waits for that.
 func (s *Session) Close() {
 	s.group.Close()
 	s.store.close()
+	if s.profiles != "" {
+		os.RemoveAll(s.profiles)
+	}
 }
 
 // BuildFlags returns the flags with which the go command, run in Config.Dir, builds the session's tests.

@@ -34,7 +34,7 @@ const (
 )
 
 // storedName matches <package>-<build>.<kind>, and such a file while it is being written.
-var storedName = regexp.MustCompile(`^(.*-[0-9a-f]{8})-[0-9a-f]{16}((?:\.debug)?\.(?:test|exe|scan))(\.[A-Z2-7]+)?$`)
+var storedName = regexp.MustCompile(`^(.*-[0-9a-f]{8})-[0-9a-f]{16}((?:\.debug|\.cover)?\.(?:test|exe|scan))(\.[A-Z2-7]+)?$`)
 
 func storedAs(target gotool.Target, digest gotool.Digest, kind string) string {
 	pathSum := sha256.Sum256([]byte(target.ImportPath))

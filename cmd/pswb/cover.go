@@ -19,7 +19,7 @@ func coverCommand() *cobra.Command {
 	var minimum, from, source string
 	formats := []string{"text", "json", "mermaid", "dot"}
 	cmd := &cobra.Command{
-		Use:   "cover [packages]",
+		Use:   "cover [packages] [-- ARGS]",
 		Short: "Report which states, events and failover points the tests reach",
 		Long: `Cover explores the tests as "pswb test" does, and prints their coverage, each and
 together, with the file and line of all that none of them reached.
@@ -32,6 +32,7 @@ The exit status is 1 for a violation, or for coverage below --min.`,
   pswb cover --from .pswb/results/merged.json
   pswb cover --production http://127.0.0.1:6060/debug/machines`,
 		RunE: func(cmd *cobra.Command, patterns []string) error {
+			patterns = f.cutArgs(cmd, patterns)
 			settings, err := f.settings()
 			if err != nil {
 				return err

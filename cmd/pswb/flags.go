@@ -125,6 +125,17 @@ func consoleOf(cmd *cobra.Command) headless.Console {
 	return headless.Console{Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr(), JSON: json}
 }
 
+// cutArgs takes what follows "--" as the arguments of the test binaries, and returns the command's own.
+// If "--" only shields packages or a trace, as it may in any command, those stay the command's.
+func (f *flags) cutArgs(cmd *cobra.Command, args []string) []string {
+	dash := cmd.ArgsLenAtDash()
+	if dash < 0 || dash == 0 && len(args) > 0 && !strings.HasPrefix(args[0], "-") {
+		return args
+	}
+	f.config.Args = args[dash:]
+	return args[:dash]
+}
+
 // inSession runs a command in a session on the packages.
 func (f *flags) inSession(patterns []string, do func(*session.Session) error) error {
 	f.config.Patterns = patterns

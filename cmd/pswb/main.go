@@ -37,7 +37,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:   "pswb [packages]",
+		Use:   "pswb [packages] [-- ARGS]",
 		Short: "Explore the tests of services that are written as machines",
 		Long: `pswb runs each test that calls explorer.Run over and over, while it decides every
 schedule, choice, timer and failure, and explains what goes wrong.

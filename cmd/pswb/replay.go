@@ -12,7 +12,7 @@ func replayCommand() *cobra.Command {
 	var f flags
 	var mermaid bool
 	cmd := &cobra.Command{
-		Use:   "replay TRACE",
+		Use:   "replay TRACE [-- ARGS]",
 		Short: "Run a trace again and tell its story",
 		Long: `Replay finds the trace's test anywhere in the module, builds it, and runs the same
 decisions again. A trace that no longer fits the code is followed as far as it does.
@@ -22,6 +22,7 @@ The exit status is 1 if the replay ends in a violation, and 0 if it does not.`,
   pswb replay --mermaid FILE.trace > story.mmd`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"trace"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			args = f.cutArgs(cmd, args)
 			if len(args) != 1 {
 				return errors.New("replay takes one trace file; \"pswb test\" prints its path with each violation")
 			}

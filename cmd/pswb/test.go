@@ -14,7 +14,7 @@ func testCommand() *cobra.Command {
 	var run headless.Run
 	var shard string
 	cmd := &cobra.Command{
-		Use:   "test [packages]",
+		Use:   "test [packages] [-- ARGS]",
 		Short: "Explore tests without the workbench",
 		Long: `Test explores each test that reaches explorer.Run, in the packages or in ./...,
 and explains each violation. Flags beat a test's own options.
@@ -24,9 +24,11 @@ The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 afte
   pswb test ./pool -run TestResize --time 1m --seed random
   pswb test ./pool --failover enter:Pool.Resizing --failover-kind crash
   pswb test ./pool --failover sweep
+  pswb test ./pool --coverprofile cover.out -- -nodes 5
   pswb test --exec 'srun -u -N1 -n1 --exact' --workers 200 --time 10m
   pswb test --shard 2/4 --iterations 1000000 --junit report.xml`,
 		RunE: func(cmd *cobra.Command, patterns []string) (err error) {
+			patterns = f.cutArgs(cmd, patterns)
 			run.Settings, err = f.settings()
 			if err != nil {
 				return err
@@ -37,6 +39,7 @@ The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 afte
 					return err
 				}
 			}
+			f.config.Cover = run.Profile != ""
 			return f.inSession(patterns, func(s *session.Session) error {
 				return exit(consoleOf(cmd).Test(cmd.Context(), s, run))
 			})
@@ -46,6 +49,7 @@ The exit status is 0 if all pass, 1 for a violation, 2 for an error and 130 afte
 	f.addSearch(cmd)
 	addJSON(cmd)
 	addJUnit(cmd, &run.JUnit)
+	cmd.Flags().StringVar(&run.Profile, "coverprofile", "", "write the line coverage of all workers to this `file`, for go tool cover")
 	cmd.Flags().StringVar(&shard, "shard", "", "be shard `I/N`, with seeds of its own; I may be auto in a Slurm array or Kubernetes Indexed Job")
 	return cmd
 }

@@ -24,6 +24,7 @@ func addWorkbench(root *cobra.Command) {
 	var source string
 	addProduction(root, &source, "mark")
 	root.RunE = func(cmd *cobra.Command, patterns []string) error {
+		patterns = f.cutArgs(cmd, patterns)
 		settings, err := f.settings()
 		if err != nil {
 			return err
@@ -51,13 +52,16 @@ func addWorkbench(root *cobra.Command) {
 func debugCommand() *cobra.Command {
 	var f flags
 	cmd := &cobra.Command{
-		Use:   "debug TRACE",
+		Use:   "debug TRACE [-- ARGS]",
 		Short: "Step through a trace in the workbench's debugger",
 		Long: `Debug opens the workbench's Replay screen on a trace, stopped at the failing line.
 It works from anywhere in the module that the trace's test is in.`,
 		Example: "  pswb debug .pswb/traces/TestTransfer/1a2b3c4d.trace",
-		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			args = f.cutArgs(cmd, args)
+			if err := cobra.ExactArgs(1)(cmd, args); err != nil {
+				return err
+			}
 			tr, err := trace.Load(args[0])
 			if err != nil {
 				return err

@@ -61,9 +61,12 @@ func atLeast[N int | time.Duration](least N, n *N, parse func(string) (N, error)
 	}
 }
 
+// RandomSeed asks for a fresh seed.
+const RandomSeed = "random"
+
 // ParseSeed reads a seed: a number, or "random" for a fresh one.
 func ParseSeed(text string) (uint64, error) {
-	if text == "random" {
+	if text == RandomSeed {
 		return uint64(rand.Uint32()), nil
 	}
 	seed, err := strconv.ParseUint(text, 10, 64)

@@ -67,6 +67,8 @@ type Finding struct {
 	Trace     string         `json:"trace,omitempty"`   // its path
 	Unsaved   string         `json:"unsaved,omitempty"` // or why it has none
 	Command   string         `json:"command"`           // the search that finds it again
+	// Regression is the path of the saved trace that led to it, if no search did.
+	Regression string `json:"regression,omitempty"`
 }
 
 // Finding describes the outcome's violation. Its story has that many of the last steps, or all for 0.

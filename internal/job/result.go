@@ -63,6 +63,8 @@ type Find struct {
 	// does the search; it is told without running that step, and not shrunk.
 	Fatal    bool           `json:"fatal,omitempty"`
 	Schedule trace.Schedule `json:"schedule"`
+	// Skip says that this is no violation: the body has skipped the test, which ends the search as a Fatal find does.
+	Skip bool `json:"skip,omitempty"`
 	// Output is what the process printed before it died or failed the testing.T. The pool sets it.
 	Output string `json:"-"`
 }

@@ -107,6 +107,9 @@ func (r *Result) CheckPoints(armed []string, s Settings) error {
 
 // Origin says how the violation was found. The detail, if any, follows the iteration.
 func (f Finding) Origin(detail string) string {
+	if f.Regression != "" {
+		return "found by replaying the saved trace " + f.Regression
+	}
 	text := fmt.Sprintf("found by %s in iteration %d%s", f.Strategy, f.Iteration, detail)
 	if f.Count > 1 {
 		text += fmt.Sprintf(", and in %d more", f.Count-1)

@@ -1,6 +1,6 @@
 // Package job describes the work of exploring one test, and its results. A
 // Search cuts the work into batches and adds their results up, in a way that
-// does not depend on who ran which batch when. It does no I/O: explorer.Run
+// does not depend on who ran which batch when. It starts nothing: explorer.Run
 // and the session's pool of workers both drive it.
 package job
 

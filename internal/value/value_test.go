@@ -61,7 +61,7 @@ func TestEvent(t *testing.T) {
 		`int(3)`:                                 3,
 		`string("a\n")`:                          "a\n",
 		`Duration(1.5s)`:                         1500 * time.Millisecond,
-		`error "no"`:               errors.New("no"),
+		`error "no"`:                             errors.New("no"),
 		`list{n: 0}`:                             list{},
 		`*list{n: 1, next: {n: 2, next: cycle}}`: ring(1, 2),
 		`wide{C: 3}`:                             wide{C: 3},

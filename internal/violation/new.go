@@ -25,9 +25,12 @@ func At(stack []callers.Site, kind Kind, format string, args ...any) *Violation 
 	if v.Message == "" {
 		v.Message = "assertion failed"
 	}
-	v.Key = fmt.Sprint(kind, " ", v.Site, " ", pattern)
+	v.Key = KeyOf(fmt.Sprint(kind, " ", v.Site, " ", pattern))
 	return v
 }
+
+// KeyOf returns text as JSON passes it on, with each byte that is not UTF-8 replaced. A key must be the same in every process.
+func KeyOf(text string) string { return string([]rune(text)) }
 
 // withoutNumbers replaces each decimal or hexadecimal number in s with #.
 func withoutNumbers(s string) string {

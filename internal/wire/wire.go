@@ -5,7 +5,7 @@
 // It reads requests from its standard input and writes replies to its standard
 // output, one JSON object a line. Each reply follows a marker, so that nothing
 // a test prints can pass for one; os.Stdout is also pointed at standard error.
-// The binary exits when its standard input ends, whatever it is doing.
+// A binary that serves exits when its standard input ends, whatever it is doing.
 package wire
 
 import (
@@ -21,6 +21,9 @@ import (
 // talks to a library of any version up to its own.
 const Version = trace.Version
 
+// FinishVersion is the first Version that knows the modes Whole and Packed, and the request Finish.
+const FinishVersion = 2
+
 // A Mode is what explorer.Run does in a test binary that pswb has started.
 type Mode string
 
@@ -32,8 +35,12 @@ const (
 	// later code cannot stand a Run that did nothing.
 	ListSkip Mode = "list-skip"
 	// Serve, in the test named by the role, says Hello and answers requests
-	// until standard input ends. In that test's parents it returns at once.
+	// until one says Finish or standard input ends. In that test's parents it returns at once.
 	Serve Mode = "serve"
+	// Whole says Hello and then does as under go test, except that it saves no trace.
+	Whole Mode = "whole"
+	// Packed stands for a folder and a whole command line: see Pack.
+	Packed Mode = "packed"
 	// Debug replays the trace file named by the role, in the trace's test,
 	// calling package hook and with no watchdog. It sends no replies.
 	Debug Mode = "debug"
@@ -75,6 +82,13 @@ type Request struct {
 	// Stop cuts short every request sent before it: a batch ends after its
 	// current iteration, and shrinking keeps its best so far. It gets no reply.
 	Stop bool `json:"stop,omitempty"`
+	// Finish is the last request, and gets no reply.
+	Finish *Finish `json:"finish,omitempty"`
+}
+
+// Finish has explorer.Run return, so that the test and the process end as under go test.
+type Finish struct {
+	Skip bool `json:"skip,omitempty"` // the code after Run does not run, but clean-ups do
 }
 
 // Batch asks for a batch to be run. Progress comes about ten times a second.
@@ -124,6 +138,8 @@ type Reply struct {
 	Done     *job.Result     `json:"done,omitempty"`
 	Outcome  *job.Outcome    `json:"outcome,omitempty"`
 	Error    string          `json:"error,omitempty"`
+	// Violated names a test whose search or regressions have failed it, in the mode Whole.
+	Violated string `json:"violated,omitempty"`
 }
 
 // Starting names the iteration that is about to run.

@@ -37,6 +37,7 @@ type request struct {
 type launch struct {
 	Binary, Dir string
 	Test        string
+	Args        []string
 	Trace       []byte
 	Story       *story.Story
 }
@@ -79,7 +80,7 @@ func Start(ctx context.Context, t Target) (*Debugger, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot start a process for Delve: %w", err)
 	}
-	_, err = d.ask(ctx, request{Launch: &launch{binary, t.Dir, t.Trace.Test, t.Trace.Encode(), outline(t.Story, t.Trace)}})
+	_, err = d.ask(ctx, request{Launch: &launch{binary, t.Dir, t.Trace.Test, t.Args, t.Trace.Encode(), outline(t.Story, t.Trace)}})
 	if err != nil {
 		d.Close()
 		return nil, err

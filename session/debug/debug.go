@@ -23,6 +23,7 @@ import (
 type Target struct {
 	Binary string   // a test binary with debug information
 	Dir    string   // where it runs: its package's folder
+	Args   []string // the user's, for the test
 	Env    []string // added to the environment
 	Trace  *trace.Trace
 	Story  *story.Story // of the trace on the same code

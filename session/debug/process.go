@@ -70,7 +70,8 @@ func (p *replay) launch(l *launch) (err error) {
 	if err != nil {
 		return err
 	}
-	p.args = []string{l.Binary, "-test.run", gotest.Pattern(l.Test), "-test.timeout=0", wire.Role{Mode: mode, Target: tracePath}.Arg()}
+	p.args = append([]string{l.Binary, "-test.run", gotest.Pattern(l.Test), "-test.timeout=0"}, l.Args...)
+	p.args = append(p.args, wire.Role{Mode: mode, Target: tracePath}.Arg())
 	p.config = debugger.Config{
 		WorkingDir: l.Dir, Backend: "default", Stdin: stdin,
 		Stdout: proc.OutputRedirect{Path: filepath.Join(p.dir, "stdout")},

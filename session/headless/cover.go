@@ -35,6 +35,10 @@ func (c Console) Cover(ctx context.Context, s *session.Session, run Run, cover C
 	if err != nil {
 		return status, err
 	}
+	c.noteSkips(results.Skipped)
+	if len(results.Tests) == 0 && status == Clean {
+		return Failed, fmt.Errorf("%w: %w", session.ErrNoTests, session.ErrAllSkipped)
+	}
 	covered, err := c.cover(results, s.Config, cover)
 	return max(status, covered), err
 }

@@ -72,6 +72,9 @@ func (c Console) build(ctx context.Context, s *session.Session) ([]*session.Test
 	m := startMeter(c.Err)
 	tests, err := s.Build(ctx, m.building)
 	m.stop()
+	if errors.Is(err, session.ErrAllSkipped) {
+		return nil, Clean, nil
+	}
 	if _, partly := errors.AsType[*session.BuildError](err); partly && len(tests) > 0 {
 		c.Fail(err)
 		return tests, Failed, nil
@@ -82,6 +85,7 @@ func (c Console) build(ctx context.Context, s *session.Session) ([]*session.Test
 // List writes the explorable tests, one a line.
 func (c Console) List(ctx context.Context, s *session.Session) (Status, error) {
 	tests, status, err := c.build(ctx, s)
+	c.noteSkips(s.Skipped())
 	for _, t := range tests {
 		switch {
 		case t.Err != nil:
@@ -101,6 +105,23 @@ func (c Console) List(ctx context.Context, s *session.Session) (Status, error) {
 	}
 	return status, err
 }
+
+// reportSkips lists, among the results, the tests that have skipped themselves.
+func (c Console) reportSkips(skips []session.Skip) {
+	for _, skip := range skips {
+		if c.JSON {
+			c.emit(struct {
+				Type string `json:"type"`
+				session.Skip
+			}{"skip", skip})
+		} else {
+			fmt.Fprintf(c.Out, "%s\n%s\n", story.Printable("SKIP  "+skip.Package+" "+skip.Test), story.Block(skip.Reason, margin))
+		}
+	}
+}
+
+// noteSkips is reportSkips for a command whose results are something else.
+func (c Console) noteSkips(skips []session.Skip) { Console{Out: c.Err}.reportSkips(skips) }
 
 // count returns "1 step" or "12,345 steps".
 func count(n int, noun string) string {

@@ -23,25 +23,27 @@ type result struct {
 	Warnings    []string         `json:"warnings,omitempty"`
 	Exhausted   bool             `json:"exhausted,omitempty"`
 	Interrupted bool             `json:"interrupted,omitempty"`
+	Skipped     string           `json:"skipped,omitempty"`
 	Strategies  []tally          `json:"strategies,omitempty"`
 	Sweep       []sweep.Sum      `json:"sweep,omitempty"`
 }
 
 // A jsonViolation is the public form of a session.Finding.
 type jsonViolation struct {
-	Kind      string `json:"kind"`
-	Message   string `json:"message"`
-	Trace     string `json:"trace"`
-	File      string `json:"file,omitempty"`
-	Line      int    `json:"line,omitempty"`
-	Wanted    bool   `json:"wanted,omitempty"`
-	Strategy  string `json:"strategy,omitempty"`
-	Iteration int    `json:"iteration"`
-	Count     int    `json:"count"`
-	Steps     int    `json:"steps"`
-	Story     string `json:"story"`
-	Output    string `json:"output,omitempty"`
-	Command   string `json:"command,omitempty"`
+	Kind       string `json:"kind"`
+	Message    string `json:"message"`
+	Trace      string `json:"trace"`
+	File       string `json:"file,omitempty"`
+	Line       int    `json:"line,omitempty"`
+	Wanted     bool   `json:"wanted,omitempty"`
+	Strategy   string `json:"strategy,omitempty"`
+	Iteration  int    `json:"iteration"`
+	Count      int    `json:"count"`
+	Steps      int    `json:"steps"`
+	Story      string `json:"story"`
+	Output     string `json:"output,omitempty"`
+	Command    string `json:"command,omitempty"`
+	Regression string `json:"regression,omitempty"`
 }
 
 type tally struct {
@@ -55,13 +57,14 @@ func resultOf(r *session.Record) result {
 		Type: "result", Package: r.Package, Test: r.Test, Iterations: r.Result.Iterations, Bounded: r.Result.Bounded,
 		Violations: []jsonViolation{}, Coverage: coverage.Summarize(r.Result.Coverage),
 		Steps: r.Result.Steps, Seed: *r.Settings.WithDefaults().Seed, Seconds: r.Elapsed.Seconds(),
-		Warnings: r.Result.Review(r.Settings), Exhausted: r.Result.Exhausted, Interrupted: r.Interrupted,
+		Warnings: r.Warnings(), Skipped: r.Skipped, Exhausted: r.Result.Exhausted, Interrupted: r.Interrupted,
 	}
 	line.Verdict, line.Message = r.Verdict()
 	for _, f := range r.Findings {
 		line.Violations = append(line.Violations, jsonViolation{
 			Kind: string(f.Kind), Message: f.Message, Trace: f.Trace, File: f.Site.File, Line: f.Site.Line, Wanted: f.Wanted,
 			Strategy: f.Strategy, Iteration: f.Iteration, Count: f.Count, Steps: f.Steps, Story: f.Story, Output: f.Output, Command: f.Command,
+			Regression: f.Regression,
 		})
 		if f.Unsaved != "" {
 			line.Warnings = append(line.Warnings, f.Unsaved)

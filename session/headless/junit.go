@@ -2,8 +2,9 @@ package headless
 
 import (
 	"encoding/xml"
-	"math"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
@@ -11,10 +12,19 @@ import (
 	"github.com/pswb/pswb/session"
 )
 
+// seconds are written to the millisecond, and never with an exponent.
+type seconds time.Duration
+
+func (s seconds) MarshalText() ([]byte, error) {
+	return fmt.Appendf(nil, "%.3f", time.Duration(s).Seconds()), nil
+}
+
 type junitCounts struct {
-	Tests    int `xml:"tests,attr"`
-	Failures int `xml:"failures,attr"`
-	Errors   int `xml:"errors,attr"`
+	Tests    int     `xml:"tests,attr"`
+	Failures int     `xml:"failures,attr"`
+	Errors   int     `xml:"errors,attr"`
+	Skipped  int     `xml:"skipped,attr"`
+	Seconds  seconds `xml:"time,attr"`
 }
 
 type junitSuites struct {
@@ -32,7 +42,7 @@ type junitSuite struct {
 type junitCase struct {
 	Class   string        `xml:"classname,attr"`
 	Name    string        `xml:"name,attr"`
-	Seconds float64       `xml:"time,attr"`
+	Seconds seconds       `xml:"time,attr"`
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
 	Skipped *junitProblem `xml:"skipped"`
@@ -47,6 +57,10 @@ type junitProblem struct {
 
 func (c *junitCounts) add(test junitCase) {
 	c.Tests++
+	c.Seconds += test.Seconds
+	if test.Skipped != nil {
+		c.Skipped++
+	}
 	if test.Failure != nil {
 		c.Failures++
 	}
@@ -66,6 +80,9 @@ func writeJUnit(path string, results *session.Results, config session.Config) er
 	for i := range results.Tests {
 		add(junitCaseOf(&results.Tests[i], config))
 	}
+	for _, skip := range results.Skipped {
+		add(junitCase{Class: skip.Package, Name: story.Printable(skip.Test), Skipped: &junitProblem{Message: story.Block(skip.Reason, "")}})
+	}
 	if results.Incomplete != "" { // so that a report with tests missing is never green
 		add(junitCase{Class: "pswb", Name: "run", Error: &junitProblem{Message: "the run is incomplete: " + results.Incomplete}})
 	}
@@ -77,7 +94,7 @@ func writeJUnit(path string, results *session.Results, config session.Config) er
 }
 
 func junitCaseOf(r *session.Record, config session.Config) junitCase {
-	test := junitCase{Class: r.Package, Name: story.Printable(r.Test), Seconds: math.Round(r.Elapsed.Seconds()*1000) / 1000}
+	test := junitCase{Class: r.Package, Name: story.Printable(r.Test), Seconds: seconds(r.Elapsed.Round(time.Millisecond))}
 	verdict, why := r.Verdict()
 	problem := &junitProblem{Message: story.Block(why, ""), Text: headline(r) + "\n" + details(config, r)}
 	if i := slices.IndexFunc(r.Findings, func(f session.Finding) bool { return !f.Wanted }); i >= 0 {
@@ -90,6 +107,8 @@ func junitCaseOf(r *session.Record, config session.Config) junitCase {
 		test.Error = problem
 	case r.Interrupted:
 		problem.Message, test.Skipped = "interrupted", problem
+	case r.Skipped != "":
+		problem.Message, test.Skipped = story.Block(r.Skipped, ""), problem
 	default:
 		test.Out = problem.Text
 	}

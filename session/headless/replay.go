@@ -10,6 +10,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/violation"
 	"github.com/pswb/pswb/session"
 )
 
@@ -80,7 +81,7 @@ func conclude(tr *trace.Trace, out job.Outcome) (status Status, reproduced bool,
 		return Clean, false, text + "no violation"
 	case got.Kind == "":
 		return Clean, false, text + fmt.Sprintf("not reproduced: the trace recorded %s: %s", tr.Kind, tr.Message)
-	case got.Kind == tr.Kind && (got.Message == tr.Message || got.At == tr.At):
+	case got.Kind == tr.Kind && (got.Message == violation.KeyOf(tr.Message) || got.At == tr.At):
 		return Violated, true, text + fmt.Sprintf("reproduced %s: %s", got.Kind, got.Message)
 	case tr.Kind == "":
 		return Violated, false, text + "a new violation: the trace recorded none"

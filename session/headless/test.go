@@ -19,7 +19,8 @@ import (
 type Run struct {
 	Settings job.Settings // they beat each test's own
 	Shard    session.Shard
-	JUnit    string // a file to write, if any
+	// These are files to write, if any. A profile needs Config.Cover.
+	JUnit, Profile string
 }
 
 // Test explores the session's tests, one after another, and reports each.
@@ -31,7 +32,14 @@ func (c Console) Test(ctx context.Context, s *session.Session, run Run) (Status,
 		}
 		return status, err
 	}
+	c.reportSkips(results.Skipped)
 	c.summarize(results)
+	if run.Profile != "" {
+		if err := s.WriteProfile(run.Profile); err != nil {
+			c.Fail(fmt.Errorf("cannot write the coverage profile: %w", err))
+			status = max(status, Failed)
+		}
+	}
 	return max(status, c.save(results, s.Out, s.Config, run.JUnit)), nil
 }
 
@@ -49,6 +57,7 @@ func (c Console) Merge(folders []string, out, junit string) (Status, error) {
 	for i := range results.Tests {
 		c.report(config, &results.Tests[i])
 	}
+	c.reportSkips(results.Skipped)
 	c.summarize(results)
 	return max(worst(results), c.save(results, out, config, junit)), nil
 }
@@ -56,7 +65,7 @@ func (c Console) Merge(folders []string, out, junit string) (Status, error) {
 // configOf returns as much of a Config as saved results need for their report.
 func configOf(r *session.Results) session.Config {
 	dir, _ := os.Getwd()
-	return session.Config{Dir: dir, Tags: r.Tags, Race: r.Race}
+	return session.Config{Dir: dir, Tags: r.Tags, Race: r.Race, Args: r.Args}
 }
 
 func worst(results *session.Results) (status Status) {
@@ -100,7 +109,7 @@ func (c Console) explore(ctx context.Context, s *session.Session, run Run, repor
 	if err != nil {
 		return nil, Failed, err
 	}
-	results := &session.Results{Shard: run.Shard, Tags: s.Config.Tags, Race: s.Config.Race}
+	results := &session.Results{Shard: run.Shard, Tags: s.Config.Tags, Race: s.Config.Race, Args: s.Config.Args, Skipped: s.Skipped()}
 	if status == Failed {
 		results.Incomplete = "a package did not build"
 	}
@@ -118,7 +127,7 @@ func (c Console) explore(ctx context.Context, s *session.Session, run Run, repor
 	}
 	for _, t := range tests {
 		r := c.exploreOne(ctx, s, t, run.Settings)
-		if r.Interrupted && r.Result.Iterations == 0 {
+		if r.Interrupted && r.Result.Iterations == 0 && len(r.Findings) == 0 {
 			break
 		}
 		results.Tests = append(results.Tests, r)
@@ -153,7 +162,7 @@ func (c Console) exploreOne(ctx context.Context, s *session.Session, t *session.
 	m.stop()
 	r := s.Record(t, snap, ctx.Err() != nil)
 	own := slices.DeleteFunc(slices.Clone(r.Result.Armed), func(p string) bool { return slices.Contains(r.Settings.Failover, p) })
-	if err := r.Result.CheckPoints(own, r.Settings); err != nil && r.Error == "" && !r.Interrupted {
+	if err := r.Result.CheckPoints(own, r.Settings); err != nil && r.Error == "" && !r.Interrupted && r.Skipped == "" {
 		r.Error = err.Error()
 	}
 	return r

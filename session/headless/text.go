@@ -29,6 +29,8 @@ func headline(r *session.Record) string {
 	word := map[session.Verdict]string{session.Passed: "ok", session.Violated: "FAIL", session.Failed: "ERROR"}[verdict]
 	if r.Interrupted && verdict == session.Passed {
 		word = "STOP"
+	} else if r.Skipped != "" && verdict == session.Passed {
+		word = "SKIP"
 	}
 	line := story.Printable(fmt.Sprintf("%-5s %s %s", word, r.Package, r.Test))
 	if r.Result.Iterations == 0 {
@@ -57,7 +59,10 @@ func figures(s coverage.Summary) string {
 func details(config session.Config, r *session.Record) string {
 	var b strings.Builder
 	say := func(text string) { b.WriteString(story.Block(text, margin) + "\n") }
-	for _, warning := range r.Result.Review(r.Settings) {
+	if r.Skipped != "" {
+		say("the body skipped the test: " + r.Skipped)
+	}
+	for _, warning := range r.Warnings() {
 		say("warning: " + warning)
 	}
 	if r.Settings.Sweeps() && r.Result.Iterations > 0 {
@@ -98,7 +103,7 @@ func whereNext(config session.Config, f session.Finding) string {
 		return f.Unsaved + "\nto repeat it: " + f.Command
 	}
 	text := traceCommands(config, f.Trace)
-	if f.Wanted {
+	if f.Wanted || f.Regression != "" {
 		return text
 	}
 	return "to search again: " + f.Command + "\n" + text
@@ -124,7 +129,10 @@ func (c Console) summarize(results *session.Results) {
 			text += fmt.Sprintf(", %d failed", n)
 		}
 		if n := verdicts[session.Failed]; n > 0 {
-			text += fmt.Sprintf(", %d could not be explored", n)
+			text += fmt.Sprintf(", %d could not be explored or failed outside the search", n)
+		}
+		if n := len(results.Skipped); n > 0 {
+			text += fmt.Sprintf("; %d more skipped", n)
 		}
 		fmt.Fprintln(c.Err, "pswb:", text)
 	}

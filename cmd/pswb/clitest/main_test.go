@@ -96,6 +96,7 @@ func (p project) pswb(t testing.TB, code int, args ...string) outcome {
 
 type result struct {
 	Type, Package, Test, Verdict, Message string
+	Skipped, Reason                       string
 	Iterations, Bounded, Steps, Seed      int
 	Interrupted, Reproduced               bool
 	Warnings                              []string
@@ -113,9 +114,9 @@ type result struct {
 }
 
 type violation struct {
-	Kind, Message, Trace, File, Output, Command string
-	Iteration, Count, Line                      int
-	Wanted                                      bool
+	Kind, Message, Trace, File, Output, Command, Regression string
+	Iteration, Count, Line                                  int
+	Wanted                                                  bool
 }
 
 func (o outcome) results(t testing.TB) []result {

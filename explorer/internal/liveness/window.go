@@ -55,7 +55,7 @@ func Violation(open []*core.Obligation, how string) *violation.Violation {
 	if o.Monitor != nil {
 		subject = o.Monitor.Type().ID
 	}
-	v.Key = fmt.Sprint(violation.Liveness, " ", subject, " ", o.Format)
+	v.Key = violation.KeyOf(fmt.Sprint(violation.Liveness, " ", subject, " ", o.Format))
 	if o.State != nil {
 		v.Key += o.State.Name
 	}

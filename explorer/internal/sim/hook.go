@@ -32,7 +32,7 @@ func (w *World) callViolatedHook() {
 		return
 	}
 	// The messages of other kinds say more when the run is recorded in full.
-	if v := w.Violation; hook.Differs == 0 && v.Kind == violation.Assertion && v.Message != t.Message {
+	if v := w.Violation; hook.Differs == 0 && v.Kind == violation.Assertion && violation.KeyOf(v.Message) != violation.KeyOf(t.Message) {
 		hook.Differs = w.Step
 	}
 	hook.Violated()

@@ -71,8 +71,9 @@ func (t *Tool) Modules(ctx context.Context) ([]string, error) {
 }
 
 // Compile builds the test binary of a package, with more flags than the Tool's own.
+// It fails if the checks of go vet that go test makes do.
 func (t *Tool) Compile(ctx context.Context, importPath, binary string, more []string) error {
-	_, err := t.run(ctx, slices.Concat([]string{"test", "-c", "-vet=off", "-trimpath=false", "-o", binary}, t.Flags, more, []string{importPath})...)
+	_, err := t.run(ctx, slices.Concat([]string{"test", "-c", "-trimpath=false", "-o", binary}, t.Flags, more, []string{importPath})...)
 	return err
 }
 

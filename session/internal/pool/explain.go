@@ -22,6 +22,8 @@ type Violation struct {
 	Wanted  bool        // WantViolation asks for it
 	Path    string      // of the saved trace; "" if SaveErr is set
 	SaveErr error
+	// Regression is the path of the kept trace that led to it, if no search did.
+	Regression string
 }
 
 // explainAll has each find explained once it is sure to be the first with its
@@ -56,7 +58,7 @@ func (p *Pool) settledFinds(over bool) (finds []job.Find, more bool) {
 	defer p.mu.Unlock()
 	for _, f := range p.search.Total().Finds {
 		switch {
-		case p.explained[f.Key] != nil:
+		case p.explained[f.Key] != nil || f.Skip:
 		case over || len(p.leases) == 0 || f.Iteration-p.leases[0].First < p.leases[0].Count:
 			finds = append(finds, f)
 		default:

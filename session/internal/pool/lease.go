@@ -100,6 +100,7 @@ func (p *Pool) finish(l *lease, r job.Result, took time.Duration) {
 	p.pace.iterations += r.Iterations
 	p.search.Finish(l.Batch, r)
 	p.notice(r)
+	p.startBeside()
 	if p.search.Done() {
 		p.complete = p.searching.Err() == nil && !p.search.CutShort() // Once it has ended, batches finish early.
 		p.endSearch()

@@ -42,6 +42,15 @@ type Plan struct {
 	Fresh   Source       // a new process on this machine, for diagnosing a death or explaining a find
 	// Save completes each violation before a Snapshot shows it. It is called from one goroutine.
 	Save func(*Violation)
+
+	// These judge what lies outside the search. Each may be nil.
+	// Before runs first. Its violations count as the search's own.
+	Before func(context.Context) Judgement
+	// Beside runs while the search goes on, once that has had BesideFrom iterations in all.
+	Beside     func(context.Context) Judgement
+	BesideFrom int
+	// After runs last, unless the search was stopped.
+	After func(context.Context, Snapshot) Judgement
 }
 
 // A Pool is a search of one test, under way or over. It is safe for concurrent use.
@@ -70,6 +79,9 @@ type Pool struct {
 	slotErr      error // why a slot has been left empty
 	deaths       []death
 	explained    map[string]*Violation // by key
+	outside      Judgement             // the sum of those so far
+	beside       sync.WaitGroup
+	besideBegun  bool
 	err          error
 }
 
@@ -83,8 +95,9 @@ type Snapshot struct {
 	Elapsed    time.Duration // spent searching
 	Workers    int           // that have started and are still there
 	Finished   bool
-	Complete   bool  // it has run all that was planned: no find, time limit or Stop has ended it
-	Err        error // what has ended it, other than a violation, a limit or Stop
+	Skipped    string // if the test's body has skipped it, the reason
+	Complete   bool   // it has run all that was planned: no find, time limit or Stop has ended it
+	Err        error  // what has ended it, other than a violation, a limit or Stop
 }
 
 // Start begins the search.
@@ -99,11 +112,13 @@ func Start(plan Plan) *Pool {
 	p.finished, p.markFinished = context.WithCancel(context.Background())
 	p.fail(plan.Err)
 	go func() {
+		p.judgeBefore()
 		p.runSlots()
 		close(p.searched)
 	}()
 	go func() {
 		p.explainAll()
+		p.judgeAfter()
 		p.stop()
 		p.markFinished()
 	}()
@@ -134,6 +149,7 @@ func (p *Pool) Snapshot() Snapshot {
 		p.totalExpires = now.Add(reuse * time.Since(now))
 	}
 	s := Snapshot{Settings: p.plan.Settings, Result: p.total, Position: p.search.Position(), Workers: int(p.working.Load()), Finished: p.finished.Err() != nil, Err: p.err}
+	p.addOutside(&s)
 	s.Complete = p.complete
 	for _, f := range s.Result.Finds {
 		if explained := p.explained[f.Key]; explained != nil {

@@ -27,7 +27,7 @@ const (
 )
 
 // Version changes whenever Scan may find something else in the same source.
-const Version = 1
+const Version = 2
 
 // Findings are what a package's source tells.
 type Findings struct {
@@ -134,6 +134,9 @@ func testsIn(fset *token.FileSet, file *ast.File, info *types.Info) []types.Obje
 
 func isTest(name string) bool {
 	rest, ok := strings.CutPrefix(name, "Test")
+	if !ok { // go test runs the saved inputs of a fuzz target as subtests.
+		rest, ok = strings.CutPrefix(name, "Fuzz")
+	}
 	first, _ := utf8.DecodeRuneInString(rest)
 	return ok && !unicode.IsLower(first)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,60 +12,118 @@ import (
 	"github.com/pswb/pswb/internal/wire"
 )
 
-// List runs those of the top-level tests that the filter selects as far as
-// explorer.Run, and returns a Hello for each test or subtest that got there,
-// in the order given. One that failed on the way has a Hello with only an Error.
-func (g *Group) List(ctx context.Context, b Binary, tests []string, f Filter) ([]wire.Hello, error) {
+// A Listed is a test or subtest that has reached explorer.Run. One that failed on the way has only a name and an Error.
+type Listed struct {
+	wire.Hello
+	// Doubtful says that its top-level test fails when Run explores nothing. Only RunWhole can tell whether it really does.
+	Doubtful bool
+	// Ambiguous says that its name may stand for another test in another process.
+	Ambiguous bool
+}
+
+// A Listing is what a binary holds.
+type Listing struct {
+	Tests   []Listed
+	Skipped []Skip
+	// Entangled says that the tests fail only when they run in one process.
+	Entangled bool
+}
+
+// List runs those of the top-level tests that the filter selects as far as explorer.Run, in the order given.
+func (g *Group) List(ctx context.Context, b Binary, tests []string, f Filter) (Listing, error) {
+	var l Listing
 	tests = slices.DeleteFunc(slices.Clone(tests), func(test string) bool { return f.pattern(test) == "" })
 	if len(tests) == 0 {
-		return nil, nil
+		return l, nil
 	}
 	all, err := g.pass(ctx, b, f.pattern(tests...), wire.List)
 	if err != nil {
-		return nil, err
+		return l, err
 	}
-	var hellos []wire.Hello
+	l.Entangled = !all.clean()
 	for _, test := range tests {
-		own := all.under(test)
-		if !all.clean() {
-			own, err = g.listAlone(ctx, b, test, f)
+		own := all
+		if !all.clean() && len(tests) > 1 {
+			own, err = g.pass(ctx, b, f.pattern(test), wire.List)
+		}
+		listed := own.under(test)
+		if err == nil && !own.clean() {
+			l.Entangled = false
+			listed, err = g.listFailing(ctx, b, test, f, own)
 		}
 		if err != nil {
-			return nil, err
+			return l, err
 		}
-		hellos = append(hellos, own...)
+		l.Tests, l.Skipped = append(l.Tests, listed...), append(l.Skipped, own.skipsUnder(test, listed)...)
 	}
-	return hellos, nil
+	return l, nil
 }
 
-// listAlone lists one top-level test, where some test has failed or died.
-func (g *Group) listAlone(ctx context.Context, b Binary, test string, f Filter) ([]wire.Hello, error) {
-	first, err := g.pass(ctx, b, f.pattern(test), wire.List)
-	if err != nil || first.clean() {
-		return first.under(test), err
-	}
+// listFailing lists a top-level test that has failed or died in the first pass.
+func (g *Group) listFailing(ctx context.Context, b Binary, test string, f Filter, first pass) ([]Listed, error) {
 	second, err := g.pass(ctx, b, f.pattern(test), wire.ListSkip)
 	if err != nil {
 		return nil, err
 	}
-	second.hellos = append(second.hellos, first.hellos...)
-	hellos := second.under(test)
-	if second.clean() {
-		return hellos, nil
-	}
-	for _, name := range second.failed(test) {
-		// If the test has reached Run, it was its clean-up that failed, because Run did nothing.
-		if !slices.ContainsFunc(hellos, func(h wire.Hello) bool { return h.Test == name }) {
-			hellos = append(hellos, wire.Hello{Test: name, Error: fmt.Sprintf("the test fails outside explorer.Run: %v", second.exit)})
+	for _, h := range first.hellos {
+		if h.Error != "" || !second.reached(h.Test) {
+			second.hellos = append(second.hellos, h)
 		}
 	}
-	return hellos, nil
+	listed := second.under(test)
+	for i := range listed {
+		listed[i].Doubtful = true
+	}
+	if second.clean() {
+		return listed, nil
+	}
+	exit, failures := second.exit, second.failuresUnder(test)
+	if len(listed) > 0 && listed[0].Version >= wire.FinishVersion {
+		// The searches answer for the tests that lead to them. Any other may only have missed their effects.
+		leads := func(name string) bool {
+			return slices.ContainsFunc(listed, func(l Listed) bool { return Within(l.Test, name) })
+		}
+		if !slices.ContainsFunc(failures, func(name string) bool { return !leads(name) }) {
+			return listed, nil
+		}
+		whole, err := g.RunWhole(ctx, b, f, test)
+		if err != nil {
+			return nil, err
+		}
+		exit = whole.Exit
+		failures = slices.DeleteFunc(failures, func(name string) bool { return leads(name) || !slices.Contains(exit.Failures(), name) })
+	}
+	for _, name := range failures {
+		// If the test has reached Run, it was its clean-up that failed, because Run did nothing.
+		if !second.reached(name) {
+			listed = append(listed, Listed{Hello: wire.Hello{Test: name, Error: "the test fails outside explorer.Run: " + exit.Explain(name)}})
+		}
+	}
+	return listed, nil
 }
 
-// A pass is one run of a binary in which explorer.Run only says Hello.
+// A Whole is a run of tests in one process, with their own searches, as under go test.
+type Whole struct {
+	Exit
+	Reached  []string // the tests that got to explorer.Run
+	Violated []string // those of them that their search or a regression failed
+}
+
+// RunWhole runs what the filter selects of some top-level tests as go test would. The library must know wire.Whole.
+func (g *Group) RunWhole(ctx context.Context, b Binary, f Filter, tests ...string) (Whole, error) {
+	p, err := g.pass(ctx, b, f.pattern(tests...), wire.Whole)
+	whole := Whole{Exit: p.exit, Violated: p.violated}
+	for _, h := range p.hellos {
+		whole.Reached = append(whole.Reached, h.Test)
+	}
+	return whole, err
+}
+
+// A pass is one run of a binary that is sent no requests.
 type pass struct {
-	hellos []wire.Hello
-	exit   Exit
+	hellos   []wire.Hello
+	violated []string
+	exit     Exit
 }
 
 const (
@@ -90,6 +147,8 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 			case !ok:
 				result.exit = p.End()
 				return result, nil
+			case r.Violated != "":
+				result.violated = append(result.violated, r.Violated)
 			case r.Hello == nil:
 				return result, errors.New(r.Error)
 			case r.Hello.Version < 1 || r.Hello.Version > wire.Version:
@@ -112,47 +171,58 @@ func (g *Group) pass(ctx context.Context, b Binary, pattern string, mode wire.Mo
 	}
 }
 
-var (
-	passed = regexp.MustCompile(`(?m)PASS$`)
-	failed = regexp.MustCompile(`--- FAIL: (\S+) \(`)
-)
-
-// clean reports whether every test that began has passed. The status does not
-// show that: a test may call os.Exit, and TestMain may object to the worker's goroutine.
+// clean reports whether every test that began has passed.
 func (p pass) clean() bool {
-	if !strings.Contains(p.exit.Output, "=== RUN") {
+	if len(p.exit.named(began)) == 0 {
 		return p.exit.Success
 	}
-	return passed.MatchString(p.exit.Output) && !failed.MatchString(p.exit.Output)
+	// TestMain may object to the goroutine that an earlier library keeps, so its status says nothing.
+	oldLibrary := len(p.hellos) > 0 && p.hellos[0].Version < wire.FinishVersion
+	return passed.MatchString(p.exit.Output) && !failed.MatchString(p.exit.Output) && (p.exit.Success || oldLibrary)
 }
 
-// under returns the hellos of a top-level test and its subtests, each once.
-func (p pass) under(test string) []wire.Hello {
-	var hellos []wire.Hello
+func (p pass) reached(test string) bool {
+	return slices.ContainsFunc(p.hellos, func(h wire.Hello) bool { return h.Test == test })
+}
+
+// under returns a top-level test and its subtests, each once.
+func (p pass) under(test string) []Listed {
+	var tests []Listed
+	ran := p.exit.named(began)
 	for _, h := range p.hellos {
-		if h.Test != test && !strings.HasPrefix(h.Test, test+"/") {
+		if !Within(h.Test, test) {
 			continue
 		}
-		kept, _ := job.Upsert(&hellos, h, func(h *wire.Hello) string { return h.Test })
+		kept, known := job.Upsert(&tests, Listed{Hello: h, Ambiguous: sharesName(h.Test, ran)}, func(l *Listed) string { return l.Test })
 		if h.Error != "" {
-			*kept = h
+			kept.Hello = h
+		} else if known {
+			kept.Ambiguous = true
 		}
 	}
 	// Parallel subtests arrive in any order; the log has the one in which they began.
-	began := func(h wire.Hello) int { return strings.Index(p.exit.Output, "=== RUN   "+h.Test+"\n") }
 	if strings.Contains(p.exit.Output, "=== PAUSE") {
-		slices.SortStableFunc(hellos, func(a, b wire.Hello) int { return began(a) - began(b) })
+		slices.SortStableFunc(tests, func(a, b Listed) int { return slices.Index(ran, a.Test) - slices.Index(ran, b.Test) })
 	}
-	return hellos
+	return tests
 }
 
-// failed returns the innermost tests that failed, or else the top-level test.
-func (p pass) failed(test string) []string {
-	names := []string{test}
-	for _, match := range failed.FindAllStringSubmatch(p.exit.Output, -1) {
-		if name := match[1]; strings.HasPrefix(name, test+"/") {
-			names = append(slices.DeleteFunc(names, func(parent string) bool { return strings.HasPrefix(name+"/", parent+"/") }), name)
+// skipsUnder returns those of a top-level test and its subtests that have skipped themselves before they reached Run.
+func (p pass) skipsUnder(test string, listed []Listed) []Skip {
+	var skips []Skip
+	for _, name := range p.exit.named(skipped) {
+		if Within(name, test) && !slices.ContainsFunc(listed, func(l Listed) bool { return Within(l.Test, name) }) {
+			skips = append(skips, Skip{name, SkipReason(strings.Join(p.exit.logOf(name), ""))})
 		}
+	}
+	return skips
+}
+
+// failuresUnder returns the innermost subtests of a top-level test that failed, or else that test.
+func (p pass) failuresUnder(test string) []string {
+	names := slices.DeleteFunc(p.exit.Failures(), func(name string) bool { return !Within(name, test) })
+	if len(names) == 0 {
+		return []string{test}
 	}
 	return names
 }

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -24,7 +25,34 @@ import (
 type Binary struct {
 	Path string
 	Dir  string   // its package's folder
+	Args []string // the user's, for the test
 	Exec []string // a command to run it through, if any
+	// Packs says that its library can take its folder and its arguments as one word: see wire.Pack.
+	Packs bool
+	// Quoted has Path quoted for a shell, because Exec joins its words for one.
+	Quoted bool
+	// Profiles, if set, is a folder in which each process leaves a coverage profile.
+	Profiles string
+}
+
+func (b Binary) commandLine(pattern string, role wire.Role) []string {
+	// With -test.v the test's log is printed at once, and does not pile up in memory.
+	args := []string{"-test.run=" + pattern, "-test.timeout=0", "-test.v"}
+	if role.Mode == wire.Whole { // These are what go test passes.
+		args = append(args, "-test.timeout="+setUpTimeout.String(), "-test.paniconexit0")
+	}
+	if b.Profiles != "" {
+		args = append(args, "-test.coverprofile="+filepath.Join(b.Profiles, role.Marker))
+	}
+	args = slices.Concat(args, b.Args, []string{role.Arg()})
+	if len(b.Exec) > 0 && b.Packs {
+		args = []string{wire.Pack(b.Dir, args)}
+	}
+	path := b.Path
+	if b.Quoted {
+		path = gotest.Command(path)
+	}
+	return slices.Concat(b.Exec, []string{path}, args)
 }
 
 // A Group owns processes, and ends them all when it is closed. The zero Group is ready to use.
@@ -90,8 +118,7 @@ func (g *Group) Serve(ctx context.Context, b Binary, test string) (*Process, err
 
 func (g *Group) start(b Binary, pattern string, mode wire.Mode, target string) (*Process, error) {
 	role := wire.Role{Mode: mode, Marker: rand.Text(), Target: target}
-	// With -test.v the test's log is printed at once, and does not pile up in memory.
-	args := slices.Concat(b.Exec, []string{b.Path, "-test.run=" + pattern, "-test.timeout=0", "-test.v", role.Arg()})
+	args := b.commandLine(pattern, role)
 	cmd := exec.Command(args[0], args[1:]...)
 	output := new(tail)
 	stdout, sink, err := os.Pipe()
@@ -120,7 +147,7 @@ func (g *Group) start(b Binary, pattern string, mode wire.Mode, target string) (
 		close(read)
 	}()
 	go func() {
-		await(dismissed, cmd, stdin)
+		await(dismissed, cmd, stdin, mode)
 		stdout.SetReadDeadline(time.Now().Add(teardown)) // in case a stray descendant holds the pipe
 		<-read
 		stdout.Close()
@@ -151,7 +178,7 @@ func (g *Group) admit(p *Process, cmd *exec.Cmd, wrapped bool) error {
 
 // await returns when the process and its group are gone. Once it is dismissed,
 // its input is closed, then it gets SIGTERM, and then SIGKILL.
-func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer) {
+func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer, mode wire.Mode) {
 	exited := make(chan struct{})
 	go func() {
 		cmd.Wait()
@@ -169,7 +196,11 @@ func await(dismissed context.Context, cmd *exec.Cmd, stdin io.Closer) {
 	case <-exited:
 	case <-dismissed.Done():
 		stdin.Close()
-		if !exitsWithin(teardown) {
+		patience := teardown
+		if mode == wire.Whole { // It does not read its input.
+			patience = killGrace
+		}
+		if !exitsWithin(patience) {
 			child.Terminate(cmd.Process)
 			exitsWithin(killGrace)
 		}
@@ -229,4 +260,24 @@ func (p *Process) End() Exit {
 	p.dismiss()
 	<-p.gone
 	return p.exit
+}
+
+// Finish lets an idle process run the rest of its test, and waits until it is gone.
+// The test may be waiting for effects that this one process has not had, so it does not get long.
+func (p *Process) Finish(ctx context.Context, how wire.Finish) Exit {
+	ctx, cancel := context.WithTimeout(ctx, afterRunTimeout)
+	defer cancel()
+	p.Send(wire.Request{Finish: &how})
+	for {
+		select {
+		case _, open := <-p.replies:
+			if !open {
+				return p.End()
+			}
+		case <-ctx.Done():
+			exit := p.End()
+			exit.Status, exit.Success, exit.Lost = fmt.Sprintf("it had not ended after %v", afterRunTimeout), false, false
+			return exit
+		}
+	}
 }

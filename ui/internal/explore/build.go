@@ -72,6 +72,9 @@ func (s *Screen) restore(tests []*session.Test, known []test, buildErr error) bu
 	msg := built{err: buildErr}
 	merged, err := s.Session.Merged()
 	msg.problems = append(msg.problems, err)
+	for _, skip := range s.Session.Skipped() {
+		msg.problems = append(msg.problems, fmt.Errorf("%s has skipped itself: %s", skip.Test, skip.Reason))
+	}
 	latest, err := s.Session.Latest()
 	msg.problems = append(msg.problems, err)
 	for _, found := range tests {

@@ -210,6 +210,8 @@ func (s *Screen) finished(r *run, snap session.Snapshot) {
 		s.plan = nil
 		switch {
 		case snap.Err != nil:
+		case snap.Skipped != "":
+			s.shell.Warn("The body has skipped the test: %s", snap.Skipped)
 		case sweep && !snap.Complete:
 			s.shell.Warn("The sweep has stopped unfinished, at the time limit or at a violation that ends a search.")
 		case sweep:

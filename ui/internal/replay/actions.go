@@ -123,12 +123,13 @@ func (s *Screen) details() string {
 		if tags := s.session.Config.Tags; tags != "" {
 			dlv = append(dlv, "--build-flags=-tags="+tags)
 		}
+		dlv = append(dlv, "--", "-test.run", gotest.Pattern(s.test.Name))
 		path := s.path
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(s.session.Config.Dir, path)
 		}
 		parts = append(parts, "To come back here:\n"+s.session.TraceCommand("debug", s.path),
-			"To replay it under Delve itself:\nPSWB_REPLAY="+gotest.Command(path)+" "+gotest.Command(append(dlv, "--", "-test.run", gotest.Pattern(s.test.Name))...))
+			"To replay it under Delve itself:\nPSWB_REPLAY="+gotest.Command(path)+" "+gotest.Command(append(dlv, s.session.Config.Args...)...))
 	}
 	return strings.Join(parts, "\n\n")
 }

@@ -141,7 +141,7 @@ func (d *debugger) start(first debug.Move) {
 			if err != nil {
 				return nil, err
 			}
-			return debug.Start(ctx, debug.Target{Binary: binary, Dir: test.Package.Dir, Trace: out.Trace, Story: out.Story})
+			return debug.Start(ctx, debug.Target{Binary: binary, Dir: test.Package.Dir, Args: s.session.Config.Args, Trace: out.Trace, Story: out.Story})
 		})
 		if err != nil && ctx.Err() != nil {
 			err = errors.New("its start was interrupted")
