@@ -31,13 +31,18 @@ func TestBank(t *testing.T) {
 	s, buggy, fixed := openBank(t, Config{Out: out, Exec: `sh -c 'echo >> "$0"; exec "$@"' '` + starts + `'`})
 	require.NoFileExists(t, filepath.Join(out, ".gitignore"), "the folder was the user's")
 
-	t.Run("a search goes on with the same worker and fresh seeds", func(t *testing.T) {
-		settings := job.Settings{Iterations: 128}
-		first := s.Explore(fixed, settings, job.Position{}, 1).Wait()
-		second := s.Explore(fixed, settings, first.Position, 1).Wait()
+	t.Run("a search that has met a violation leaves its worker to the next", func(t *testing.T) {
+		first := s.Explore(buggy, job.Settings{}, job.Position{}, 1).Wait()
+		require.NotEmpty(t, s.Explore(buggy, job.Settings{}, first.Position, 1).Wait().Violations)
 		started, err := os.ReadFile(starts)
 		require.NoError(t, err)
 		require.Equal(t, 1, strings.Count(string(started), "\n"))
+	})
+
+	t.Run("a search goes on with fresh seeds", func(t *testing.T) {
+		settings := job.Settings{Iterations: 128}
+		first := s.Explore(fixed, settings, job.Position{}, 1).Wait()
+		second := s.Explore(fixed, settings, first.Position, 1).Wait()
 		whole := s.Explore(fixed, job.Settings{Iterations: 256}, job.Position{}, 2).Wait()
 		require.Equal(t, whole.Result, job.Sum(first.Result, second.Result))
 		require.Equal(t, whole.Position, second.Position)

@@ -29,7 +29,9 @@ func TestDiscovery(t *testing.T) {
 	require.Equal(t, all, names(p.pswb(t, 0, "list", "./find", "./plain", "./helper")))
 
 	var explored []string
-	for _, r := range p.in("find").pswb(t, 0, "-iterations", "20", "test", "-json").results(t) {
+	results := p.in("find").pswb(t, 0, "-iterations", "20", "test", "-json").results(t)
+	require.Equal(t, result{Type: "skip", Package: "example.com/user/find", Test: "TestSkipped", Reason: "it gives no reason"}, results[len(all)])
+	for _, r := range results[:len(all)] {
 		require.Equal(t, []any{"example.com/user/find", "pass", 20}, []any{r.Package, r.Verdict, r.Iterations})
 		explored = append(explored, r.Test)
 	}

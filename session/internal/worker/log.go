@@ -88,9 +88,13 @@ var logged = regexp.MustCompile(`^\s*\S+\.go:\d+: `)
 func SkipReason(output string) string {
 	lines := slices.Collect(strings.Lines(output))
 	for i, line := range slices.Backward(lines) {
-		if logged.MatchString(line) {
-			return strings.TrimSpace(strings.Join(lines[i:], ""))
+		if !logged.MatchString(line) {
+			continue
 		}
+		if reason := strings.TrimSpace(strings.Join(lines[i:], "")); !strings.HasSuffix(reason, ":") {
+			return reason
+		}
+		break
 	}
 	return "it gives no reason"
 }
