@@ -32,8 +32,9 @@ func TestBank(t *testing.T) {
 	require.NoFileExists(t, filepath.Join(out, ".gitignore"), "the folder was the user's")
 
 	t.Run("a search that has met a violation leaves its worker to the next", func(t *testing.T) {
-		first := s.Explore(buggy, job.Settings{}, job.Position{}, 1).Wait()
-		require.NotEmpty(t, s.Explore(buggy, job.Settings{}, first.Position, 1).Wait().Violations)
+		unwanted := job.Settings{Want: new("another violation")}
+		first := s.Explore(buggy, unwanted, job.Position{}, 1).Wait()
+		require.NotEmpty(t, s.Explore(buggy, unwanted, first.Position, 1).Wait().Violations)
 		started, err := os.ReadFile(starts)
 		require.NoError(t, err)
 		require.Equal(t, 1, strings.Count(string(started), "\n"))

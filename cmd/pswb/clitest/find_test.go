@@ -3,6 +3,7 @@ package clitest
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -160,10 +161,8 @@ func TestHelp(t *testing.T) {
 	for _, command := range []string{"test", "list", "replay", "cover", "merge"} {
 		help := p.pswb(t, 0, command, "-help").stdout
 		require.Contains(t, help, "Examples:")
-		for word := range strings.FieldsSeq(help[strings.Index(help, "\nFlags:"):]) {
-			if strings.HasPrefix(word, "--") {
-				require.Contains(t, manual, "`"+word)
-			}
+		for _, flag := range regexp.MustCompile(`(?m)^ +(?:-\w, )?(--\S+)`).FindAllStringSubmatch(help[strings.Index(help, "\nFlags:"):], -1) {
+			require.Contains(t, manual, "`"+flag[1])
 		}
 	}
 }
