@@ -103,7 +103,7 @@ func (s *Session) blameSearch(ctx context.Context, t *Test, failed worker.Exit) 
 	anyway := idle.(*worker.Process).Finish(ctx, wire.Finish{}).Failures()
 	for _, name := range failed.Failures() {
 		if !slices.Contains(anyway, name) {
-			return fmt.Errorf("%s fails outside explorer.Run after this search, though not after that of go test: %s", name, failed.Explain(name))
+			return fmt.Errorf("%s fails outside explorer.Run after this search, though not after that of go test:\n%s", name, failed.Explain(name))
 		}
 	}
 	return nil
@@ -176,7 +176,7 @@ func (s *Session) judgeWhole(ctx context.Context, t *Test, settings job.Settings
 	for _, name := range whole.Failures() {
 		owner := runs.ownerOf(name)
 		if name == worker.TestMain || worker.Within(name, top) && (owner == "" || owner == t.Name && !excused) {
-			j.Err = fmt.Errorf("%s fails when it is run as go test runs it: %s", name, whole.Explain(name))
+			j.Err = fmt.Errorf("%s fails when it is run as go test runs it:\n%s", name, whole.Explain(name))
 			break
 		}
 	}
