@@ -155,21 +155,30 @@ var (
 	validName  = regexp.MustCompile(`^\pL[\pL\pN_-]*$`)
 )
 
+// reserved holds the names that Register refuses. It must not grow: a program
+// may have registered any other name before a built-in strategy took it.
+var reserved = []string{"random", "lag", "prob", "pct", "delay", "pos", "ql", "dfs", portfolioName}
+
 // lookUp is called with mu held.
 func lookUp(name string) (maker, bool) {
+	if m, known := registered[name]; known {
+		return m, true
+	}
 	if i := slices.IndexFunc(builtIn, func(m maker) bool { return m.name == name }); i >= 0 {
 		return builtIn[i], true
 	}
-	m, known := registered[name]
-	return m, known
+	return maker{}, false
 }
 
 // Register adds a strategy. Its users write "name" or "name:N", and make is
-// given that N, or 0. Register panics if the name is taken or is not a word.
+// given that N, or 0. Register panics if the name is not a word, has been registered
+// already, or is one of random, lag, prob, pct, delay, pos, ql, dfs and portfolio.
+// A strategy with the name of any other built-in one takes its place.
 func Register(name string, make func(n int) Strategy) {
 	mu.Lock()
 	defer mu.Unlock()
-	if _, taken := lookUp(name); taken || name == portfolioName || !validName.MatchString(name) || make == nil {
+	_, taken := registered[name]
+	if taken || slices.Contains(reserved, name) || !validName.MatchString(name) || make == nil {
 		panic(fmt.Sprintf("strategy.Register(%q): want a function, and a new name of letters, digits, - and _", name))
 	}
 	registered[name] = maker{name, "N", make}
