@@ -1,5 +1,5 @@
 // Package coverage counts what an exploration reached: states, events,
-// transitions, faults and failover points. It holds and merges the counts; the
+// transitions, faults, goals and failover points. It holds and merges the counts; the
 // explorer does the counting. The packages beneath this one find gaps, check
 // thresholds, and write reports and diagrams for the pswb command.
 package coverage
@@ -18,6 +18,7 @@ const (
 	Send       Kind = "send"       // sends of Event by Machine
 	Message    Kind = "message"    // sends of Event by Machine to the machine type Target
 	Fault      Kind = "fault"      // times that the fault Name happened
+	Goal       Kind = "goal"       // calls of Sometimes that met the goal Name
 	Point      Kind = "point"      // calls of failover.Point with Name
 	Step       Kind = "step"       // failovers between two steps; Name is "any" or "step:N"
 )
@@ -179,6 +180,7 @@ type Summary struct {
 	FailoverPoints Figure `json:"failover_points"` // named points of supervised services where one was killed
 	MonitorStates  Figure `json:"monitor_states"`
 	Faults         Figure `json:"faults"`
+	Goals          Figure `json:"goals"` // those that were met, of all that Sometimes was called with
 }
 
 // Summarize computes the headline figures of rows with distinct keys.
@@ -189,6 +191,8 @@ func Summarize(rows []Row) Summary {
 		switch {
 		case r.Kind == Fault:
 			s.Faults.count(r.Hits)
+		case r.Kind == Goal:
+			s.Goals.count(r.Hits)
 		case !r.Counted():
 		case r.Monitor:
 			s.MonitorStates.count(r.Hits)
@@ -205,10 +209,10 @@ func Summarize(rows []Row) Summary {
 }
 
 // Counted reports whether the row's hits count towards a Summary's states,
-// events, monitor states or faults.
+// events, monitor states, faults or goals.
 func (r *Row) Counted() bool {
 	switch r.Kind {
-	case Fault:
+	case Fault, Goal:
 		return true
 	case State:
 		return !r.Harness

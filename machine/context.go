@@ -125,6 +125,13 @@ func (c *Context) Assert(ok bool, format string, args ...any) {
 	}
 }
 
+// Sometimes states a goal: ok should be true in some iteration. Goals count in coverage, the search
+// steers by them, and one that is never met gets a warning. In production it only counts.
+//
+// Calls with the same text are one goal, so keep values out of it. A goal is known from its
+// first call, so put the condition in ok, and not in an if statement around the call.
+func (c *Context) Sometimes(ok bool, goal string) { c.use().Host.Goal(goal, ok) }
+
 // Errorf is a failed assertion. With FailNow, it lets testify's assert and require take a Context.
 func (c *Context) Errorf(format string, args ...any) { c.Assert(false, format, args...) }
 

@@ -88,6 +88,9 @@ func (t *Task) Assert(ok bool, format string, args ...any) {
 	}
 }
 
+// Sometimes is [Context.Sometimes] for a task.
+func (t *Task) Sometimes(ok bool, goal string) { t.host().Goal(goal, ok) }
+
 // Errorf is [Context.Errorf] for a task.
 func (t *Task) Errorf(format string, args ...any) { t.Assert(false, format, args...) }
 

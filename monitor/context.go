@@ -44,6 +44,9 @@ func (c *Context) Assert(ok bool, format string, args ...any) {
 	}
 }
 
+// Sometimes is [machine.Context.Sometimes] for a monitor.
+func (c *Context) Sometimes(ok bool, goal string) { c.monitor().Use().Goal(goal, ok) }
+
 // Errorf is a failed assertion. With FailNow, it lets testify's assert and require take a Context.
 func (c *Context) Errorf(format string, args ...any) { c.Assert(false, format, args...) }
 

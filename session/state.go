@@ -82,7 +82,7 @@ type Totals struct {
 	AdoptedFinds time.Time `json:"adopted_finds,omitzero"`
 }
 
-// A Growth says that so many states, events, faults and failover points had
+// A Growth says that so many states, events, faults, goals and failover points had
 // been reached by some iteration, and fewer before.
 type Growth struct {
 	Iteration int `json:"iteration"`
@@ -167,7 +167,7 @@ func (t Totals) Adopt(test *Test, r Record, written time.Time) Totals {
 func (t *Totals) measure(test *Test) {
 	t.Result.Coverage = gaps.WithDefined(t.Result.Coverage, test.Package.Machines)
 	s := coverage.Summarize(t.Result.Coverage)
-	reached := s.States.Hit + s.Events.Hit + s.MonitorStates.Hit + s.Faults.Hit + s.FailoverPoints.Hit
+	reached := s.States.Hit + s.Events.Hit + s.MonitorStates.Hit + s.Faults.Hit + s.Goals.Hit + s.FailoverPoints.Hit
 	if n := len(t.Growth); n == 0 || reached > t.Growth[n-1].Reached {
 		t.Growth = append(slices.Clip(t.Growth), Growth{t.Result.Iterations, reached})
 	}

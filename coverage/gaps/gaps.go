@@ -21,6 +21,7 @@ const (
 	Event         Kind = "event"
 	MonitorState  Kind = "monitor_state"
 	Fault         Kind = "fault"
+	Goal          Kind = "goal"
 	FailoverPoint Kind = "failover_point"
 )
 

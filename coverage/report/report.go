@@ -59,7 +59,7 @@ type Figure struct {
 func (s Summary) Figures() []Figure {
 	return []Figure{
 		{"machines", s.Machines}, {"states", s.States}, {"events", s.Events},
-		{"failover-points", s.FailoverPoints}, {"monitor-states", s.MonitorStates}, {"faults", s.Faults},
+		{"failover-points", s.FailoverPoints}, {"monitor-states", s.MonitorStates}, {"faults", s.Faults}, {"goals", s.Goals},
 	}
 }
 
@@ -103,6 +103,7 @@ func Text(tests []Report, total Report, counts bool, rel func(string) string) st
 		section("events never handled", missed[gaps.Event]) +
 		section("monitor states never entered", missed[gaps.MonitorState]) +
 		section("faults that never happened", missed[gaps.Fault]) +
+		section("goals never met", missed[gaps.Goal]) +
 		section("points where no service was killed", missed[gaps.FailoverPoint])
 	if total.ProductionOnly == nil {
 		return text

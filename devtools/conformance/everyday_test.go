@@ -10,6 +10,7 @@ import (
 
 	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/machine"
+	"github.com/pswb/pswb/monitor"
 )
 
 // patiently is Call for a server that answers. The explorer lets any limit pass, so it tries again.
@@ -33,6 +34,16 @@ type heir struct {
 func (h *heir) Define(d *machine.Def) {
 	h.probe.Define(d)
 	d.State("Own", machine.Entry(func(h *heir, _ ctx) { h.j.add("%s", h.greeting) }))
+}
+
+// A hopeful monitor has a goal that is never met.
+type hopeful struct{ j *journal }
+
+func (*hopeful) Define(d *monitor.Def) {
+	d.State("Hoping", monitor.On(func(h *hopeful, c *monitor.Context, s say) {
+		c.Sometimes(false, "not met by a monitor")
+		h.j.add("%s", s)
+	}))
 }
 
 var everyday = []behaviour{
@@ -119,6 +130,23 @@ var everyday = []behaviour{
 			clear(m)
 		}
 		j.add("%d", visits)
+	}},
+	{name: "Sometimes fails nothing, and lets no event in", want: "handler, task, Base: queued", body: func(c ctx, j *journal) {
+		c.Send(c.Create(&probe{j: j}), do(func(c ctx) {
+			c.Send(c.Self(), say("queued"))
+			c.Sometimes(true, "met")
+			c.Sometimes(false, "not met")
+			j.add("handler")
+			who, _ := machine.Await(c, func(t *machine.Task) (string, error) {
+				t.Sometimes(false, "not met by a task")
+				return "task", nil
+			})
+			j.add("%s", who)
+		}))
+	}},
+	{name: "Sometimes fails no monitor", want: "monitor", body: func(c ctx, j *journal) {
+		monitor.Add(c, &hopeful{j})
+		c.Announce(say("monitor"))
 	}},
 	{name: "a run with a ticker ends after Done", want: "done", body: func(c ctx, j *journal) {
 		call(c, c.Create(&probe{j: j}), func(c ctx) { c.Every(time.Millisecond, noise(0)) })

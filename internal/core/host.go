@@ -92,9 +92,11 @@ type Services interface {
 	Reporter
 }
 
-// A Reporter takes the logs and failures of user code.
+// A Reporter takes the logs, goals and failures of user code.
 type Reporter interface {
 	Log(format string, args ...any)
+	// Goal counts a call of Sometimes. It is no step.
+	Goal(name string, ok bool)
 	// Fail ends the running handler. It does not return.
 	Fail(*violation.Violation)
 }

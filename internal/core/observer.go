@@ -28,4 +28,7 @@ type Observer interface {
 	MonitorSaw(m *Monitor, r *Rule)
 	// MonitorMoved says that the monitor has entered a state. From is nil for the start state.
 	MonitorMoved(m *Monitor, from, to *State)
+
+	// Goal says that a handler, a task or a monitor has called Sometimes. The host reports this.
+	Goal(name string, ok bool)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/point"
+	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -18,9 +19,12 @@ func (s Settings) Wants(kind violation.Kind, message string) bool {
 // Undecided begins the warnings about what a search could not judge.
 const Undecided = "undecided: "
 
+// unmetGoal begins the warning about a goal that no iteration has met.
+const unmetGoal = "goal never met: "
+
 // IsGrave reports whether a warning may stand for a bug of the program, and so must not go unseen.
 func IsGrave(warning string) bool {
-	return strings.HasPrefix(warning, Undecided) || strings.Contains(warning, DataRace)
+	return strings.HasPrefix(warning, Undecided) || strings.HasPrefix(warning, unmetGoal) || strings.Contains(warning, DataRace)
 }
 
 // DataRace is part of every warning about memory that is shared by mistake.
@@ -48,6 +52,9 @@ func (r *Result) Review(s Settings) []string {
 		if row.Monitor && row.Kind == coverage.Machine && !r.observed(row) {
 			warn("monitor %s never saw an event; check that its rules name the types that are sent or announced", row.Machine)
 		}
+		if row.Kind == coverage.Goal && row.Hits == 0 {
+			warn(unmetGoal+"%q at %v; %s", row.Name, callers.Site{File: row.File, Line: row.Line}, r.goalAdvice())
+		}
 	}
 	for _, p := range r.Armed {
 		if !slices.Contains(r.Occurred, p) {
@@ -55,6 +62,14 @@ func (r *Result) Review(s Settings) []string {
 		}
 	}
 	return warnings
+}
+
+// goalAdvice says what to do about a goal that was never met.
+func (r *Result) goalAdvice() string {
+	if r.Exhausted {
+		return "no execution meets it, so check its condition, or give the test the requests, faults or failovers that lead there"
+	}
+	return "run more iterations, or give the test the requests, faults or failovers that lead there"
 }
 
 // complete reports whether the search ran long enough to warn of things that it never met.

@@ -26,6 +26,16 @@ func (a *actor) OrdersMaps() bool { return false }
 
 func (a *actor) Done() {}
 
+func (a *actor) Goal(name string, ok bool) { a.rt.goal(name, ok) }
+
+func (m *monitor) Goal(name string, ok bool) { m.rt.goal(name, ok) }
+
+func (rt *Runtime) goal(name string, ok bool) {
+	if o := rt.tree.Observer; o != nil {
+		o.Goal(name, ok)
+	}
+}
+
 func (a *actor) NextCall() int32 { return a.rt.calls.Add(1) }
 
 func (a *actor) Logger() *slog.Logger { return a.logger(a.Top(), a.worker.cause) }

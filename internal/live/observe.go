@@ -115,3 +115,4 @@ func (observers) Sent(_, _ *core.Actor, _ core.Envelope)               {}
 func (observers) Halted(*core.Actor)                                   {}
 func (observers) MonitorSaw(*core.Monitor, *core.Rule)                 {}
 func (observers) MonitorMoved(*core.Monitor, *core.State, *core.State) {}
+func (observers) Goal(string, bool)                                    {}

@@ -108,3 +108,9 @@ func (all watchers) MonitorMoved(m *core.Monitor, from, to *core.State) {
 		o.MonitorMoved(m, from, to)
 	}
 }
+
+func (all watchers) Goal(name string, ok bool) {
+	for _, o := range all {
+		o.Goal(name, ok)
+	}
+}

@@ -13,10 +13,11 @@ import (
 	"github.com/pswb/pswb/internal/coverrow"
 )
 
-// counts says how often each state and event has been reached. It grows
+// counts says how often each state, event and goal has been reached. It grows
 // with the program's definitions, and not with its machines.
 type counts struct {
 	types sync.Map // *core.Type → *typeCounts
+	goals goals
 }
 
 // typeCounts are the counts of one machine or monitor type.
@@ -37,6 +38,13 @@ type receiveKey struct {
 type metRow struct {
 	row  coverage.Row
 	hits atomic.Int64
+}
+
+// counted returns the row with its hits so far.
+func (m *metRow) counted() coverage.Row {
+	row := m.row
+	row.Hits = m.hits.Load()
+	return row
 }
 
 func (c *counts) of(typ *core.Type, monitor bool) *typeCounts {
@@ -62,7 +70,7 @@ func (t *typeCounts) receive(state *core.State, event reflect.Type) *metRow {
 	return known.(*metRow)
 }
 
-// rows returns the counts so far, type by type. It never returns nil.
+// rows returns the counts so far, type by type and then the goals. It never returns nil.
 func (c *counts) rows() []coverage.Row {
 	var types []*typeCounts
 	for _, t := range c.types.Range {
@@ -74,6 +82,7 @@ func (c *counts) rows() []coverage.Row {
 		set.Add(t.declaredRows()...)
 		set.Add(t.receiveRows()...)
 	}
+	set.Add(c.goals.rows()...)
 	return append([]coverage.Row{}, set.Rows()...)
 }
 
@@ -92,10 +101,7 @@ func (t *typeCounts) declaredRows() []coverage.Row {
 func (t *typeCounts) receiveRows() []coverage.Row {
 	var rows []coverage.Row
 	for _, known := range t.receives.Range {
-		met := known.(*metRow)
-		row := met.row
-		row.Hits = met.hits.Load()
-		rows = append(rows, row)
+		rows = append(rows, known.(*metRow).counted())
 	}
 	slices.SortFunc(rows, func(a, b coverage.Row) int {
 		return cmp.Or(cmp.Compare(a.State, b.State), cmp.Compare(a.Types.Event, b.Types.Event))

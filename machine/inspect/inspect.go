@@ -1,5 +1,5 @@
 // Package inspect shows the machines of a running program over HTTP: which are alive,
-// their states and inbox depths, and how often each state and event has been reached.
+// their states and inbox depths, and how often each state, event and goal has been reached.
 // "pswb cover --production" compares those counts with what the tests reach.
 //
 // The handler changes nothing, and has no authentication. Mount it where you would mount pprof's.

@@ -105,6 +105,8 @@ func send(t *testing.T, rt *machine.Runtime, to machine.ID, events ...any) {
 func TestRowsAreThoseOfTheExplorer(t *testing.T) {
 	body := func(c *machine.Context) {
 		monitor.Add(c, &Listener{})
+		c.Sometimes(true, "met")
+		c.Sometimes(false, "not met")
 		door := c.Create(&Door{})
 		for _, event := range []any{Knock{}, Enter{}, Lock{}, Key{}, Open{}, Leave{}} {
 			c.Send(door, event)
@@ -113,13 +115,28 @@ func TestRowsAreThoseOfTheExplorer(t *testing.T) {
 	report, err := explorer.Explore(t.Context(), body, explorer.Iterations(1))
 	require.NoError(t, err)
 	want := slices.DeleteFunc(report.Coverage, func(r coverage.Row) bool {
-		return r.Harness || !slices.Contains([]coverage.Kind{coverage.Machine, coverage.State, coverage.Event}, r.Kind)
+		return r.Harness || !slices.Contains([]coverage.Kind{coverage.Machine, coverage.State, coverage.Event, coverage.Goal}, r.Kind)
 	})
 	h, rt := start(t)
 	require.NoError(t, rt.Run(t.Context(), body))
 	s := await(t, h, "", func(s snapshot.Snapshot) bool { return s.Living == 0 })
 	require.ElementsMatch(t, want, s.Rows)
 	require.True(t, slices.ContainsFunc(s.Rows, func(r coverage.Row) bool { return r.Rule == coverage.Receive && r.Line > 0 }))
+}
+
+func TestGoalsWithValuesInTheirTextsAreBounded(t *testing.T) {
+	h, rt := start(t)
+	require.NoError(t, rt.Run(t.Context(), func(c *machine.Context) {
+		c.Sometimes(true, strings.Repeat("long", 2000))
+		for i := range 1500 {
+			c.Sometimes(true, fmt.Sprint("order ", i))
+		}
+		c.Sometimes(true, "order 0")
+	}))
+	rows := await(t, h, "", lists()).Rows
+	require.Len(t, rows, 1000)
+	require.Equal(t, "order 0", rows[0].Name)
+	require.EqualValues(t, 2, rows[0].Hits)
 }
 
 func TestInboxDepthsOfIdleWaitingAndRunningMachines(t *testing.T) {

@@ -67,3 +67,5 @@ func (w *watcher) MonitorMoved(m *core.Monitor, from, to *core.State) {
 	}
 	counts.states[to.Index].Add(1)
 }
+
+func (w *watcher) Goal(name string, ok bool) { w.counts.goals.count(name, ok) }

@@ -52,6 +52,9 @@ func figures(s coverage.Summary) string {
 	if s.FailoverPoints.Total > 0 {
 		text += fmt.Sprintf(", failover points %d/%d", s.FailoverPoints.Hit, s.FailoverPoints.Total)
 	}
+	if s.Goals.Total > 0 {
+		text += fmt.Sprintf(", goals %d/%d", s.Goals.Hit, s.Goals.Total)
+	}
 	return text
 }
 

@@ -14,6 +14,7 @@ import (
 type Counter struct {
 	table
 	faults, points map[string]Row
+	goals          map[string]Row
 	fresh          []int // the rows that were first hit, or first had a failover, since Fresh was called
 
 	// These describe the running execution.
@@ -37,7 +38,7 @@ type failover struct {
 func New() *Counter {
 	return &Counter{
 		table:  table{types: map[*core.Type]*typeRows{}, byKey: map[rowKey]Row{}},
-		faults: map[string]Row{}, points: map[string]Row{},
+		faults: map[string]Row{}, points: map[string]Row{}, goals: map[string]Row{},
 	}
 }
 
@@ -60,7 +61,7 @@ func (c *Counter) firstHit(row Row) {
 	}
 }
 
-// Created implements core.Observer, as do the methods down to MonitorMoved.
+// Created implements core.Observer, as do the methods down to Goal.
 func (c *Counter) Created(child, parent *core.Actor) {
 	c.machines = append(c.machines, machine{})
 	if child.Type == nil {
@@ -124,6 +125,13 @@ func (c *Counter) MonitorMoved(m *core.Monitor, from, to *core.State) {
 	c.Hit(rows.states + Row(to.Index))
 	if from != nil {
 		c.Hit(c.transition(rows, from, to, m.Cause))
+	}
+}
+
+func (c *Counter) Goal(name string, ok bool) {
+	row := c.named(c.goals, coverage.Goal, name)
+	if ok {
+		c.Hit(row)
 	}
 }
 

@@ -169,7 +169,7 @@ func (t *table) receive(tr *typeRows, state *core.State, event reflect.Type) Row
 	return row
 }
 
-// named returns the row of a fault or a Point, by way of an index of those of its kind.
+// named returns the row of a fault, a goal or a Point, by way of an index of those of its kind.
 func (t *table) named(index map[string]Row, kind coverage.Kind, name string) Row {
 	row, known := index[name]
 	if !known {

@@ -46,6 +46,7 @@ type node struct {
 const (
 	sends  coverage.Kind = "sends"
 	faults coverage.Kind = "faults"
+	goals  coverage.Kind = "goals"
 	points coverage.Kind = "points"
 )
 
@@ -124,6 +125,8 @@ func (b *builder) place(r *coverage.Row) *node {
 		return nil
 	case coverage.Fault:
 		return b.leaf(b.branch(nil, coverage.Key{Kind: faults}, "Faults"), r.Key, r.Name)
+	case coverage.Goal:
+		return b.leaf(b.branch(nil, coverage.Key{Kind: goals}, "Goals"), r.Key, r.Name)
 	case coverage.Point, coverage.Step:
 		return b.leaf(b.branch(nil, coverage.Key{Kind: points}, "Points"), r.Key, r.Point())
 	}
@@ -157,7 +160,7 @@ func (n *node) finish(above string) {
 			n.failedOver = coverage.Figure{Hit: int(min(1, r.Failovers())), Total: 1}
 		}
 	}
-	// Workers report sends, transitions and faults in any order, so those are sorted by name.
+	// Workers report sends, transitions, faults and goals in any order, so those are sorted by name.
 	slices.SortStableFunc(n.children, func(a, b *node) int {
 		if d := a.rank() - b.rank(); d != 0 || a.rank() == rankDeclared {
 			return d
@@ -177,10 +180,11 @@ func (n *node) neverCreated() bool {
 	return n.key.Kind == coverage.Machine && n.row != nil && n.row.Hits == 0 && !n.row.Harness
 }
 
-// The ranks order siblings. The service under test comes first among the machines.
+// The ranks order siblings. The goals come before the machines, and the service under test first among those.
 const (
 	rankDeclared = iota // states and their rules, which keep the order of the definition
 	rankReceive
+	rankGoals
 	rankSupervised
 	rankOther
 	rankNeverCreated
@@ -195,6 +199,8 @@ func (n *node) rank() int {
 		return rankDeclared
 	case kind == coverage.Event:
 		return rankReceive
+	case kind == goals:
+		return rankGoals
 	case kind == faults, kind == points:
 		return rankFaultsAndPoints
 	case kind != coverage.Machine || n.row == nil:

@@ -166,6 +166,8 @@ func (v *View) Points() (points []string, why string) {
 		return nil, "the state never handles this event"
 	case r != nil && r.Kind == coverage.Step:
 		return nil, `that is "where: anywhere" in Failovers`
+	case n.key.Kind == goals, n.key.Kind == coverage.Goal:
+		return nil, "a goal is not a failover point"
 	}
 	return nil, "a fault is not a failover point"
 }

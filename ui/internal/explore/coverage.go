@@ -192,32 +192,41 @@ func (v *coverageView) summary(t *test, tree *covertree.Tree, r kit.Rect) []kit.
 	return lines
 }
 
-// figures returns the three headline figures: with bars if there is room, and on two lines if there is too little.
+// figures returns the headline figures: with bars if there is room, and on two lines if there is too little.
 func figures(s coverage.Summary, width int) []kit.Line {
-	all, names := [...]coverage.Figure{s.States, s.Events, s.FailoverPoints}, [...]string{"states", "events", "failover points"}
+	all, names := []coverage.Figure{s.States, s.Events, s.FailoverPoints}, [...]string{"states", "events", "failover points", "goals"}
+	if s.Goals.Total > 0 {
+		all = append(all, s.Goals)
+	}
 	if width < fullNamesFrom {
 		names[2] = "failovers"
 	}
-	var parts [len(all)]kit.Line
+	parts := make([]kit.Line, len(all))
 	gap := kit.Line{kit.Plain.Of("  ")}
-	spare := width - 2*gap.Width()
+	join := func(parts []kit.Line) kit.Line {
+		line := parts[0]
+		for _, part := range parts[1:] {
+			line = slices.Concat(line, gap, part)
+		}
+		return line
+	}
 	for i, f := range all {
 		style := kit.Good
 		if f.Hit < f.Total {
 			style = kit.Warn
 		}
 		parts[i] = kit.Line{kit.Plain.Of(names[i] + " "), (style | kit.Bold).Ofs("%d/%d", f.Hit, f.Total)}
-		spare -= parts[i].Width()
 	}
+	spare := width - join(parts).Width()
 	if spare < 0 {
-		return []kit.Line{slices.Concat(parts[0], gap, parts[1]), parts[2]}
+		return []kit.Line{join(parts[:2]), join(parts[2:])}
 	}
 	for i, f := range all {
 		if barWidth := min(spare/len(all)-1, maxBar); barWidth >= minBar {
 			parts[i] = slices.Concat(parts[i], kit.Line{kit.Plain.Of(" ")}, bar(f, barWidth))
 		}
 	}
-	return []kit.Line{slices.Concat(parts[0], gap, parts[1], gap, parts[2])}
+	return []kit.Line{join(parts)}
 }
 
 func bar(f coverage.Figure, width int) kit.Line {
