@@ -31,6 +31,7 @@ type Result struct {
 	Exhausted  bool           `json:"exhausted,omitempty"`
 	Strategies []Tally        `json:"strategies,omitempty"`
 	Coverage   []coverage.Row `json:"coverage,omitempty"`
+	Behaviours Behaviours     `json:"behaviours,omitzero"`
 	Finds      []Find         `json:"finds,omitempty"` // distinct, by first iteration
 	// Armed lists the failover points that settings or services named, and
 	// Occurred those of them that some iteration reached.
@@ -121,6 +122,7 @@ func (t *total) add(r *Result) {
 	t.Armed = Union(t.Armed, r.Armed)
 	t.Occurred = Union(t.Occurred, r.Occurred)
 	t.Warnings = Union(t.Warnings, r.Warnings)
+	t.Behaviours = t.Behaviours.then(r.Behaviours)
 	t.rows.Add(r.Coverage...)
 	if t.first == nil {
 		t.first = map[coverage.Key]string{}

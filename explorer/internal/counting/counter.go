@@ -22,11 +22,13 @@ type Counter struct {
 	monitors  []*typeRows // by index
 	failovers []failover  // each once
 	lastSend  Row
+	behaviour behaviour
 }
 
 type machine struct {
 	rows  *typeRows  // for a stable address, those of its first root
 	cause *core.Rule // the rule for the event that it handled last, until it enters a state
+	last  Row        // the state, rule or Receive that it reached last
 }
 
 type failover struct {
@@ -45,6 +47,7 @@ func New() *Counter {
 // Reset begins an execution.
 func (c *Counter) Reset() {
 	c.machines, c.monitors, c.failovers = append(c.machines[:0], machine{}), c.monitors[:0], c.failovers[:0]
+	c.behaviour.reset()
 }
 
 // Hit counts a row.
@@ -63,7 +66,7 @@ func (c *Counter) firstHit(row Row) {
 
 // Created implements core.Observer, as do the methods down to Goal.
 func (c *Counter) Created(child, parent *core.Actor) {
-	c.machines = append(c.machines, machine{})
+	c.machines = append(c.machines, machine{last: occurred})
 	if child.Type == nil {
 		return
 	}
@@ -82,7 +85,7 @@ func (c *Counter) Began(a *core.Actor, kind core.TurnKind, r *core.Rule, _ core.
 	switch m := &c.machines[a.Num]; {
 	case kind == core.Handling && r != nil:
 		m.cause = r
-		c.Hit(m.rows.rules + Row(r.Index))
+		c.reach(m, m.rows.rules+Row(r.Index))
 	case kind == core.Entering:
 		m.cause = nil
 	}
@@ -93,13 +96,15 @@ func (c *Counter) Moved(a *core.Actor, from, to *core.State, entered bool) {
 		c.Hit(c.transition(m.rows, from, to, m.cause))
 	}
 	if entered {
-		c.Hit(c.StateRow(a))
+		c.reach(&c.machines[a.Num], c.StateRow(a))
 	}
 }
 
 func (c *Counter) Deferred(a *core.Actor, r *core.Rule) { c.Hit(c.RuleRow(a, r)) }
 
-func (c *Counter) Received(a *core.Actor, m core.Matcher, _ core.Envelope) { c.Hit(c.ReceiveRow(a, m)) }
+func (c *Counter) Received(a *core.Actor, m core.Matcher, _ core.Envelope) {
+	c.reach(&c.machines[a.Num], c.ReceiveRow(a, m))
+}
 
 func (c *Counter) Sent(from, to *core.Actor, env core.Envelope) {
 	rows := c.send(c.machines[from.Num].rows, c.machines[to.Num].rows, env.Event)
@@ -122,7 +127,7 @@ func (c *Counter) MonitorMoved(m *core.Monitor, from, to *core.State) {
 		c.Hit(c.monitors[m.Index].machine)
 	}
 	rows := c.monitors[m.Index]
-	c.Hit(rows.states + Row(to.Index))
+	c.Occurred(rows.states + Row(to.Index))
 	if from != nil {
 		c.Hit(c.transition(rows, from, to, m.Cause))
 	}
@@ -131,8 +136,14 @@ func (c *Counter) MonitorMoved(m *core.Monitor, from, to *core.State) {
 func (c *Counter) Goal(name string, ok bool) {
 	row := c.named(c.goals, coverage.Goal, name)
 	if ok {
-		c.Hit(row)
+		c.Occurred(row)
 	}
+}
+
+// Occurred counts the row of a fault, a goal or a monitor's state, and makes it part of the behaviour.
+func (c *Counter) Occurred(row Row) {
+	c.Hit(row)
+	c.pair(occurred, row)
 }
 
 // StateRow returns the row of a's current state.
@@ -197,8 +208,10 @@ func (c *Counter) Failover(row Row, kind point.Kind) {
 	}
 	if kind == point.Crash {
 		r.Crashes++
+		c.pair(crashedAt, row)
 	} else {
 		r.Terminates++
+		c.pair(terminatedAt, row)
 	}
 	if f := (failover{row, kind}); !slices.Contains(c.failovers, f) {
 		c.failovers = append(c.failovers, f)

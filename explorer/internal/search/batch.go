@@ -197,6 +197,7 @@ func (b *batch) affordsLasso(seed uint64) bool {
 func (b *batch) count(x *sim.Execution, findings decide.Findings) {
 	r := &b.result
 	r.Steps += x.Steps
+	r.Behaviours.Add(b.engine.Counter.Behaviour())
 	if x.Bounded {
 		r.Bounded++
 	}
@@ -243,6 +244,7 @@ func cloned(s trace.Schedule) trace.Schedule {
 func (b *batch) total() job.Result {
 	r := b.result
 	r.Coverage = b.engine.Counter.Rows()
+	r.Behaviours = r.Behaviours.Clone()
 	for _, m := range b.members {
 		r.Strategies = append(r.Strategies, m.Tally)
 	}

@@ -58,7 +58,7 @@ func (t *Thread) Fault(name string) bool {
 	if w.ask(Question{Thread: t, Op: trace.Fault, N: 2, Name: name, Index: int(row)}) == 0 {
 		return false
 	}
-	w.counter.Hit(row)
+	w.counter.Occurred(row)
 	if w.telling() {
 		w.recording.note(story.Fault, fmt.Sprintf("fault %q happens", name))
 	}

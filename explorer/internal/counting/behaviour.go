@@ -1,0 +1,84 @@
+package counting
+
+import (
+	"slices"
+
+	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/value"
+)
+
+// A behaviour is what is left of an execution without its payloads, its loop counts, and the
+// order between machines. It is a set of pairs of rows. Most say that one machine reached the second
+// row straight after the first, where the rows are states, rules and each Receive. The others say
+// that a fault, a goal, a failover or a monitor's state occurred at all.
+type behaviour struct {
+	marks  []mark // by Row; it may be shorter than the table
+	marked []Row  // the rows whose marks hold any pair
+	sum    uint64 // of the hashes of the pairs, so that their order does not matter
+}
+
+// A mark holds the pairs that end in one row.
+type mark struct {
+	hash   uint64 // of the row's names, since its index differs between batches
+	before []Row  // This list is short, so searching it is faster than hashing.
+}
+
+// These stand first in a pair that has only one row.
+const (
+	occurred Row = -1 - iota // a fault, a goal, a monitor's state, or the start state of a machine
+	crashedAt
+	terminatedAt
+)
+
+func (b *behaviour) reset() {
+	for _, row := range b.marked {
+		b.marks[row].before = b.marks[row].before[:0]
+	}
+	b.marked, b.sum = b.marked[:0], 0
+}
+
+// Behaviour returns a hash of the behaviour of the execution so far. It is the same in every process.
+func (c *Counter) Behaviour() uint64 { return scramble(c.behaviour.sum) }
+
+// reach counts a state, a rule or a Receive, and pairs it with the last that m reached.
+func (c *Counter) reach(m *machine, row Row) {
+	c.Hit(row)
+	c.pair(m.last, row)
+	m.last = row
+}
+
+// pair puts a pair in the behaviour, unless it is there already.
+func (c *Counter) pair(first, second Row) {
+	marks := c.behaviour.marks
+	if int(second) >= len(marks) || !slices.Contains(marks[second].before, first) {
+		c.addPair(first, second)
+	}
+}
+
+func (c *Counter) addPair(first, second Row) {
+	b := &c.behaviour
+	for len(b.marks) < len(c.rows) {
+		b.marks = append(b.marks, mark{hash: hashOf(&c.rows[len(b.marks)])})
+	}
+	m := &b.marks[second]
+	if len(m.before) == 0 {
+		b.marked = append(b.marked, second)
+	}
+	m.before = append(m.before, first)
+	firstHash := uint64(first)
+	if first >= 0 {
+		firstHash = b.marks[first].hash
+	}
+	b.sum += value.Mix(scramble(firstHash), m.hash)
+}
+
+func hashOf(r *coverage.Row) uint64 {
+	var hash uint64
+	for _, name := range [...]string{string(r.Kind), r.Types.Machine, r.State, r.Types.Event, string(r.Rule), r.Name} {
+		hash = value.Mix(hash, value.HashString(name))
+	}
+	return hash
+}
+
+// scramble makes every bit of its result depend on every bit of x.
+func scramble(x uint64) uint64 { return value.Mix(value.Mix(0, x), 0) }
