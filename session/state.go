@@ -129,7 +129,9 @@ func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
 	t.Result = job.Sum(t.Result, snap.Result)
 	t.Result.Finds, t.Result.Exhausted, t.Result.Warnings = nil, snap.Result.Exhausted, snap.Result.Warnings
 	if snap.Result.Iterations >= reviewAfter || snap.Result.Exhausted {
-		t.Result.Warnings = snap.Result.Review(snap.Settings)
+		reviewed := snap.Result
+		reviewed.Coverage = t.Result.Coverage // A goal that an earlier exploration has met gets no warning.
+		t.Result.Warnings = reviewed.Review(snap.Settings)
 	}
 	t.Position, t.Elapsed, t.Growth, t.Changed = snap.Position, t.Elapsed+snap.Elapsed, latest.Growth, false
 	t.measure(test)

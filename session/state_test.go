@@ -159,6 +159,20 @@ func TestTotalsAddUpExplorations(t *testing.T) {
 	}
 }
 
+func TestAGoalStaysMetInLaterExplorations(t *testing.T) {
+	explore := func(before Totals, hits int64) Totals {
+		rows := []coverage.Row{{Key: coverage.Key{Kind: coverage.Goal, Name: "rare"}, Counts: coverage.Counts{Hits: hits}}}
+		return before.With(stateTest("one"), Snapshot{Result: job.Result{Iterations: reviewAfter, Branched: 1, Coverage: rows}}, before)
+	}
+	unmet := explore(Totals{}, 0)
+	if got := unmet.Result.Warnings; len(got) != 1 {
+		t.Errorf("got %q, want a warning of the goal", got)
+	}
+	if got := explore(explore(unmet, 1), 0).Result.Warnings; len(got) != 0 {
+		t.Errorf("got %q, want no warning", got)
+	}
+}
+
 func TestMergedResultsAreAdoptedOnce(t *testing.T) {
 	test, written := stateTest("one"), time.Unix(1, 0)
 	record := Record{Fingerprint: "one", Result: job.Result{Iterations: 50}, Findings: []Finding{{Key: "k", Count: 1}}}
