@@ -36,6 +36,9 @@ var subjects = map[string]func(*testing.T){
 			}
 		}, explorer.MaxSteps(10))
 	},
+	"unmet goal": func(t *testing.T) {
+		explorer.Run(t, func(c ctx) { c.Sometimes(c.Intn(2) == 2, "a third side") })
+	},
 	"one value": func(t *testing.T) {
 		explorer.Run(t, func(c ctx) {
 			m := &doer{}
@@ -188,6 +191,7 @@ func TestRunVerdicts(t *testing.T) {
 		output   string
 	}{
 		{"endless body", []string{"-test.v=false"}, true, 0, "warning: undecided: the test body did not return"},
+		{"unmet goal", []string{"-test.v=false"}, true, 0, `warning: goal never met: "a third side" at run_test.go:`},
 		{"one value", []string{"-test.v=false"}, true, 0, "is created twice"},
 		{"wanted", nil, true, 0, "found the wanted violation"},
 		{"other", nil, false, 0, `(?s)the sixth.*PSWB_SEED=1 go test.*"the seventh" was not found`},

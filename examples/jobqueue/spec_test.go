@@ -15,7 +15,7 @@ type Ran struct {
 
 func ended(job jobqueue.Job) bool { return job.Status == jobqueue.Done || job.Status == jobqueue.Dead }
 
-// Safety says what must never happen to a job.
+// Safety says what must never happen to a job. Its goals name the hard cases, so that a test which misses one says so.
 type Safety struct {
 	stored    map[uuid.UUID]jobqueue.Job
 	accepted  map[string]uuid.UUID // The keys are those of the jobs.
@@ -40,12 +40,14 @@ func (s *Safety) enqueued(c *monitor.Context, e jobqueue.Enqueued) {
 	c.Assert(stored, "%s was accepted, but is not stored", job.Key)
 	first, repeated := s.accepted[job.Key]
 	c.Assert(!repeated || first == job.ID, "%s was accepted as two jobs", job.Key)
+	c.Sometimes(repeated, "a key is accepted twice")
 	s.accepted[job.Key] = job.ID
 }
 
 func (s *Safety) ran(c *monitor.Context, r Ran) {
 	job := r.Job
 	c.Assert(job.Attempts <= s.stored[job.ID].Attempts, "%s ran without a stored lease", job.Key)
+	c.Sometimes(s.succeeded[job.ID], "a job runs again after it has succeeded")
 	if r.OK {
 		s.succeeded[job.ID] = true
 	}
@@ -55,6 +57,8 @@ func (s *Safety) written(c *monitor.Context, w mockstore.Stored) {
 	job, before := w.Job, s.stored[w.Job.ID]
 	s.stored[job.ID] = job
 	c.Assert(!ended(before), "%s changed after it had ended", job.Key)
+	c.Sometimes(before.Status == jobqueue.Leased && job.Status == jobqueue.Leased, "an expired lease is taken over")
+	c.Sometimes(job.Status == jobqueue.Dead, "a job runs out of attempts")
 	switch job.Status {
 	case jobqueue.Leased:
 		c.Assert(job.Attempts <= maxAttempts, "%s has too many attempts", job.Key)
