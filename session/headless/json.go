@@ -16,6 +16,7 @@ type result struct {
 	Bounded     int              `json:"bounded"`
 	Violations  []jsonViolation  `json:"violations"`
 	Coverage    coverage.Summary `json:"coverage"`
+	Behaviours  *behaviours      `json:"behaviours,omitempty"`
 	Steps       int              `json:"steps"`
 	Seed        uint64           `json:"seed"`
 	Seconds     float64          `json:"seconds"`
@@ -55,7 +56,7 @@ type tally struct {
 func resultOf(r *session.Record) result {
 	line := result{
 		Type: "result", Package: r.Package, Test: r.Test, Iterations: r.Result.Iterations, Bounded: r.Result.Bounded,
-		Violations: []jsonViolation{}, Coverage: coverage.Summarize(r.Result.Coverage),
+		Violations: []jsonViolation{}, Coverage: coverage.Summarize(r.Result.Coverage), Behaviours: behavioursOf(r.Result.Behaviours),
 		Steps: r.Result.Steps, Seed: *r.Settings.WithDefaults().Seed, Seconds: r.Elapsed.Seconds(),
 		Warnings: r.Warnings(), Skipped: r.Skipped, Exhausted: r.Result.Exhausted, Interrupted: r.Interrupted,
 	}

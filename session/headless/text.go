@@ -44,7 +44,11 @@ func headline(r *session.Record) string {
 	if r.Result.Bounded > 0 {
 		line += fmt.Sprintf(", %d cut by the step bound", r.Result.Bounded)
 	}
-	return line + "; " + figures(coverage.Summarize(r.Result.Coverage))
+	line += "; " + figures(coverage.Summarize(r.Result.Coverage))
+	if behaviours := behavioursLine(r); behaviours != "" {
+		line += "\n" + margin + behaviours
+	}
+	return line
 }
 
 func figures(s coverage.Summary) string {

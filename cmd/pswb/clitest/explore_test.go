@@ -19,7 +19,7 @@ func TestShop(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, project){
 		"violation": violationIsToldAndRepeats, "wanted": wantedViolation, "flags": flagsBeatOptions, "points": unknownPoints,
 		"workers": workersChangeNothing, "sweep": sweep, "rude": textStaysText, "unwritable": unwritableOut,
-		"cover": cover, "shards": shardsMerge, "bad shards": badShardsAreNamed,
+		"cover": cover, "shards": shardsMerge, "bad shards": badShardsAreNamed, "goals": goals, "behaviours": behavioursAreCounted,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, p) })
 	}
@@ -145,6 +145,29 @@ func cover(t *testing.T, p project) {
 	require.Contains(t, run(0, "--format", "mermaid", "--diagram", "Till").stdout, "n0 --> n1 : Refund (never)")
 	require.Contains(t, run(0, "--format", "dot").stdout, "Auditor (never created)")
 	require.Contains(t, run(2, "--format", "dot", "--diagram", "Til").stderr, "Card, Till, messages")
+}
+
+func goals(t *testing.T, p project) {
+	text := p.pswb(t, 0, "test", "./shop", "-run", "Goals").stdout
+	require.Contains(t, text, "goals 1/2\n    2 behaviours; the last 500 iterations found no new one: levelled off\n")
+	require.Contains(t, text, `warning: goal never met: "the edge" at shop_test.go:`)
+
+	cover := []string{"cover", "--from", ".pswb/results/latest.json"}
+	p.write(t, "production.json", `{"format":"pswb production","version":1,"rows":[{"kind":"goal","name":"the edge","hits":3},{"kind":"goal","name":"heads","hits":9}]}`)
+	out := p.pswb(t, 1, append(cover, "--min", "goals=100", "--production", "production.json")...)
+	require.Regexp(t, `goals never met:\n +shop/shop_test.go:\d+ +the edge\n`, out.stdout)
+	require.Regexp(t, `in no test:\n +shop/shop_test.go:\d+ +goal +the edge +hits: 3\n$`, out.stdout)
+	require.Contains(t, out.stderr, "coverage of goals is 1/2 50%, below the minimum of 100%")
+	require.Equal(t, coverage.Figure{Hit: 1, Total: 2}, p.pswb(t, 0, append(cover, "--json")...).results(t)[0].Coverage.Goals)
+}
+
+func behavioursAreCounted(t *testing.T, p project) {
+	one := p.explore(t, 0, "./shop", "TestSound", "--iterations", "2000", "--workers", "1").Behaviours
+	require.Greater(t, one.Count, 2)
+	require.Len(t, one.Growth, 10)
+	require.Equal(t, []int{2000, one.Count}, []int{one.Growth[9].Iterations, one.Growth[9].Count})
+	require.True(t, one.Exact && one.LevelledOff)
+	require.Equal(t, one, p.explore(t, 0, "./shop", "TestSound", "--iterations", "2000", "--workers", "4").Behaviours)
 }
 
 func shardsMerge(t *testing.T, p project) {

@@ -101,6 +101,7 @@ type result struct {
 	Interrupted, Reproduced               bool
 	Warnings                              []string
 	Coverage                              coverage.Summary
+	Behaviours                            behaviours
 	Violations                            []violation
 	Strategies                            []struct{ Name string }
 	Uncovered                             []struct {
@@ -111,6 +112,13 @@ type result struct {
 		Point            string
 		Terminate, Crash struct{ Failovers, Violations int }
 	}
+}
+
+type behaviours struct {
+	Count       int
+	Exact       bool
+	LevelledOff bool `json:"levelled_off"`
+	Growth      []struct{ Iterations, Count int }
 }
 
 type violation struct {

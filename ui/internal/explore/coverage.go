@@ -2,7 +2,6 @@ package explore
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -18,13 +17,10 @@ import (
 )
 
 const (
-	maxProgressBar, progressLabel = 30, 18    // columns
-	minBar, maxBar                = 4, 20     // columns beside a figure
-	minPlot, maxPlot, plotLabel   = 6, 28, 40 // columns
-	fullNamesFrom, proseWidth     = 56, 70    // columns
+	maxProgressBar, progressLabel = 30, 18 // columns
+	minBar, maxBar                = 4, 20  // columns beside a figure
+	fullNamesFrom, proseWidth     = 56, 70 // columns
 	minTreeRows, tallPane         = 4, 20
-	// Coverage has levelled off when nothing is new for levelAfter iterations, and levelFactor times as many as came before.
-	levelAfter, levelFactor = 1000, 9
 )
 
 // A coverageView is the Coverage pane.
@@ -233,36 +229,4 @@ func bar(f coverage.Figure, width int) kit.Line {
 	width = max(0, width)
 	full := width * f.Hit / max(1, f.Total)
 	return kit.Line{kit.Good.Of(strings.Repeat("━", full)), kit.Border.Of(strings.Repeat("─", width-full))}
-}
-
-// growthLine plots what had been reached against the logarithm of the
-// iterations, and says whether that has levelled off.
-func growthLine(t session.Totals, width int) kit.Line {
-	if len(t.Growth) == 0 {
-		return nil
-	}
-	total, last := t.Result.Iterations, t.Growth[len(t.Growth)-1]
-	levels, plot := []rune("▁▂▃▄▅▆▇"), make([]rune, max(minPlot, min(width-plotLabel, maxPlot)))
-	first := float64(max(1, t.Growth[0].Iteration)) / 2
-	for x := range plot {
-		upTo, reached := first*math.Pow(float64(total)/first, float64(x)/float64(len(plot)-1)), 0
-		for _, g := range t.Growth {
-			if float64(g.Iteration) <= upTo+0.5 {
-				reached = g.Reached
-			}
-		}
-		plot[x] = levels[max(0, min(reached*(len(levels)-1)/max(1, last.Reached), len(levels)-1))]
-	}
-	line, since := kit.Line{kit.Accent.Of(string(plot) + " ")}, total-last.Iteration
-	if since >= max(levelAfter, levelFactor*last.Iteration) {
-		return append(line, kit.Good.Of("levelled off"), kit.Dim.Ofs(": none new in %s runs", kit.Count(since)))
-	}
-	if since == 0 && len(t.Growth) == 1 {
-		return append(line, kit.Dim.Of("growth not yet known"))
-	}
-	line = append(line, kit.Warn.Of("still growing"))
-	if since > 0 {
-		line = append(line, kit.Dim.Ofs(": last new %s runs ago", kit.Count(since)))
-	}
-	return line
 }

@@ -61,7 +61,7 @@ func stage() (uitest.Stage, *Screen) {
 	t := tests[1]
 	t.Choices = session.Choices{Settings: job.Settings{Strategies: []string{"random", "pct:10"}}, Armed: []string{"handle:Pool.Resizing.Allocated"}}
 	t.Totals = session.Totals{
-		Result: job.Result{Iterations: 412_000, Bounded: 1500, Coverage: poolRows(), Strategies: []job.Tally{
+		Result: job.Result{Iterations: 412_000, Bounded: 1500, Coverage: poolRows(), Behaviours: poolBehaviours(), Strategies: []job.Tally{
 			{Name: "random", Iterations: 206_000, Reached: []int{3, 4}}, {Name: "pct:10", Iterations: 206_000, Violations: 3, Reached: []int{6}},
 		}},
 		Position: job.Position{Iterations: 412_000},

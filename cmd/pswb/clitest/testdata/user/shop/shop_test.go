@@ -24,6 +24,14 @@ func TestBadOption(t *testing.T) { explorer.Run(t, sale(2), explorer.Iterations(
 
 func TestCoin(t *testing.T) { explorer.Run(t, func(c *machine.Context) { c.Bool() }) }
 
+func TestGoals(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) {
+		side := c.Intn(2)
+		c.Sometimes(side == 0, "heads")
+		c.Sometimes(side == 2, "the edge")
+	})
+}
+
 func TestRare(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		n := 0
