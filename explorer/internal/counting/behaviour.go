@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pswb/pswb/coverage"
+	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/value"
 )
 
@@ -11,10 +12,13 @@ import (
 // order between machines. It is a set of pairs of rows. Most say that one machine reached the second
 // row straight after the first, where the rows are states, rules and each Receive. The others say
 // that a fault, a goal, a failover or a monitor's state occurred at all.
+//
+// A race on a shared object shows in no row, so the order of each one's users is kept as well.
 type behaviour struct {
-	marks  []mark // by Row; it may be shorter than the table
-	marked []Row  // the rows whose marks hold any pair
-	sum    uint64 // of the hashes of the pairs, so that their order does not matter
+	marks  []mark         // by Row; it may be shorter than the table
+	marked []Row          // the rows whose marks hold any pair
+	users  map[any]uint64 // for each shared object, a hash of the machines that have used it, in order
+	sum    uint64         // of the hashes of the pairs and the users, so that their order does not matter
 }
 
 // A mark holds the pairs that end in one row.
@@ -35,10 +39,23 @@ func (b *behaviour) reset() {
 		b.marks[row].before = b.marks[row].before[:0]
 	}
 	b.marked, b.sum = b.marked[:0], 0
+	clear(b.users)
 }
 
 // Behaviour returns a hash of the behaviour of the execution so far. It is the same in every process.
 func (c *Counter) Behaviour() uint64 { return scramble(c.behaviour.sum) }
+
+// UsedShared adds to the behaviour that a has used an object of package shared.
+func (c *Counter) UsedShared(a *core.Actor, object any) {
+	b := &c.behaviour
+	if b.users == nil {
+		b.users = map[any]uint64{}
+	}
+	before := b.users[object]
+	after := scramble(value.Mix(before, uint64(a.Num)))
+	b.users[object] = after
+	b.sum += after - before
+}
 
 // reach counts a state, a rule or a Receive, and pairs it with the last that m reached.
 func (c *Counter) reach(m *machine, row Row) {

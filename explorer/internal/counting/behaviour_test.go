@@ -22,18 +22,24 @@ var bellType = core.TypeOf(bell{}, func(_ bell, d *core.Def) {
 })
 
 // play runs an execution of two bells, and returns its behaviour. In the script, a and b
-// are the rules of the first bell, and A and B those of the second.
+// are the rules of the first bell, and A and B those of the second. Likewise
+// p and q are uses of two shared objects by the first, and P and Q by the second.
 func play(c *Counter, script string) uint64 {
 	c.Reset()
 	first, second := &core.Actor{Num: 1, Spec: core.Spec{Type: bellType}}, &core.Actor{Num: 2, Spec: core.Spec{Type: bellType}}
 	c.Created(first, &core.Actor{})
 	c.Created(second, &core.Actor{})
+	shared := []*int{new(int), new(int)}
 	for _, step := range script {
 		switch step {
 		case 'a', 'b':
 			c.Began(first, core.Handling, bellType.Rules[step-'a'], core.Envelope{})
 		case 'A', 'B':
 			c.Began(second, core.Handling, bellType.Rules[step-'A'], core.Envelope{})
+		case 'p', 'q':
+			c.UsedShared(first, shared[step-'p'])
+		case 'P', 'Q':
+			c.UsedShared(second, shared[step-'P'])
 		case 'f':
 			c.Occurred(c.FaultRow("crack"))
 		case 'g', '-':
@@ -60,6 +66,10 @@ func TestWhichExecutionsHaveOneBehaviour(t *testing.T) {
 		{"ax", "xax"},
 		{"at"},
 		{"afg", "gfa"},
+		{"pP"},
+		{"Pp"},
+		{"pQ", "Qp"},
+		{"pPqQ", "pqQP"},
 	}
 	used, classOf := New(), map[uint64]string{}
 	for _, class := range classes {

@@ -56,6 +56,7 @@ func (m *Machine) UseShared(object any, operation string) {
 		m.step(story.Shared, operation, sharedTarget)
 		m.world.effect = otherEffect
 		m.world.changes.touchShared(object)
+		m.world.counter.UsedShared(&m.Actor, object)
 	}
 }
 
