@@ -26,18 +26,18 @@ type Replay struct {
 	Dry bool
 	// Edited says that the shrinker has cut the schedule. Its answers, and a failover whose point
 	// has not come, then stay in use after its last step, since they are still the best guess.
-	// If its cycle does not hold, the execution ends.
+	// If its cycle does not hold, the execution ends. Then must answer every question with 0.
 	Edited      bool
 	TailOptions TailOptions
 	// Seed answers the question of that name, whoever asks it, unless the schedule has an answer.
 	Seed int
 
 	steps     []trace.Decision
-	at        int                      // the index of the next of steps
-	skipped   int                      // how many of them did not fit
-	late      *trace.Decision          // a failover whose point has not come yet
-	answers   map[trace.Decision][]int // by the question, which is a decision without its value
-	cycle     *cycle                   // once its first lap has begun
+	at        int                     // the index of the next of steps
+	skipped   int                     // how many of them did not fit
+	late      *trace.Decision         // a failover whose point has not come yet
+	answers   answers[trace.Decision] // by the question, which is a decision without its value
+	cycle     *cycle                  // once its first lap has begun
 	numbering numbering
 }
 
@@ -47,16 +47,18 @@ func (r *Replay) Plan() sim.Plan {
 	if r.Then == nil {
 		r.Then = Stop{}
 	}
-	r.steps, r.answers = make([]trace.Decision, 0, len(r.Decisions)), map[trace.Decision][]int{}
+	r.steps = make([]trace.Decision, 0, len(r.Decisions))
+	r.answers = gather(len(r.Decisions), r.Edited, func(i int) (trace.Decision, int, bool) {
+		question, answer := r.Decisions[i], max(r.Decisions[i].Value, 0)
+		question.Value = 0
+		return question, answer, !question.Op.IsStep()
+	})
 	r.numbering = newNumbering(r.Lineage)
 	for _, d := range r.Decisions {
 		if d.Op == trace.Seed {
 			r.Seed = max(d.Value, 0)
 		}
 		if !d.Op.IsStep() {
-			answer := max(d.Value, 0)
-			d.Value = 0
-			r.answers[d] = append(r.answers[d], answer)
 			continue
 		}
 		r.steps = append(r.steps, d)
@@ -156,8 +158,8 @@ func (r *Replay) Answer(w *sim.World, q sim.Question) int {
 	question := q.Decision(0)
 	question.Machine = r.numbering.number(q.Thread.Machine)
 	var value int
-	if queue := r.answers[question]; len(queue) > 0 {
-		value, r.answers[question] = queue[0]%q.N, queue[1:]
+	if answer, ok := r.answers.take(question); ok {
+		value = answer % q.N
 	} else if q.Op == trace.Choice || q.Op == trace.Fault || r.atEnd() {
 		// Other answers could keep the rest of the schedule from fitting.
 		value = r.Then.Answer(w, q)

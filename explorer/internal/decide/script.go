@@ -6,21 +6,22 @@ import (
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/core"
-	"github.com/pswb/pswb/internal/value"
 )
 
 // A Script follows lines, for one execution. It leaves failovers, and all that comes
 // after the last line, to a Replay of the same decisions.
 type Script struct {
 	*Replay
-	limit   int              // the most steps
-	lines   []Line           // beside Replay.steps
-	waiting map[int32][]Line // by machine: the turns that have not begun
-	answers map[turnQuestion][]int
+	limit   int               // the most steps
+	lines   []*Line           // beside Replay.steps
+	waiting map[int32][]*Line // by machine: the turns that have not begun
+	answers answers[turnQuestion]
 
 	playing   map[*sim.Machine]int // the Turn; 0 for one that the script does not have
 	turnOf    []int                // by the step of this execution
 	finishing *sim.Machine         // its turn has outlasted its lines
+	until     ending               // how far that machine goes on
+	idling    bool                 // the step is that of an idle line, and so begins no turn
 	done      bool                 // every line has been taken or skipped
 }
 
@@ -37,11 +38,15 @@ func questionOf(turn int, d trace.Decision) turnQuestion {
 
 // ScriptPlan returns the plan that follows lines, for at most limit steps. The replay has their decisions.
 func ScriptPlan(r *Replay, lines []Line, limit int) sim.Plan {
-	s := &Script{Replay: r, limit: limit, waiting: map[int32][]Line{}, answers: map[turnQuestion][]int{}, playing: map[*sim.Machine]int{}}
-	for _, l := range lines {
+	s := &Script{Replay: r, limit: limit, waiting: map[int32][]*Line{}, playing: map[*sim.Machine]int{}}
+	s.answers = gather(len(lines), r.Edited, func(i int) (turnQuestion, int, bool) {
+		l := &lines[i]
+		return questionOf(l.Turn, l.Decision), l.Value, !l.Op.IsStep()
+	})
+	s.lines = make([]*Line, 0, len(lines))
+	for i := range lines {
+		l := &lines[i]
 		if !l.Op.IsStep() {
-			q := questionOf(l.Turn, l.Decision)
-			s.answers[q] = append(s.answers[q], l.Value)
 			continue
 		}
 		s.lines = append(s.lines, l)
@@ -50,17 +55,18 @@ func ScriptPlan(r *Replay, lines []Line, limit int) sim.Plan {
 		}
 	}
 	plan := r.Plan()
-	plan.Source, plan.Record = s, sim.Digests // Only a recording tells which step sent an event.
+	plan.Source, plan.Record = s, sim.Causes // Only a recording tells which step sent an event.
 	return plan
 }
 
 // Next implements sim.Source.
 func (s *Script) Next(w *sim.World) sim.Move {
+	s.idling = false
 	move := s.follow(w)
 	if s.done {
 		move = s.goOn(w)
 	}
-	if t := move.Thread; t != nil && t.Task == nil && !t.Machine.Busy() {
+	if t := move.Thread; t != nil && t.Task == nil && !s.idling && waits.reached(t.Machine) {
 		s.beginTurn(w, t.Machine)
 	}
 	return move
@@ -74,7 +80,7 @@ func (s *Script) follow(w *sim.World) sim.Move {
 			break
 		}
 		var move sim.Move
-		if m := s.finishing; m != nil && m.Busy() {
+		if m := s.finishing; m != nil && !s.until.reached(m) {
 			move.Thread = onward(m)
 		}
 		if move.Thread == nil {
@@ -98,7 +104,7 @@ func (s *Script) towardsLine(w *sim.World) sim.Move {
 		s.done = true
 		return sim.Move{}
 	}
-	l := &s.lines[s.at]
+	l := s.lines[s.at]
 	switch m := s.numbering.machine(w, l.Machine); {
 	case l.Op.IsFailover():
 		return s.take(w)
@@ -114,11 +120,10 @@ func (s *Script) towardsLine(w *sim.World) sim.Move {
 			}
 		}
 	case !l.Begins && m.Busy() && s.playing[m] == l.Turn:
-		if t := onward(m); t != nil {
-			if t.Task == nil {
-				s.passLine(m)
-			}
-			return sim.Move{Thread: t}
+		if m.Slot() >= 0 && (l.idle || !m.Waits()) {
+			s.idling = l.idle
+			s.passLine(m)
+			return sim.Move{Thread: &m.Thread}
 		}
 	case l.Begins && len(s.waiting[l.Machine]) > 0 && s.waiting[l.Machine][0].Turn == l.Turn:
 		if t := onward(m); t != nil && s.canReach(m, l.trigger) {
@@ -132,14 +137,9 @@ func (s *Script) towardsLine(w *sim.World) sim.Move {
 
 // beginTurn finds in the script the turn that m is about to begin.
 func (s *Script) beginTurn(w *sim.World, m *sim.Machine) {
-	number, trigger := s.numbering.number(m), s.triggerIn(m.Next())
+	number, turn := s.numbering.number(m), 0
 	waiting := s.waiting[number]
-	i := slices.IndexFunc(waiting, func(l Line) bool { return l.trigger.sameCause(trigger) })
-	if i < 0 {
-		i = slices.IndexFunc(waiting, func(l Line) bool { return l.trigger.fits(trigger) })
-	}
-	turn := 0
-	if i >= 0 {
+	if i := s.nextAmong(waiting, m); i >= 0 {
 		turn = waiting[i].Turn
 		s.waiting[number] = slices.Delete(waiting, i, i+1)
 	}
@@ -150,10 +150,36 @@ func (s *Script) beginTurn(w *sim.World, m *sim.Machine) {
 	}
 }
 
+// nextAmong returns the index of the line that begins m's next turn, or -1.
+func (s *Script) nextAmong(lines []*Line, m *sim.Machine) int {
+	if !m.Waits() {
+		return s.takerAmong(lines, m.Next())
+	}
+	for env := range m.Inbox.All() {
+		if !m.MayTake(env.Event) {
+			continue
+		}
+		if i := s.takerAmong(lines, env); i >= 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// takerAmong returns the index of the line that takes an event, or -1.
+func (s *Script) takerAmong(lines []*Line, env core.Envelope) int {
+	origin := originOf(env.Event, s.causeOf(env))
+	if i := slices.IndexFunc(lines, func(l *Line) bool { return l.trigger.sameCause(origin) }); i >= 0 {
+		return i
+	}
+	trigger := triggerOf(env.Event, origin.cause)
+	return slices.IndexFunc(lines, func(l *Line) bool { return l.trigger.fits(trigger) })
+}
+
 // passLine moves on from the line that m is taking.
 func (s *Script) passLine(m *sim.Machine) {
-	if s.lines[s.at].ends {
-		s.finishing = m
+	if ending := s.lines[s.at].ending; ending != goesOn {
+		s.finishing, s.until = m, ending
 	}
 	s.at++
 }
@@ -167,7 +193,8 @@ func (s *Script) canReach(m *sim.Machine, t trigger) bool {
 		return true
 	}
 	for env := range m.Inbox.All() {
-		if value.HashType(env.Event) == t.typ && t.fits(s.triggerIn(env)) {
+		origin := originOf(env.Event, s.causeOf(env))
+		if t.sameCause(origin) || origin.typ == t.typ && t.fits(triggerOf(env.Event, origin.cause)) {
 			return true
 		}
 	}
@@ -195,13 +222,10 @@ func (s *Script) Answer(w *sim.World, q sim.Question) int {
 	if q.Op == trace.Seed {
 		return s.Seed
 	}
-	question := questionOf(s.turnPlayedBy(q.Thread), q.Decision(0))
-	queue := s.answers[question]
-	if len(queue) == 0 {
-		return s.Then.Answer(w, q)
+	if answer, ok := s.answers.take(questionOf(s.turnPlayedBy(q.Thread), q.Decision(0))); ok {
+		return answer % q.N
 	}
-	s.answers[question] = queue[1:]
-	return queue[0] % q.N
+	return s.Then.Answer(w, q)
 }
 
 // play notes which Turn a step of this execution plays.
@@ -226,11 +250,11 @@ func (s *Script) turnPlayedBy(t *sim.Thread) int {
 	return s.playing[t.Machine]
 }
 
-func (s *Script) triggerIn(env core.Envelope) trigger {
+func (s *Script) causeOf(env core.Envelope) int {
 	if env.Tag == nil {
-		return triggerOf(env.Event, 0)
+		return 0
 	}
-	return triggerOf(env.Event, s.turnAt(env.Tag.Step))
+	return s.turnAt(env.Tag.Step)
 }
 
 // onward returns the thread that brings m further: its own, or else a task that it may be waiting for.

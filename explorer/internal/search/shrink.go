@@ -4,24 +4,24 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"time"
+	"sync"
 
 	"github.com/pswb/pswb/explorer/internal/decide"
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/value"
 )
 
-// The budget of steps is what usually binds, and gives the same result on every
-// machine. The time limit is for tests whose steps are slow.
+// Shrinking counts its work in steps, and never reads a clock, so it gives the same result on every machine.
 const (
-	shrinkSteps = 6_000_000
-	shrinkTime  = 10 * time.Second
+	// shrinkSteps is the most work for one trace. Most end long before, when no pass gains any more.
+	shrinkSteps = 4_000_000
 	// A short tail makes each try cheap, but may make a slow run look stuck.
 	shortTail = 1000
 	// Beside its steps, a try costs as much as this many steps.
 	costOfTry = 20
-	// A try may be longer than the best so far by a quarter, and by this many steps.
+	// A try with fewer mishaps may be longer than the best so far by a quarter, and by this many steps.
 	extraSteps    = 8
 	otherTails    = 3
 	largestChoice = 1 << 20 // a larger one costs no more
@@ -43,6 +43,7 @@ type shrinker struct {
 	confined bool // see decide.Replay
 	robust   bool // the first schedule fails in other tails too
 	work     int
+	tried    map[uint64]bool      // the hashes of the candidates so far
 	improved func(trace.Schedule) // is told each new best, in case a later try never returns
 
 	best    trace.Schedule
@@ -56,6 +57,12 @@ type cost struct{ mishaps, steps, switches, choices int }
 
 func (c cost) less(d cost) bool {
 	return cmp.Or(c.mishaps-d.mishaps, c.steps-d.steps, c.switches-d.switches, c.choices-d.choices) < 0
+}
+
+// shorter reports whether c is less than d in more than its switches.
+func (c cost) shorter(d cost) bool {
+	c.switches = d.switches
+	return c.less(d)
 }
 
 // isMishap reports whether d is an answer that makes something go wrong.
@@ -91,8 +98,6 @@ func costOf(s trace.Schedule) cost {
 
 // shrink returns a schedule that fails as x, the engine's last execution, does. Its tries do not pause at the atomic sites.
 func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.Settings, atomic atomicSites, improved func(trace.Schedule)) trace.Schedule {
-	ctx, cancel := context.WithTimeout(ctx, shrinkTime)
-	defer cancel()
 	start := shrinker{
 		ctx: ctx, engine: e, settings: settings, key: x.Violation.Key, identity: x.Identity,
 		wanted: settings.Wants(x.Violation.Kind, x.Violation.Message), improved: improved,
@@ -112,21 +117,32 @@ func shrink(ctx context.Context, e *sim.Engine, x *sim.Execution, settings job.S
 	return start.best
 }
 
+// run goes through the passes, those that gain most for their work first. A gain
+// may open the way for an earlier pass, so it starts again after each.
 func (s *shrinker) run() {
+	s.tried = map[uint64]bool{}
 	s.robust = s.best.Tail && s.inOtherTails(s.best)
-	s.searchCalmly()
-	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
-		before = s.cost
-		s.cutShort()
-		s.dropMachines()
-		s.editScript()
-		s.dropMishaps()
-		s.dropSteps()
-		s.lowerChoices()
-		if s.cost == before {
-			s.joinRuns()
+	passes := []func(){
+		s.dropWhatGoesWrong, sync.OnceFunc(s.searchCalmly), s.hastenFailovers, s.postponeMachines, s.dropTurns, s.dropSteps, s.joinRuns,
+	}
+	for i := 0; i < len(passes) && !s.spent(); {
+		before := s.cost
+		passes[i]()
+		if s.cost.shorter(before) {
+			i = 0
+		} else {
+			i++
 		}
 	}
+}
+
+// dropWhatGoesWrong has the passes that take only a few tries for each machine, mishap, timer and choice.
+func (s *shrinker) dropWhatGoesWrong() {
+	s.cutShort()
+	s.dropMachines()
+	s.editScript()
+	s.dropMishaps()
+	s.lowerChoices()
 }
 
 func (s *shrinker) spent() bool { return s.work > shrinkSteps || s.ctx.Err() != nil }
@@ -148,17 +164,22 @@ func (s *shrinker) same(x *sim.Execution) bool {
 }
 
 // try runs the best schedule with another prefix, and reports whether that is the new best.
-func (s *shrinker) try(prefix []trace.Decision) bool { return s.tryLines(prefix, nil) }
+func (s *shrinker) try(prefix []trace.Decision) bool { return s.tryLines(prefix, nil, s.lineage) }
 
-// tryLines is try for a prefix that is followed as a script, if there are lines.
-func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
-	if s.spent() {
+// tryLines is try for a prefix that is followed as a script, if there are lines. The lineage says which machine each number stands for.
+func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line, lineage []uint64) bool {
+	key := hashOf(prefix, lines, lineage)
+	if s.spent() || s.tried[key] {
 		return false
 	}
-	limit := s.cost.steps + s.cost.steps/4 + extraSteps
+	s.tried[key] = true
+	limit := s.cost.steps
+	if costOf(trace.Schedule{Decisions: prefix}).mishaps < s.cost.mishaps {
+		limit += s.cost.steps/4 + extraSteps
+	}
 	r := &decide.Replay{
 		Schedule: trace.Schedule{Decisions: prefix, Tail: s.best.Tail}, Then: decide.Finish{Limit: limit},
-		Lineage: s.lineage, Confined: s.confined, Edited: true, Seed: s.seed, TailOptions: decide.TailOptions{Size: s.tailSize},
+		Lineage: lineage, Confined: s.confined, Edited: true, Seed: s.seed, TailOptions: decide.TailOptions{Size: s.tailSize},
 	}
 	if s.best.Cycle > 0 {
 		r.Cycle = r.Steps() + 1
@@ -172,6 +193,23 @@ func (s *shrinker) tryLines(prefix []trace.Decision, lines []decide.Line) bool {
 	}
 	s.work += len(r.Decisions) / 2
 	return s.consider(x)
+}
+
+// hashOf identifies a candidate. It names machines by their lineage, since their numbers change with the best schedule.
+func hashOf(prefix []trace.Decision, lines []decide.Line, lineage []uint64) uint64 {
+	var hash uint64
+	for _, d := range prefix {
+		hash = value.Mix(hash, lineage[d.Machine-1])
+		hash = value.Mix(hash, uint64(d.Sub)<<8|uint64(d.Op))
+		hash = value.Mix(hash, uint64(d.Value))
+		if d.Label != "" {
+			hash = value.Mix(hash, value.HashString(d.Label))
+		}
+	}
+	for i := range lines {
+		hash = lines[i].Hash(hash)
+	}
+	return hash
 }
 
 // consider reports whether x, the engine's last execution, is the new best.

@@ -29,11 +29,7 @@ func (s *shrinker) cutShort() {
 
 // dropMachines leaves out all steps of one machine, or all of its timers.
 func (s *shrinker) dropMachines() {
-	active := map[uint64]bool{}
-	for _, d := range s.prefix {
-		active[s.lineage[d.Machine-1]] = true
-	}
-	for _, key := range slices.Sorted(maps.Keys(active)) {
+	for _, key := range s.activeMachines() {
 		for _, onlyTimers := range [...]bool{false, true} {
 			rest := s.without(func(_ int, d trace.Decision) bool {
 				return s.lineage[d.Machine-1] == key && (!onlyTimers || d.Op == trace.Timer)
@@ -47,23 +43,32 @@ func (s *shrinker) dropMachines() {
 	}
 }
 
-// inChunks offers edit ever smaller runs of the decisions that pick selects, as
+// activeMachines returns the lineage of each machine that has a decision in the prefix.
+func (s *shrinker) activeMachines() []uint64 {
+	active := map[uint64]bool{}
+	for _, d := range s.prefix {
+		active[s.lineage[d.Machine-1]] = true
+	}
+	return slices.Sorted(maps.Keys(active))
+}
+
+// inChunks offers edit ever smaller runs of the decisions that pick selects by index, as
 // the indexes of the first and the last of each. It starts from the end, where
-// a change disturbs least.
-func (s *shrinker) inChunks(pick func(trace.Decision) bool, edit func(first, last int) bool) {
+// a change disturbs least. Runs of up to sliding decisions are tried at every place.
+func (s *shrinker) inChunks(sliding int, pick func(int) bool, edit func(first, last int) bool) {
 	var picked []int
 	index := func() {
 		picked = picked[:0]
-		for i, d := range s.prefix {
-			if pick(d) {
+		for i := range s.prefix {
+			if pick(i) {
 				picked = append(picked, i)
 			}
 		}
 	}
 	index()
-	for size := len(picked); size > 0; size = max(size/2, min(size-1, 3)) {
+	for size := len(picked); size > 0; size = max(size/2, min(size-1, sliding)) {
 		stride := size
-		if size <= 4 {
+		if size <= sliding {
 			stride = 1
 		}
 		for end := len(picked); end > 0 && !s.spent(); end = min(end-stride, len(picked)) {
@@ -72,6 +77,12 @@ func (s *shrinker) inChunks(pick func(trace.Decision) bool, edit func(first, las
 			}
 		}
 	}
+}
+
+// inEveryChunk is inChunks for decisions that are few enough to try every short run of them.
+func (s *shrinker) inEveryChunk(pick func(trace.Decision) bool, edit func(first, last int) bool) {
+	const shortRun = 4
+	s.inChunks(shortRun, func(i int) bool { return pick(s.prefix[i]) }, edit)
 }
 
 // edited returns a copy of the prefix with change applied from first to last.
@@ -84,11 +95,10 @@ func (s *shrinker) edited(first, last int, change func(*trace.Decision)) []trace
 }
 
 func (s *shrinker) dropMishaps() {
-	isFailover := func(d trace.Decision) bool { return d.Op.IsFailover() }
-	s.inChunks(isFailover, func(first, last int) bool {
+	s.inEveryChunk(isFailover, func(first, last int) bool {
 		return s.try(s.without(func(i int, d trace.Decision) bool { return first <= i && i <= last && isFailover(d) }))
 	})
-	s.inChunks(isMishap, func(first, last int) bool {
+	s.inEveryChunk(isMishap, func(first, last int) bool {
 		// A fault that is answered no leaves later ones in their places; one that
 		// is left out moves them up, which fits when it had caused a retry.
 		return s.try(s.without(func(i int, d trace.Decision) bool { return first <= i && i <= last && isMishap(d) })) ||
@@ -100,8 +110,16 @@ func (s *shrinker) dropMishaps() {
 	})
 }
 
+// shortTrace is the most steps at which dropSteps is worth its tries. On a longer trace it
+// would take most of the time, and find little that dropTurns has left.
+const shortTrace = 48
+
+// dropSteps leaves out runs of steps, whatever they belong to.
 func (s *shrinker) dropSteps() {
-	s.inChunks(func(d trace.Decision) bool { return d.Op.IsStep() }, func(first, last int) bool {
+	if s.cost.steps > shortTrace && s.hasScript() {
+		return
+	}
+	s.inEveryChunk(func(d trace.Decision) bool { return d.Op.IsStep() }, func(first, last int) bool {
 		for last+1 < len(s.prefix) && !s.prefix[last+1].Op.IsStep() {
 			last++
 		}
@@ -113,7 +131,7 @@ func (s *shrinker) dropSteps() {
 }
 
 func (s *shrinker) lowerChoices() {
-	s.inChunks(func(d trace.Decision) bool { return isAmount(d) && d.Value > 0 }, func(first, last int) bool {
+	s.inEveryChunk(func(d trace.Decision) bool { return isAmount(d) && d.Value > 0 }, func(first, last int) bool {
 		lowered := func(lower func(int) int) bool {
 			return s.try(s.edited(first, last, func(d *trace.Decision) {
 				if isAmount(*d) {

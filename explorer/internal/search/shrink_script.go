@@ -16,38 +16,77 @@ type scriptEditor struct {
 	script []decide.Line // beside the prefix
 }
 
-func (s *shrinker) editScript() {
-	if s.best.Cycle > 0 {
-		return // A script does not keep the number of the step at which a cycle begins.
+// hasScript is false for a cycle, since a script does not keep the number of the step at which that begins.
+func (s *shrinker) hasScript() bool { return s.best.Cycle == 0 }
+
+// editor returns an editor of the best schedule, or nil if that has no script.
+func (s *shrinker) editor() *scriptEditor {
+	if !s.hasScript() || s.spent() {
+		return nil
 	}
-	e := scriptEditor{shrinker: s}
+	e := &scriptEditor{shrinker: s}
 	e.readScript()
-	for before := (cost{steps: -1}); s.cost != before && !s.spent(); {
-		before = s.cost
-		e.zero(isMishap)
-		e.dropFirstAttempts()
-		e.dropTurns(trace.Op.IsFailover)
-		e.crashInstead()
-		e.dropTurns(func(op trace.Op) bool { return op == trace.Timer })
-		e.dropTurns(trace.Op.IsStep)
-		e.zero(isAmount)
+	return e
+}
+
+// editScript drops mishaps, retries and the rounds that timers begin.
+func (s *shrinker) editScript() {
+	e := s.editor()
+	if e == nil {
+		return
+	}
+	e.zero(isMishap)
+	e.dropFailovers()
+	e.dropFirstAttempts()
+	e.crashInstead()
+	e.inEveryChunk(isTimer, e.dropper(isTimer))
+	e.zero(isAmount)
+}
+
+func isTimer(d trace.Decision) bool { return d.Op == trace.Timer }
+
+// dropTurns leaves out runs of turns of any kind.
+func (s *shrinker) dropTurns() {
+	if e := s.editor(); e != nil {
+		e.inChunks(1, func(i int) bool { return e.fits() && e.script[i].Begins }, e.dropper(func(trace.Decision) bool { return true }))
 	}
 }
 
+// postponeMachines moves all steps of one machine to the end. The violation may then come in the first of them.
+func (s *shrinker) postponeMachines() {
+	e := s.editor()
+	for _, key := range s.activeMachines() {
+		if e == nil || s.spent() {
+			return
+		}
+		own := func(l decide.Line) bool { return e.lineage[l.Machine-1] == key }
+		other := func(l decide.Line) bool { return !own(l) }
+		e.tryScript(slices.Concat(e.less(own), e.less(other)))
+	}
+}
+
+// less returns the script without the lines that drop picks.
+func (e *scriptEditor) less(drop func(decide.Line) bool) []decide.Line {
+	return slices.DeleteFunc(slices.Clone(e.script), drop)
+}
+
 func (e *scriptEditor) readScript() {
-	e.work += replay(e.engine, decide.Replay{Schedule: trace.Schedule{Decisions: e.prefix}, Confined: e.confined}, sim.Digests).Steps
+	e.work += replay(e.engine, decide.Replay{Schedule: trace.Schedule{Decisions: e.prefix}, Confined: e.confined}, sim.Causes).Steps
 	e.script = decide.Lines(e.engine)
 }
 
 // fits is false only if the test is nondeterministic.
 func (e *scriptEditor) fits() bool { return len(e.script) == len(e.prefix) }
 
-func (e *scriptEditor) tryScript(script []decide.Line) bool {
+func (e *scriptEditor) tryScript(script []decide.Line) bool { return e.tryCast(script, e.lineage) }
+
+// tryCast is tryScript with the script's machines played by those of the given lineage.
+func (e *scriptEditor) tryCast(script []decide.Line, lineage []uint64) bool {
 	prefix := make([]trace.Decision, len(script))
 	for i, l := range script {
 		prefix[i] = l.Decision
 	}
-	better := e.tryLines(prefix, script)
+	better := e.tryLines(prefix, script, lineage)
 	if better {
 		e.readScript()
 	}
@@ -56,7 +95,7 @@ func (e *scriptEditor) tryScript(script []decide.Line) bool {
 
 // zero gives the answers that pick selects their plainest value.
 func (e *scriptEditor) zero(pick func(trace.Decision) bool) {
-	e.inChunks(func(d trace.Decision) bool { return pick(d) && d.Value != 0 }, func(first, last int) bool {
+	e.inEveryChunk(func(d trace.Decision) bool { return pick(d) && d.Value != 0 }, func(first, last int) bool {
 		if !e.fits() {
 			return false
 		}
@@ -70,64 +109,19 @@ func (e *scriptEditor) zero(pick func(trace.Decision) bool) {
 	})
 }
 
-// dropTurns leaves out whole turns. A handler that a later one has to wait for
-// still runs, but only then, and with the plainest answers.
-func (e *scriptEditor) dropTurns(pick func(trace.Op) bool) {
-	e.inChunks(func(d trace.Decision) bool { return pick(d.Op) }, func(first, last int) bool {
-		if !e.fits() || !e.script[last].Begins {
+// dropper returns an edit that leaves out the turns whose first steps pick selects. A handler
+// that a later one has to wait for still runs, but only then, and with the plainest answers.
+func (e *scriptEditor) dropper(pick func(trace.Decision) bool) func(first, last int) bool {
+	return func(first, last int) bool {
+		if !e.fits() {
 			return false
 		}
 		gone := map[int]bool{}
 		for _, l := range e.script[first : last+1] {
-			if l.Begins && pick(l.Op) {
+			if l.Begins && pick(l.Decision) {
 				gone[l.Turn] = true
 			}
 		}
-		return e.tryScript(slices.DeleteFunc(slices.Clone(e.script), func(l decide.Line) bool { return gone[l.Turn] }))
-	})
-}
-
-// longestAttempt is how many turns may lie between an attempt and its retry.
-const longestAttempt = 6
-
-// dropFirstAttempts takes each handler for the retry of an earlier one of its
-// machine that led to it, and has what came of the retry come of that one.
-func (e *scriptEditor) dropFirstAttempts() {
-	for i := len(e.script) - 1; i >= 0 && !e.spent(); i = min(i, len(e.script)) - 1 {
-		retry := e.script[i]
-		if !retry.Begins || retry.Op != trace.Run {
-			continue
-		}
-		var between []int
-		for l := retry; l.Cause() != 0 && len(between) <= longestAttempt; between = append(between, l.Turn) {
-			cause := l.Cause()
-			l = e.script[slices.IndexFunc(e.script, func(l decide.Line) bool { return l.Turn == cause })]
-			if l.Op == trace.Run && l.Machine == retry.Machine && e.tryScript(e.spliced(l.Turn, between, retry.Turn)) {
-				break
-			}
-		}
-	}
-}
-
-// spliced returns the script with the first turn's handler and the retry's tasks as one turn.
-func (e *scriptEditor) spliced(first int, between []int, retry int) []decide.Line {
-	script := slices.DeleteFunc(slices.Clone(e.script), func(l decide.Line) bool {
-		inTask := l.Sub != 0
-		return l.Turn == first && inTask || slices.Contains(between, l.Turn) || l.Turn == retry && !inTask
-	})
-	for i := range script {
-		script[i].Inherit(retry, first)
-	}
-	return script
-}
-
-// crashInstead turns a Terminate into a crash, which takes no steps to halt.
-func (e *scriptEditor) crashInstead() {
-	for i := 0; i < len(e.script); i++ {
-		if e.script[i].MayCrash {
-			script := slices.Clone(e.script)
-			script[i].Op = trace.Crash
-			e.tryScript(script)
-		}
+		return e.tryScript(e.less(func(l decide.Line) bool { return gone[l.Turn] }))
 	}
 }

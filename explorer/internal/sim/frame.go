@@ -185,10 +185,12 @@ type RecordedStep struct {
 	Action story.Action
 	Event  any // that it sends or takes, if any
 	Cause  int // as in story.Step
+	// Awaited is as in story.Step too. The Event is then the outcome of the Await or Call.
+	Awaited bool
 }
 
 // Step describes the step with the given number.
 func (r *Recording) Step(n int) RecordedStep {
 	f := &r.frames[n-1]
-	return RecordedStep{f.action, f.event, f.cause}
+	return RecordedStep{f.action, f.event, f.cause, f.awaited}
 }

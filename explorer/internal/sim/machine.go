@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pswb/pswb/internal/core"
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
 )
@@ -40,6 +41,9 @@ type Machine struct {
 	changed     uint8 // has the bit of each tracker that lists it
 }
 
+// ChildLineage returns the Lineage of a machine's nth child, counting from 1.
+func ChildLineage(parent, n uint64) uint64 { return value.Mix(parent, n) }
+
 // A taskContext is what the contexts of a machine's tasks derive from.
 type taskContext struct {
 	context.Context
@@ -48,6 +52,12 @@ type taskContext struct {
 
 // Busy reports whether the machine is inside a handler.
 func (m *Machine) Busy() bool { return m.busy }
+
+// Waits reports whether the machine's handler is in Receive, Await or Call.
+func (m *Machine) Waits() bool { return m.busy && m.pending.action == story.Receive }
+
+// MayTake reports whether the event is of the type that a machine which Waits is waiting for.
+func (m *Machine) MayTake(event any) bool { return m.awaits == nil || m.awaits.Matches(event) }
 
 // stale reports whether the machine belongs to an earlier execution.
 func (m *Machine) stale() bool { return m.serial != m.world.serial }
@@ -65,7 +75,7 @@ func (m *Machine) Spawn(spec core.Spec) *core.Actor {
 	}
 	m.checkDefine(spec.Type, spec.Value)
 	m.children++
-	child := &Machine{world: w, serial: w.serial, origin: w.Origin, Lineage: value.Mix(m.Lineage, m.children)}
+	child := &Machine{world: w, serial: w.serial, origin: w.Origin, Lineage: ChildLineage(m.Lineage, m.children)}
 	child.Host, child.Spec, child.Num = child, spec, len(w.Machines)+1
 	child.Thread = w.newThread(child, nil)
 	w.Machines = append(w.Machines, child)

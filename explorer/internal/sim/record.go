@@ -20,6 +20,7 @@ type Detail uint8
 // The levels of detail.
 const (
 	None    Detail = iota
+	Causes         // what each step does, and which step has led to it
 	Digests        // enough to compare two executions
 	Sites          // and to say where in the code they part
 	Full           // payloads, notes and the machines after each step, too
@@ -99,10 +100,13 @@ func (r *Recording) here() *callers.Mark {
 
 func (r *Recording) absorb(hash uint64) { r.frame().hash = value.Mix(r.frame().hash, hash) }
 
-// carries gives the step an event, and returns the hash of that.
+// carries gives the step an event, and returns the hash of that, or 0 if no digests are recorded.
 func (r *Recording) carries(event any) uint64 {
-	hash := r.hasher.Hash(event)
 	r.frame().event = event
+	if r.level == Causes {
+		return 0
+	}
+	hash := r.hasher.Hash(event)
 	if r.digester.View == r.hasher.View {
 		r.absorb(hash)
 	} else {
@@ -245,6 +249,9 @@ func (r *Recording) posted(to *Machine, env core.Envelope) {
 }
 
 func (r *Recording) announced(event any) {
+	if r.level == Causes {
+		return
+	}
 	r.absorb(r.digester.Hash(event))
 	if r.frame().announced == nil {
 		r.frame().announced = &announcement{event, r.here()}

@@ -41,7 +41,7 @@ func (m *Machine) Go(work core.Work) {
 	w.effect = otherEffect
 	if w.recording != nil {
 		w.recording.started(&t.Tag, nil)
-		if !work.Alone {
+		if !work.Alone && w.recording.level >= Digests {
 			t.watch = w.recording.sharing.Task(&m.Actor, work.Func)
 		}
 	}
