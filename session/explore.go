@@ -43,6 +43,15 @@ func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, wor
 	return pool.Start(plan)
 }
 
+// Preview is Exploration.Preview for an exploration of t, with the trace labelled as t's.
+func (t *Test) Preview(e *Exploration) *Violation {
+	v := e.Preview()
+	if v != nil {
+		v.Outcome.Trace = t.labelled(*v.Outcome.Trace)
+	}
+	return v
+}
+
 // idleWorkers keeps workers for reuse. They all serve the test that was last asked for.
 type idleWorkers struct {
 	mu     sync.Mutex

@@ -126,7 +126,9 @@ func (m *model) load(o explore.Open) opening {
 }
 
 func (m *model) open(o opening) {
-	screen := replay.New(m.shell, replay.Config{Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Saved: o.saved, Breakpoints: o.breakpoints})
+	screen := replay.New(m.shell, replay.Config{
+		Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Saved: o.saved, Breakpoints: o.breakpoints, Shrunk: o.Shrunk,
+	})
 	m.explore.Notice(o.problem)
 	m.push(&layer{screen, o.Test, screen.Breakpoints()})
 }

@@ -60,7 +60,7 @@ func Run(ctx context.Context, c Config) error {
 		Session: c.Session, Store: store, General: general, Flags: c.Flags, Production: c.Production, Notices: append(problems, err),
 	})
 	if d := c.Debug; d != nil {
-		m.open(m.load(explore.Open(*d)))
+		m.open(m.load(explore.Open{Test: d.Test, Outcome: d.Outcome, Path: d.Path}))
 	}
 	_, err = tea.NewProgram(m, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)).Run()
 	closing := m.close()

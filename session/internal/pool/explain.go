@@ -104,12 +104,40 @@ func (p *Pool) confirm(f job.Find, shrink bool) (job.Outcome, error) {
 		return job.Outcome{}, err
 	}
 	defer w.Dismiss()
+	if shrink && !f.Fatal {
+		p.shrinking.Store(&f)
+		defer p.shrinking.Store(nil)
+	}
+	return p.askToExplain(ctx, w, f, shrink)
+}
+
+func (p *Pool) askToExplain(ctx context.Context, w Worker, f job.Find, shrink bool) (job.Outcome, error) {
 	w.Send(wire.Request{Explain: &wire.Explain{Find: f, Settings: p.plan.Settings}})
 	if !shrink {
 		w.Send(wire.Request{Stop: true})
 	}
 	defer context.AfterFunc(p.stopped, func() { w.Send(wire.Request{Stop: true}) })()
 	return outcome(await(ctx, w, nil))
+}
+
+// Preview tells the find that is being shrunk, without waiting for that. It returns nil if there
+// is none, or if it cannot be told. It uses a process of its own and saves nothing, so the
+// search's results do not depend on it.
+func (p *Pool) Preview() *Violation {
+	f := p.shrinking.Load()
+	if f == nil {
+		return nil
+	}
+	w, err := p.plan.Fresh(p.stopped)
+	if err != nil {
+		return nil
+	}
+	defer w.Dismiss()
+	out, err := p.askToExplain(p.stopped, w, *f, false)
+	if err != nil {
+		return nil
+	}
+	return &Violation{Find: *f, Outcome: out}
 }
 
 func outcome(r wire.Reply, err error) (job.Outcome, error) {

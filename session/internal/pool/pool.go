@@ -60,10 +60,11 @@ type Pool struct {
 	// has failed or is out of time. finished ends once every find has been explained.
 	stopped, searching, finished  context.Context
 	stop, endSearch, markFinished context.CancelFunc
-	found                         chan struct{} // wakes the explainer
-	searched                      chan struct{} // closed when every worker has been let go
-	diagnosing                    sync.Mutex    // one death is diagnosed at a time
-	working                       atomic.Int32  // workers that have started and are still there
+	found                         chan struct{}            // wakes the explainer
+	searched                      chan struct{}            // closed when every worker has been let go
+	diagnosing                    sync.Mutex               // one death is diagnosed at a time
+	working                       atomic.Int32             // workers that have started and are still there
+	shrinking                     atomic.Pointer[job.Find] // the one that a worker is shrinking, or nil
 
 	mu           sync.Mutex
 	search       *job.Search
@@ -94,6 +95,7 @@ type Snapshot struct {
 	Violations []Violation
 	Elapsed    time.Duration // spent searching
 	Workers    int           // that have started and are still there
+	Shrinking  bool          // a worker is shrinking a find, which Preview tells meanwhile
 	Finished   bool
 	Skipped    string // if the test's body has skipped it, the reason
 	Complete   bool   // it has run all that was planned: no find, time limit or Stop has ended it
@@ -150,7 +152,7 @@ func (p *Pool) Snapshot() Snapshot {
 	}
 	s := Snapshot{Settings: p.plan.Settings, Result: p.total, Position: p.search.Position(), Workers: int(p.working.Load()), Finished: p.finished.Err() != nil, Err: p.err}
 	p.addOutside(&s)
-	s.Complete = p.complete
+	s.Complete, s.Shrinking = p.complete, p.shrinking.Load() != nil
 	for _, f := range s.Result.Finds {
 		if explained := p.explained[f.Key]; explained != nil {
 			v := *explained

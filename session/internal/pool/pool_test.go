@@ -26,6 +26,7 @@ type fake struct {
 	batches int           // it is lost in its nth batch
 	bugs    []int         // iterations that find a violation
 	fatal   int           // the iteration that kills it
+	shrinks time.Duration // how long it takes over a find, unless it is stopped
 
 	requests chan wire.Request
 	replies  chan wire.Reply
@@ -60,6 +61,9 @@ func (f *fake) answer(r wire.Request) (alive bool) {
 	case r.Replay != nil:
 		return false
 	case r.Explain != nil:
+		for end := time.Now().Add(f.shrinks); time.Now().Before(end) && f.stops.Load() == 0; {
+			time.Sleep(f.pace)
+		}
 		f.replies <- wire.Reply{Outcome: &job.Outcome{Trace: &trace.Trace{Iteration: r.Explain.Find.Iteration}, Story: &story.Story{}}}
 		return true
 	}
@@ -188,6 +192,23 @@ func TestFirstFindWinsWhoeverIsFaster(t *testing.T) {
 			require.Equal(t, 60, trial.explained[0].Iteration)
 		})
 	}
+}
+
+func TestPreviewTellsAFindWhileItShrinks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		trial := startTrial(job.Settings{}, 1, func(int) (Worker, error) {
+			return (&fake{pace: time.Millisecond, bugs: []int{60}, shrinks: time.Minute}).start()
+		})
+		require.Nil(t, trial.Preview())
+		time.Sleep(time.Second)
+		require.Equal(t, 60, trial.Preview().Outcome.Trace.Iteration)
+		require.True(t, trial.Snapshot().Shrinking)
+		require.Empty(t, trial.Snapshot().Violations)
+
+		require.False(t, trial.wait().Shrinking)
+		require.Len(t, trial.explained, 1)
+		require.Nil(t, trial.Preview())
+	})
 }
 
 func TestDeathIsTrackedDown(t *testing.T) {

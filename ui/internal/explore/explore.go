@@ -37,6 +37,8 @@ type (
 		Test    *session.Test
 		Outcome *job.Outcome
 		Path    string
+		// Shrunk is set if the Outcome is still being shrunk. It waits for the result.
+		Shrunk func() session.Violation
 	}
 	// Drive asks for Drive.
 	Drive struct {

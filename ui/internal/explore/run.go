@@ -35,6 +35,7 @@ type run struct {
 
 	stopping  bool
 	shrinking bool
+	preview   preview
 	rate      float64                    // iterations a second
 	fresh     map[coverage.Key]time.Time // when each row was first reached; kept for freshFor
 	saved     time.Time
@@ -180,6 +181,7 @@ func (s *Screen) polled(msg polled) {
 		s.finished(r, msg.snap)
 		return
 	}
+	s.previewSlowFind(r, msg.snap)
 	s.poll(r, min(max(pollEvery, pollShare*msg.cost), maxPause))
 	if msg.at.Sub(r.saved) >= saveEvery {
 		r.saved = msg.at
@@ -193,16 +195,17 @@ func (s *Screen) finished(r *run, snap session.Snapshot) {
 		s.Notice(v.SaveErr)
 	}
 	current, sweep := s.plan == r.plan, snap.Settings.Sweeps()
-	found := len(snap.Violations) > 0 && !sweep && !*snap.Settings.WithDefaults().KeepGoing
+	found := len(snap.Violations) > 0 && pausesAtFind(snap.Settings)
 	switch {
 	case found && current:
 		s.plan, s.selected = nil, r.test
-		v := snap.Violations[0]
-		if !s.shell.Busy() {
-			s.shell.Send(Open{r.test.Test, &v.Outcome, v.Path})
-			return
+		switch v := snap.Violations[0]; {
+		case r.preview == previewOpened: // Replay takes the shrunk trace by itself.
+		case s.shell.Busy():
+			s.shell.Warn("Paused at a violation, which is listed in pane %d.", violationsPane+1)
+		default:
+			s.shell.Send(Open{Test: r.test.Test, Outcome: &v.Outcome, Path: v.Path})
 		}
-		s.shell.Warn("Paused at a violation, which is listed in pane %d.", violationsPane+1)
 	case !current, r.stopping && snap.Err == nil:
 	case s.plan.all:
 		s.nextTurn()

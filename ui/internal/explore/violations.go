@@ -58,7 +58,7 @@ const keptNameWidth = 12
 func (f *violationForm) open(t *test, v session.ListedViolation) {
 	f.screen.plan = nil // the debugger's build needs the cores
 	if v.Outcome != nil {
-		f.screen.shell.Send(Open{t.Test, v.Outcome, v.Trace})
+		f.screen.shell.Send(Open{Test: t.Test, Outcome: v.Outcome, Path: v.Trace})
 		return
 	}
 	f.screen.shell.Say("Replaying %s…", f.screen.Session.Rel(v.Trace))
@@ -74,7 +74,7 @@ func (f *violationForm) open(t *test, v session.ListedViolation) {
 			if v.Kind != "" && replay.Outcome.Story.Violation == nil {
 				f.screen.shell.Say("The code as it is now does not repeat this violation on its trace.")
 			}
-			f.screen.shell.Send(Open{test, &replay.Outcome, v.Trace})
+			f.screen.shell.Send(Open{Test: test, Outcome: &replay.Outcome, Path: v.Trace})
 		}
 	})
 }

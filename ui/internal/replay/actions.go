@@ -49,10 +49,10 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.NextTab:  {Do: s.nextTab},
 		keymap.Pane5:    {Do: func() { s.focusTab(s.stack) }}, // unless there is a fifth frame
 		keymap.Details:  {Do: func() { s.shell.Show(s.test.Name, s.details()) }},
-		keymap.Keep:     {Do: s.keep},
+		keymap.Keep:     {Do: s.keep, Why: s.shrinking.whyWait()},
 		keymap.SearchOn: {Do: func() { s.shell.Send(kit.SearchFrom{Prefix: prefix()}) }},
 		keymap.DriveOn:  {Do: func() { s.shell.Send(kit.DriveFrom{Prefix: prefix()}) }},
-	}.With(s.frames.Actions(), s.debugger.actions(), s.rebuild.actions())
+	}.With(s.frames.Actions(), s.debugger.actions(), s.rebuild.actions(), s.shrinking.actions())
 	if s.frames.Focus == tabsFrame {
 		actions[keymap.Pane4] = actions[keymap.NextTab]
 	}

@@ -291,6 +291,8 @@ func (d *debugger) seek(by int) {
 // status says what the debugger is doing.
 func (d *debugger) status() kit.Span {
 	switch {
+	case d.screen.shrinking.underWay():
+		return kit.Accent.Of("◌ shrinking")
 	case d.screen.rebuild.interrupt != nil:
 		return kit.Accent.Of("◌ rebuilding")
 	case d.screen.rebuild.failed:

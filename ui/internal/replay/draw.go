@@ -99,7 +99,7 @@ func (s *Screen) header(width, height int) []kit.Line {
 	if shrunk := kit.Dim.Ofs(" (shrunk from %d)", s.original.Unshrunk); s.story.Violation != nil && s.original.Unshrunk > len(s.story.Steps) && title.Width()+len(shrunk.Text) < width {
 		title = append(title, shrunk)
 	}
-	lines := []kit.Line{title}
+	lines := append([]kit.Line{title}, s.shrinking.offer()...)
 	if s.rebuild.verdict != nil {
 		lines = append(lines, s.rebuild.verdict)
 	}

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +33,7 @@ type rebuild struct {
 func (r *rebuild) actions() kit.Actions {
 	return kit.Actions{
 		keymap.EditSource:  {Do: r.edit, Why: kit.When(r.screen.source.path == "" && r.compileError.File == "", "no file is showing")},
-		keymap.ReplayAgain: {Do: r.start, Why: kit.When(r.interrupt != nil, "a rebuild is under way")},
+		keymap.ReplayAgain: {Do: r.start, Why: cmp.Or(r.screen.shrinking.whyWait(), kit.When(r.interrupt != nil, "a rebuild is under way"))},
 	}
 }
 
@@ -66,6 +67,7 @@ func (r *rebuild) start() {
 	s := r.screen
 	ctx, cancel := context.WithCancel(s.ctx)
 	r.interrupt = cancel
+	s.shrinking.result = nil // It was told on the old code.
 	s.shell.Async(s, func() func() {
 		defer cancel()
 		var again session.Replay

@@ -31,6 +31,8 @@ type Config struct {
 	Path        string          // of the trace's file, if it has one
 	Saved       *trace.Trace    // what that file holds, if the Outcome is a replay of it on code that may have changed
 	Breakpoints json.RawMessage // as an earlier Screen gave them
+	// Shrunk is set if the Outcome is still being shrunk. It waits for the result.
+	Shrunk func() session.Violation
 }
 
 // A Screen is the Replay screen. It implements kit.Screen, and holds the moment that all panes show.
@@ -51,6 +53,7 @@ type Screen struct {
 	saved       savedState
 	debugger    debugger
 	rebuild     rebuild
+	shrinking   shrinking
 
 	panes     []pane
 	frames    kit.Panes
@@ -71,6 +74,7 @@ func New(shell *kit.Shell, c Config) *Screen {
 	s := &Screen{shell: shell, session: c.Session, path: c.Path, original: cmp.Or(c.Saved, c.Outcome.Trace), frames: kit.Panes{Count: stackFrame, Focus: sourceFrame}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.debugger.screen, s.rebuild.screen = s, s
+	s.shrinking = shrinking{screen: s, wait: c.Shrunk}
 	s.addPanes()
 	s.saved.load(c.Breakpoints)
 	s.adopt(c.Test, c.Outcome)
@@ -90,8 +94,11 @@ func (s *Screen) adopt(test *session.Test, out *job.Outcome) {
 	s.selectViolation()
 }
 
-// Init reads the source and starts the debugger.
-func (s *Screen) Init() { s.begin(debug.Move{Verb: debug.ToViolation}) }
+// Init reads the source, starts the debugger, and waits for any shrunk trace.
+func (s *Screen) Init() {
+	s.begin(debug.Move{Verb: debug.ToViolation})
+	s.shrinking.await()
+}
 
 func (s *Screen) begin(first debug.Move) {
 	s.source.read(s.source.path)
