@@ -63,6 +63,76 @@ func TestShrinksAwayWhatRenumbersLaterTasksAndTimers(t *testing.T) {
 	}
 }
 
+func TestShrinksAwayTheRetriesOfACallLoop(t *testing.T) {
+	for seed := range uint64(20) {
+		v := finds(t, explorer.Assertion, func(c ctx) {
+			server := spawn(c, nil)
+			request := func(replyTo machine.ID) any { return do(func(c ctx) { c.Send(replyTo, ack{}) }) }
+			for done := 0; done < 4; {
+				if _, err := machine.Call[ack](c, server, time.Second, request); err == nil {
+					done++
+				}
+			}
+			c.Assert(!c.Fault("last"), "four calls have been answered")
+		}, explorer.Seed(seed))
+		require.NotContains(t, string(v.Trace.Encode()), "timer", v.Story)
+	}
+}
+
+func TestShrinkingMovesAFaultToItsFirstChance(t *testing.T) {
+	for seed := range uint64(10) {
+		v := finds(t, explorer.Assertion, func(c ctx) {
+			for round := range 20 {
+				c.Send(c.Self(), ack{})
+				machine.Receive[ack](c)
+				c.Assert(!c.Fault("write"), "round %d has failed", round)
+			}
+		}, explorer.Seed(seed))
+		require.Contains(t, v.Message, "round 0 has")
+	}
+}
+
+// A countdown goes on from where its last life has stopped, and fails if it is restarted near its end.
+type countdown struct{ left *int }
+
+func (*countdown) Define(d *machine.Def) {
+	d.State("Counting",
+		machine.Entry(func(k *countdown, c ctx) {
+			c.Assert(*k.left != 1, "restarted near the end")
+			c.Send(c.Self(), ack{})
+		}),
+		machine.On(func(k *countdown, c ctx, _ ack) {
+			*k.left -= c.Intn(2)
+			if *k.left > 0 {
+				c.Send(c.Self(), ack{})
+			}
+		}))
+}
+
+func TestShrinksAwayAFailoverWhoseNextLifeIsNeeded(t *testing.T) {
+	for seed := range uint64(8) {
+		v := finds(t, explorer.Assertion, func(c ctx) {
+			left := 8
+			failover.Supervise(c, func() machine.Machine { return &countdown{&left} }, failover.CrashOnly(), failover.Times(3))
+		}, explorer.Seed(seed), explorer.Iterations(10_000))
+		require.Equal(t, 1, strings.Count(v.Story, "restarts"), v.Story)
+	}
+}
+
+func TestShrinkingStopsWhenItGainsNothing(t *testing.T) {
+	const rounds, mostRuns = 100, 400 // Two steps a round, and two runs a step.
+	runs := 0
+	finds(t, explorer.Assertion, func(c ctx) {
+		runs++
+		for range rounds {
+			c.Send(c.Self(), ack{})
+			machine.Receive[ack](c)
+		}
+		c.Assert(false, "the end")
+	})
+	require.Less(t, runs, mostRuns)
+}
+
 func TestShrinksTerminateToACrashOnlyIfTheTestAllowsOne(t *testing.T) {
 	restarts := func(opts ...failover.Option) do {
 		return func(c ctx) {

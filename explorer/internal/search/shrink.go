@@ -123,7 +123,8 @@ func (s *shrinker) run() {
 	s.tried = map[uint64]bool{}
 	s.robust = s.best.Tail && s.inOtherTails(s.best)
 	passes := []func(){
-		s.dropWhatGoesWrong, sync.OnceFunc(s.searchCalmly), s.hastenFailovers, s.postponeMachines, s.dropTurns, s.dropSteps, s.joinRuns,
+		s.dropWhatGoesWrong, sync.OnceFunc(s.searchCalmly), s.hastenFaults, s.hastenFailovers,
+		s.postponeMachines, s.dropTurns, s.dropSteps, s.joinRuns,
 	}
 	for i := 0; i < len(passes) && !s.spent(); {
 		before := s.cost

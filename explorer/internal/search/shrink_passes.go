@@ -110,6 +110,29 @@ func (s *shrinker) dropMishaps() {
 	})
 }
 
+// hastenFaults has each fault happen at one of its first chances instead, and the plainest run go on
+// from there. That fits a bug that was found with the third request, but needs only the first.
+func (s *shrinker) hastenFaults() {
+	const firstChances = 4
+	for i := 0; i < len(s.prefix); i++ {
+		fault := s.prefix[i]
+		if fault.Op != trace.Fault || !isMishap(fault) {
+			continue
+		}
+		for j, tries := 0, 0; j < i && tries < firstChances; j++ {
+			d := s.prefix[j]
+			if d.Op != trace.Fault || d.Label != fault.Label || isMishap(d) {
+				continue
+			}
+			tries++
+			d.Value = fault.Value
+			if s.try(append(s.prefix[:j:j], d)) {
+				return
+			}
+		}
+	}
+}
+
 // shortTrace is the most steps at which dropSteps is worth its tries. On a longer trace it
 // would take most of the time, and find little that dropTurns has left.
 const shortTrace = 48
