@@ -15,7 +15,7 @@ type Report struct {
 	Steps      int
 	Bounded    int         // iterations that were cut by MaxSteps
 	Violations []Violation // distinct ones, in the order found
-	Exhausted  bool        // an exhaustive strategy such as dfs, run alone, has tried every execution
+	Exhausted  bool        // an exhaustive strategy such as dfs, run alone, has tried every execution, or an equivalent
 	Seed       uint64
 	Coverage   []coverage.Row
 	// Warnings say how the search may have shown less than it seems to.

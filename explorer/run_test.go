@@ -211,6 +211,7 @@ func TestRunVerdicts(t *testing.T) {
 		{"fixed", []string{"-test.short"}, true, 0, "in 100 iterations"},
 		{"fixed", []string{"-test.short", "PSWB_ITERATIONS=321", "PSWB_SEED=9"}, true, 0, `in 321 iterations.*seed 9`},
 		{"fixed", []string{"PSWB_STRATEGY=dfs"}, true, 0, "explored all 2 executions"},
+		{"fixed", []string{"PSWB_STRATEGY=dpor"}, true, 0, "warning: dpor assumes that no memory is shared"},
 		{"fixed", []string{"PSWB_ITERATIONS=many"}, false, 0, `PSWB_ITERATIONS="many": want a whole number`},
 		{"fixed", []string{"PSWB_STRATEGY=best"}, false, 0, `unknown strategy "best"`},
 		{"fixed", []string{"PSWB_FAILOVER=lunch"}, false, 0, `unknown failover point "lunch"`},

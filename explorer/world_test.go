@@ -18,11 +18,11 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// findsBothWays checks that sampling and dfs both find a violation, that its trace
+// findsBothWays checks that sampling and the exhaustive strategies all find a violation, that its trace
 // replays after a trip through its file, and that the story has the given words.
 func findsBothWays(t *testing.T, kind explorer.Kind, words string, body do) {
 	t.Helper()
-	for _, name := range []string{"portfolio", "dfs"} {
+	for _, name := range []string{"portfolio", "dfs", "dpor"} {
 		v := finds(t, kind, body, explorer.Strategy(name), explorer.Iterations(20_000))
 		require.Contains(t, v.Story, words, name)
 		loaded, err := trace.Parse(string(v.Trace.Encode()))

@@ -14,7 +14,10 @@ type Timer struct{ timer *core.Timer }
 
 // Stop ends the timer. It delivers nothing from then on, not even an event that
 // is already in the inbox. Stop is safe twice, and on the zero Timer.
-func (t Timer) Stop() { t.timer.Stop() }
+func (t Timer) Stop() {
+	t.timer.Touch()
+	t.timer.Stop()
+}
 
 // After delivers event once, after d.
 func (c *Context) After(d time.Duration, event any) Timer {

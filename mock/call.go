@@ -15,6 +15,7 @@ var errRefused = fmt.Errorf("%w: %w", ErrUnavailable, context.Canceled)
 // it, unless it is reliable, but never between its change and what it announces.
 type call struct {
 	host     core.Services
+	mock     any
 	reliable bool
 }
 
@@ -28,8 +29,9 @@ func beginCall(c Caller, mock any, name string) (call, error) {
 	if !reliable && host.UseMock(mock, name) != nil {
 		return call{}, errRefused
 	}
+	core.Touch(host, mock)
 	host.HoldPauses(1)
-	return call{host, reliable}, nil
+	return call{host, mock, reliable}, nil
 }
 
 func hostOf(c Caller) core.Services {
@@ -50,6 +52,7 @@ func (c call) end() {
 	if c.host == nil {
 		return
 	}
+	core.Touch(c.host, c.mock) // OnChange may have taken a step.
 	c.host.HoldPauses(-1)
 	if !c.reliable {
 		c.host.MockDone()

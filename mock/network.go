@@ -52,7 +52,7 @@ type Network struct {
 func NewNetwork(c *machine.Context, limits Limits) Network {
 	c.Assert(limits.MaxDelay >= 0, "Limits.MaxDelay is %v; it must not be negative", limits.MaxDelay)
 	limits.MaxDelay = cmp.Or(limits.MaxDelay, defaultMaxDelay)
-	r := &router{left: limits}
+	r := &router{left: limits, perfect: limits == Limits{MaxDelay: limits.MaxDelay}}
 	r.self = c.Create(&r.courier, machine.Named("Network"))
 	return Network{send: r.route}
 }
@@ -82,6 +82,7 @@ func (p packet) String() string { return fmt.Sprintf("%s to %v", value.Event(p.E
 // It needs no lock: only faults change it, and where there are faults, one
 // handler runs at a time.
 type router struct {
+	perfect bool // nothing may go wrong, so nothing changes
 	left    Limits
 	outages int // so far
 	courier courier
@@ -89,6 +90,9 @@ type router struct {
 }
 
 func (r *router) route(c *machine.Context, p packet) {
+	if !r.perfect {
+		r.courier.touch(c)
+	}
 	if !r.courier.isCut(p) && happens(c, &r.left.Partition, "network: partition") {
 		r.begin(c, outage{Loses: true}, p)
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/machine"
 )
 
@@ -61,7 +62,13 @@ func (*courier) hold(c *machine.Context, h hold) { c.After(h.For, release{h.Pack
 
 func (*courier) endLater(c *machine.Context, e endLater) { c.After(e.After, end{e.Outage}) }
 
-func (k *courier) release(c *machine.Context, r release) { k.pass(c, r.Packet) }
+// touch tells the explorer that the running step uses what the senders and the courier share.
+func (k *courier) touch(c *machine.Context) { core.Touch(hostOf(c), k) }
+
+func (k *courier) release(c *machine.Context, r release) {
+	k.touch(c)
+	k.pass(c, r.Packet)
+}
 
 // pass delivers p, unless its link is stalled or has yet to catch up.
 func (k *courier) pass(c *machine.Context, p packet) {
@@ -76,6 +83,7 @@ func (k *courier) pass(c *machine.Context, p packet) {
 // begin is called by a sender, after it has asked for the end. A failover can
 // hold the sender up for so long in between that the end comes first.
 func (k *courier) begin(c *machine.Context, o outage) {
+	k.touch(c)
 	if !slices.Contains(k.early, o) {
 		k.outages = append(k.outages, o)
 		c.Logf("%v is %s", o.Node, o.effect())
@@ -83,6 +91,7 @@ func (k *courier) begin(c *machine.Context, o outage) {
 }
 
 func (k *courier) end(c *machine.Context, e end) {
+	k.touch(c)
 	i := slices.Index(k.outages, e.Outage)
 	if i < 0 {
 		k.early = append(k.early, e.Outage)
@@ -97,6 +106,7 @@ func (k *courier) end(c *machine.Context, e end) {
 // links in any order. It leaves what is added meanwhile for another turn, so
 // that a busy link cannot keep the courier from its timers.
 func (k *courier) catchUp(c *machine.Context, _ catchUp) {
+	k.touch(c)
 	for range len(k.backlog) {
 		heads := k.heads()
 		if len(heads) == 0 {
@@ -108,6 +118,7 @@ func (k *courier) catchUp(c *machine.Context, _ catchUp) {
 		}
 		// The packet stays in the backlog until it is sent, or the next could overtake it.
 		c.Send(k.backlog[i].To, k.backlog[i].Event)
+		k.touch(c)
 		k.backlog = slices.Delete(k.backlog, i, i+1)
 	}
 	if len(k.heads()) > 0 {

@@ -12,6 +12,8 @@ import (
 	"errors"
 	"slices"
 	"sync"
+
+	"github.com/pswb/pswb/internal/core"
 )
 
 // An ETag is the version of a row. No two writes to a Table give the same one.
@@ -116,6 +118,7 @@ func (t *Table[K, V]) List(c Caller) ([]Row[K, V], error) {
 
 // Rows is List without faults, for checks of what is really stored.
 func (t *Table[K, V]) Rows() []Row[K, V] {
+	core.TouchHere(t)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	rows := make([]Row[K, V], len(t.rows))

@@ -49,6 +49,12 @@ func TestRelease(t *testing.T) {
 	t.Run("Variables", r.testVariables)
 	t.Run("Output", r.testOutput)
 	t.Run("StarterModule", r.testStarterModule)
+	t.Run("NewStrategy", r.testNewStrategy)
+}
+
+func (r release) testNewStrategy(t *testing.T) {
+	out := pswb(t, r.module(t), exitError, "test", "./shop", "--run", "TestCoin", "--strategy", "dpor", "--json")
+	assert.Contains(t, out, "the library is too old to know the strategy dpor")
 }
 
 // module returns the folder of a module with the frozen programs and the release's copy of the library.

@@ -136,6 +136,7 @@ var builtIn = []maker{
 	{"pos", "", inWindow(func(int) Strategy { return &pos{} })},
 	{"ql", "", func(int) Strategy { return &ql{} }},
 	{"dfs", "", func(int) Strategy { return &dfs{} }},
+	{"dpor", "", func(int) Strategy { return &reducing{} }},
 }
 
 func (m maker) usage() string { return strings.TrimSuffix(m.name+":"+m.number, ":") }

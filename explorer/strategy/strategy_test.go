@@ -16,7 +16,7 @@ import (
 func TestNewExplainsBadNames(t *testing.T) {
 	for name, want := range map[string]string{
 		"":           "the valid ones are random, lag:N",
-		"best":       "dfs, portfolio, newest",
+		"best":       "dfs, dpor, portfolio, newest",
 		"random:3":   "unknown strategy",
 		"pct:":       "pct:D takes a number from 1 to 100000",
 		"pct:0":      "pct:D takes a number",
@@ -65,7 +65,7 @@ func race(c *machine.Context) {
 
 func TestEachFindsTheSameAgainWithTheSameSeed(t *testing.T) {
 	for _, name := range []string{
-		"portfolio", "random", "lag", "prob", "pct", "delay", "pos", "ql", "dfs",
+		"portfolio", "random", "lag", "prob", "pct", "delay", "pos", "ql", "dfs", "dpor",
 		"lag:1", "lag:100000", "prob:100000", "pct:100000", "delay:100000",
 	} {
 		search := func() [3]int {

@@ -158,6 +158,12 @@ func (s *Scope) passed(p *point.Point, step int) bool {
 	return s.points.timesReached(p.Name) >= max(p.Nth, 1)
 }
 
+// Counts reports whether it matters to the policy how often the named point has been reached.
+func (s *Scope) Counts(name string) bool {
+	return slices.ContainsFunc(s.named, func(p namedPoint) bool { return p.Name == name && p.Nth > 0 }) ||
+		slices.ContainsFunc(s.bounds, func(p namedPoint) bool { return p.Name == name })
+}
+
 // End says that the iteration has ended before the given step.
 func (s *Scope) End(step int) {
 	for i := range s.bounds {

@@ -63,6 +63,13 @@ func flagsBeatOptions(t *testing.T, p project) {
 	require.Contains(t, r.Warnings[0], "cut by the step bound")
 
 	require.Contains(t, p.pswb(t, 0, "test", "./shop", "-run", "Coin", "--strategy", "dfs", "--time", "1h").stdout, "all 2 executions")
+	const assumption = "dpor assumes that no memory is shared outside the model"
+	require.Contains(t, p.pswb(t, 0, "test", "./shop", "-run", "Coin", "--strategy", "dpor").stdout, "warning: "+assumption)
+	for _, workers := range []string{"1", "3"} {
+		r = p.explore(t, 0, "./shop", "TestCoin", "--strategy", "dpor", "--workers", workers)
+		require.Equal(t, 2, r.Iterations)
+		require.Contains(t, r.Warnings[0], assumption)
+	}
 	require.Contains(t, p.explore(t, 2, "./shop", "TestBadOption").Message, "must be positive")
 }
 

@@ -64,6 +64,7 @@ type Findings struct {
 	StalePrefix bool            // some steps of the prefix did not fit
 	Reached     bool            // the point Until
 	Suspect     *trace.Schedule // a cycle that is a lasso if forcing it confirms that
+	Caveat      string          // unless empty, a warning about the whole search
 }
 
 // firstBranches is the estimate for strategy.Iteration before anything has run.
@@ -82,10 +83,11 @@ func (s *Search) LassoWork() int { return s.lasso.work(s.engine.World()) }
 // Run runs one iteration.
 func (s *Search) Run(it Iteration) (*sim.Execution, Findings) {
 	s.begin(it)
-	plan := sim.Plan{Source: s}
+	source := s.source()
+	plan := sim.Plan{Source: source}
 	var prefix *Replay
 	if len(it.Prefix) > 0 {
-		prefix = &Replay{Schedule: trace.Schedule{Decisions: it.Prefix}, Then: s}
+		prefix = &Replay{Schedule: trace.Schedule{Decisions: it.Prefix}, Then: source}
 		plan = prefix.Plan()
 	}
 	if it.Until != "" {
@@ -93,6 +95,9 @@ func (s *Search) Run(it Iteration) (*sim.Execution, Findings) {
 	}
 	plan.Started, plan.Record, plan.Journal = s.adversary.started, it.Record, it.Journal
 	x := s.engine.Run(plan)
+	if r, ok := source.(*reduced); ok {
+		r.endWalk(s.engine.World())
+	}
 	s.end(x)
 	s.findings.StalePrefix = prefix != nil && prefix.skipped > 0
 	return x, s.findings

@@ -213,6 +213,9 @@ func (b *batch) count(x *sim.Execution, findings decide.Findings) {
 	if findings.StalePrefix {
 		warnings = append(warnings, "the prefix that the search starts from no longer fits the code, and is followed as far as it does")
 	}
+	if findings.Caveat != "" {
+		warnings = append(warnings, findings.Caveat)
+	}
 	r.Warnings = job.Union(r.Warnings, warnings)
 }
 

@@ -67,6 +67,9 @@ func (f *failovers) ask(m *Machine, row counting.Row, id aim.ID) bool {
 		s.Chance = s.Scope.AtPoint(id, inside)
 	}
 	name := f.points.Name(id)
+	if w.footprints != nil {
+		w.footprints.reaches(name)
+	}
 	failover := w.source.AtPoint(w, name)
 	if failover.Service == nil {
 		return false

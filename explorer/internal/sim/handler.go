@@ -29,7 +29,10 @@ func (t *Thread) wait(target int) {
 	w.changes.touch(m)
 	if t.Task != nil {
 		t.Task.watch.Resumes()
-		w.changes.touchOutside()
+		t.Task.touchOutside()
+	}
+	if f := w.footprints; f != nil {
+		f.runs(t)
 	}
 	if w.recording != nil {
 		w.recording.action(&t.pending)
@@ -57,6 +60,7 @@ func (m *Machine) UseShared(object any, operation string) {
 		m.world.effect = otherEffect
 		m.world.changes.touchShared(object)
 		m.world.counter.UsedShared(&m.Actor, object)
+		m.Touch(object)
 	}
 }
 
@@ -101,6 +105,9 @@ func (t *Thread) send(to *core.Actor, env core.Envelope) {
 	w.monitors.show(env.Event, &m.Actor, to)
 	w.effect = otherEffect
 	w.changes.touch(receiver)
+	if f := w.footprints; f != nil {
+		f.sends(receiver, to, env.Event)
+	}
 	core.Deliver(to, env, &m.Actor)
 	w.coroutines.parkIfOver()
 	if w.failovers.reach(m, w.counter.LastSendRow()) {
@@ -122,8 +129,14 @@ func (m *Machine) Wait(match core.Matcher, blocked bool) {
 	w.setReady(&m.Thread, m.Terminating() || !blocked && m.Inbox.Holds(match))
 	m.step(story.Receive, w.counter.At(row).Event, m.Thread.ID)
 	m.awaits = nil
+	if f := w.footprints; f != nil {
+		f.receives(m, match)
+	}
 	if m.Inbox.Holds(match) && w.failovers.reach(m, row) {
 		m.wait(m.Thread.ID)
+		if f := w.footprints; f != nil {
+			f.receives(m, match)
+		}
 	}
 }
 
@@ -135,6 +148,9 @@ func (m *Machine) NextCall() int32 {
 }
 
 func (m *Machine) Received(env core.Envelope) {
+	if f := m.world.footprints; f != nil {
+		f.takes(env.Tag)
+	}
 	m.world.waits.took(env)
 	m.world.waits.resumed(m)
 }

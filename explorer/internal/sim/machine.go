@@ -75,6 +75,9 @@ func (m *Machine) Spawn(spec core.Spec) *core.Actor {
 	}
 	m.checkDefine(spec.Type, spec.Value)
 	m.children++
+	if f := w.footprints; f != nil {
+		f.spawns()
+	}
 	child := &Machine{world: w, serial: w.serial, origin: w.Origin, Lineage: ChildLineage(m.Lineage, m.children)}
 	child.Host, child.Spec, child.Num = child, spec, len(w.Machines)+1
 	child.Thread = w.newThread(child, nil)
@@ -107,6 +110,9 @@ func (m *Machine) Wake() {
 	}
 	w := m.world
 	w.changes.touch(m)
+	if f := w.footprints; f != nil {
+		f.changes(m)
+	}
 	if !m.busy {
 		w.setReady(&m.Thread, m.Ready() && !m.Supervised.staysDown())
 	} else if m.awaits != nil && m.Terminating() && !m.Halted() {
@@ -115,10 +121,13 @@ func (m *Machine) Wake() {
 }
 
 func (m *Machine) Post(env core.Envelope, _ *core.Actor) core.DropReason {
+	w := m.world
+	if f := w.footprints; f != nil {
+		env.Tag = f.posts(m, env.Tag)
+	}
 	if m.Halted() {
 		return core.ToHalted
 	}
-	w := m.world
 	if v := m.Accept(env); v != nil {
 		w.Fail(v)
 	}
@@ -139,6 +148,9 @@ func (m *Machine) Stopped() {
 	m.world.setReady(&m.Thread, false)
 	m.world.waits.resumed(m)
 	m.world.changes.touch(m)
+	if f := m.world.footprints; f != nil {
+		f.halts(m)
+	}
 	for len(m.Timers) > 0 {
 		m.Timers[0].disarm()
 	}
@@ -160,6 +172,9 @@ func (m *Machine) Begin(kind core.TurnKind, r *core.Rule, env core.Envelope) boo
 	}
 	if w.recording != nil {
 		w.recording.turn(m, kind, r, env)
+	}
+	if f := w.footprints; f != nil {
+		f.takes(env.Tag)
 	}
 	if kind == core.Handling && r != nil && r.Kind != core.Ignore && !r.ForTerminate() {
 		if m.interrupted {

@@ -32,6 +32,9 @@ func (m *Machine) AddMonitor(t *core.Type, value any) {
 		return
 	}
 	m.checkDefine(t, value)
+	if f := w.footprints; f != nil {
+		f.step.Everything = true // Every step that sends or announces depends on who listens.
+	}
 	added := &monitor{world: w}
 	added.Index = len(w.monitors.list)
 	w.monitors.list = append(w.monitors.list, added)
@@ -52,6 +55,9 @@ func (ms *monitors) show(event any, from, to *core.Actor) {
 }
 
 func (ms *monitors) showEach(event any, from, to *core.Actor) {
+	if f := ms.world.footprints; f != nil {
+		f.shows(event)
+	}
 	defer ms.guard(from.Suspend(), panics.Depth())
 	for _, m := range ms.list {
 		m.Observe(event, from, to)

@@ -26,6 +26,9 @@ func (m *Machine) Now() time.Time {
 	}
 	w.ClockReadAt, w.effect = w.Step, max(w.effect, readClock)
 	w.changes.touchOutside()
+	if f := w.footprints; f != nil {
+		f.step.Write(theClock)
+	}
 	return w.Clock.Read()
 }
 

@@ -23,6 +23,12 @@ const (
 	otherEffect // a send, a new machine, task or timer, or a use of a shared object or a mock
 )
 
+// These begin the Name of a Pause before an Announce, and before a call of a mock.
+const (
+	announces = "announces"
+	calls     = "calls "
+)
+
 // mostPauses is how many questions a step may have had and still be asked about a pause.
 const mostPauses = 1000
 
@@ -34,6 +40,17 @@ func (t *Thread) pauses(target int, what string) bool {
 	}
 	w.View.Ready[t.slot].Target = target
 	return w.ask(Question{Thread: t, Op: trace.Pause, N: 2, Name: what}) == 1
+}
+
+// PauseHidesOthers reports, for a Pause, whether the rest of the step may have fewer places to
+// pause after it than without it. That is because the step then starts again with noEffect, and
+// no longer follows a Send. The second matters only if the handler may go on to watch a service.
+func (q Question) PauseHidesOthers(mayWatch bool) bool {
+	if mayWatch && q.Thread.Task == nil && q.Thread.pending.action == story.Send {
+		return true
+	}
+	handlerAnnounces := q.Name == announces && q.Thread.Task == nil
+	return !handlerAnnounces && !strings.HasPrefix(q.Name, calls)
 }
 
 // pause is the step after a pause.
@@ -54,7 +71,7 @@ func (t *Thread) beforeAnnounce(event any) {
 	if t.Task != nil && w.effect == announced && !t.Task.isCaller() {
 		return
 	}
-	if own := t.Machine.Thread.ID; t.pauses(own, "announces") {
+	if own := t.Machine.Thread.ID; t.pauses(own, announces) {
 		t.pause(story.Continue, "to announce "+core.EventName(event), own)
 	}
 }
@@ -64,6 +81,9 @@ func (t *Thread) beforeAnnounce(event any) {
 func (m *Machine) BeforeWatch() {
 	if m.pending.action == story.Send {
 		m.mayPause("watches a service", "to watch a service")
+	}
+	if f := m.world.footprints; f != nil {
+		f.watches(m)
 	}
 }
 
@@ -94,7 +114,7 @@ func (t *Thread) UseMock(object any, call string) error {
 	// The step may have changed a mock of the user's own, which the explorer cannot see.
 	fresh := w.effect == noEffect
 	w.effect = otherEffect
-	if t.pauses(sharedTarget, "calls "+call) {
+	if t.pauses(sharedTarget, calls+call) {
 		t.pause(story.Shared, call, sharedTarget)
 		t.mayBeLost()
 	} else if !fresh {

@@ -135,6 +135,9 @@ func (w *World) record(d trace.Decision) {
 // turn runs t, which is not inside a handler or task, until it is outside again.
 func (w *World) turn(t *Thread) {
 	w.callHook()
+	if f := w.footprints; f != nil {
+		f.runs(t)
+	}
 	if t.Task != nil {
 		t.Task.turn()
 		return

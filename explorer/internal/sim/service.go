@@ -57,6 +57,9 @@ func (f *failovers) supervise(m *Machine) {
 	}
 	s := &Service{Service: m.Service, Scope: f.scopes[ordinal][i]}
 	s.Scope.Start()
+	if w.footprints != nil {
+		w.footprints.supervises(s)
+	}
 	m.Supervised, w.Services, f.asking = s, append(w.Services, s), true
 	if slices.ContainsFunc(policy.At, func(p point.Point) bool { return p.Name != point.Any && p.Step == 0 }) {
 		f.naming = append(f.naming, s)

@@ -84,7 +84,7 @@ func (t *Task) end() {
 }
 
 func (t *Task) run() {
-	t.Thread.Machine.world.changes.touchOutside()
+	t.touchOutside()
 	t.runner = goid.Current()
 	t.result = t.work.Call(&t.handle)
 	t.watch.Pauses(false)

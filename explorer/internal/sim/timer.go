@@ -44,6 +44,7 @@ func (m *Machine) Timer(number int32) *Timer { return m.timers.Get(number) }
 // joinOwner lists a timer that has just been armed with its machine.
 func (t *Timer) joinOwner() {
 	m := t.Owner
+	t.Touch(t)
 	t.ArmedAt, t.place = m.world.Step, len(m.Timers)
 	m.Timers = append(m.Timers, t)
 	m.timers.add(t.Number, t)
@@ -54,6 +55,7 @@ func (t *Timer) disarm() {
 		return
 	}
 	m, last := t.Owner, len(t.Owner.Timers)-1
+	t.Touch(t)
 	m.world.Clock.Disarm(t)
 	m.timers.remove(t.Number)
 	m.Timers[last].place = t.place
@@ -62,6 +64,7 @@ func (t *Timer) disarm() {
 
 func (t *Timer) Stopped() {
 	if m := t.Owner; !m.stale() && !m.world.over {
+		t.Touch(t)
 		t.disarm()
 		m.Wake()
 	}

@@ -58,6 +58,7 @@ type World struct {
 	failovers  failovers
 	monitors   monitors
 	changes    changes
+	footprints *Footprints // nil unless they are being taken
 	counter    *counting.Counter
 	watchdog   *Watchdog
 	inboxes    [][]core.Envelope // spare arrays
@@ -89,6 +90,7 @@ func (w *World) reset(p Plan) {
 
 // cleanUp unwinds the parked handlers, now that nothing they do can count.
 func (w *World) cleanUp() {
+	w.footprints.Stop()
 	for _, s := range w.Services {
 		s.Scope.End(w.Step + 1)
 	}

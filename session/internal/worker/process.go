@@ -16,6 +16,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/internal/gotest"
 	"github.com/pswb/pswb/internal/wire"
 	"github.com/pswb/pswb/session/internal/child"
@@ -231,6 +232,7 @@ func (p *Process) read(dismissed context.Context, r *wire.Reader) {
 		if err != nil { // The test is not at fault, so this must not look like its death.
 			reply.Error = err.Error() + "; match the library to this command with \"pswb init --upgrade\""
 		}
+		reply.Error = explainOldLibrary(reply.Error)
 		select {
 		case p.replies <- reply:
 		case <-dismissed.Done():
@@ -239,6 +241,21 @@ func (p *Process) read(dismissed context.Context, r *wire.Reader) {
 			return
 		}
 	}
+}
+
+// explainOldLibrary rewords a worker's error if it is about a strategy that only a later library has.
+func explainOldLibrary(problem string) string {
+	if problem == "" {
+		return ""
+	}
+	var name string
+	if _, err := fmt.Sscanf(problem, "unknown strategy %q", &name); err != nil {
+		return problem
+	}
+	if _, err := strategy.New(name); err != nil {
+		return problem
+	}
+	return fmt.Sprintf("this module's copy of the library is too old to know the strategy %s; upgrade it with \"pswb init --upgrade\"", name)
 }
 
 // Send queues a request.

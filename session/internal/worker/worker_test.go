@@ -45,6 +45,13 @@ func TestCause(t *testing.T) {
 	require.Empty(t, stack)
 }
 
+func TestOldLibraryIsBlamedOnlyForANewerStrategy(t *testing.T) {
+	require.Regexp(t, "too old to know the strategy dpor.*init --upgrade", explainOldLibrary(`unknown strategy "dpor": the valid ones are random`))
+	for _, problem := range []string{"", "no such test", `unknown strategy "best": the valid ones are random`} {
+		require.Equal(t, problem, explainOldLibrary(problem))
+	}
+}
+
 func TestOutputIsBounded(t *testing.T) {
 	var output tail
 	for range 5 {

@@ -219,6 +219,8 @@ func (s *Screen) finished(r *run, snap session.Snapshot) {
 			s.shell.Warn("The sweep has stopped unfinished, at the time limit or at a violation that ends a search.")
 		case sweep:
 			s.shell.Say("The sweep is over: %s.", sweepVerdict(r.test.Totals.Swept))
+		case snap.Result.Exhausted && len(r.test.warnings()) > 0:
+			s.shell.Say("%s has exhausted the test; %s shows what that leaves open.", strings.Join(snap.Settings.Strategies, ", "), s.key(keymap.Messages))
 		case snap.Result.Exhausted:
 			s.shell.Say("%s has tried every execution.", strings.Join(snap.Settings.Strategies, ", "))
 		case slices.ContainsFunc(snap.Result.Finds, func(f job.Find) bool { return f.Fatal }):
