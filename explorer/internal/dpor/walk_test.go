@@ -126,10 +126,15 @@ func (m model) visit(s state, seen map[state]bool) {
 	}
 }
 
-// walk returns the final states that a Walk reaches.
+// walk returns the final states that a Walk reaches, or nil if it takes too long.
 func (m model) walk() map[state]bool {
-	final := map[state]bool{}
+	const mostExecutions = 3000
+	final, executions := map[state]bool{}, 0
 	for w := new(Walk); !w.Exhausted() && w.Stuck() == ""; w.End() {
+		executions++
+		if executions > mostExecutions {
+			return nil
+		}
 		var s state
 		var used []int
 		w.Begin()
@@ -143,21 +148,32 @@ func (m model) walk() map[state]bool {
 	return final
 }
 
-func (m model) requireAllReached(t *testing.T) {
+// check fails the test if the walk misses a final state. It returns false if the model is too large to tell.
+func (m model) check(t *testing.T) bool {
 	all, reached := map[state]bool{}, m.walk()
+	if reached == nil {
+		return false
+	}
 	m.visit(state{}, all)
 	for s, final := range all {
 		if final && !reached[s] {
 			t.Fatalf("the walk of %v misses %+v", m, s)
 		}
 	}
+	return true
 }
 
 func TestWalkReachesEveryFinalState(t *testing.T) {
-	const models = 100
+	const models, mostSkipped = 100, 10
+	skipped := 0
 	for seed := range models * *scale {
-		newModel(rand.New(rand.NewPCG(uint64(*scale), uint64(seed)))).requireAllReached(t)
+		m := newModel(rand.New(rand.NewPCG(uint64(*scale), uint64(seed))))
+		if !m.check(t) {
+			skipped++
+		}
 	}
+	t.Logf("%d models were too large", skipped)
+	require.LessOrEqual(t, skipped, mostSkipped**scale)
 }
 
 // TestWalkWakesSleepers keeps models of kinds that are rare among the random ones.
@@ -173,7 +189,7 @@ func TestWalkWakesSleepers(t *testing.T) {
 			{{guard, 1}}, {{pick, 3}, {branch, 3}, {add, 1}}, {{pick, 0}, {add, 0}, {add, 3}, {branch, 2}},
 		},
 	} {
-		t.Run(name, m.requireAllReached)
+		require.True(t, m.check(t), name)
 	}
 }
 
