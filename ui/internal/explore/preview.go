@@ -2,6 +2,7 @@ package explore
 
 import (
 	"slices"
+	"time"
 
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/session"
@@ -11,8 +12,7 @@ import (
 type preview uint8
 
 const (
-	noPreview  preview = iota
-	previewDue         // One poll has seen the shrinking. A quick one is over by the next, and needs no preview.
+	noPreview preview = iota
 	previewAsked
 	previewOpened
 )
@@ -20,22 +20,21 @@ const (
 // pausesAtFind reports whether a search ends at its first violation, which then opens.
 func pausesAtFind(s job.Settings) bool { return !s.Sweeps() && !*s.WithDefaults().KeepGoing }
 
+// quickShrinking is so short that the user would only see the find flicker before its shrunk trace.
+const quickShrinking = 150 * time.Millisecond
+
 // previewSlowFind opens a find that takes a while to shrink.
 func (s *Screen) previewSlowFind(r *run, snap session.Snapshot) {
-	if !snap.Shrinking || !pausesAtFind(snap.Settings) {
+	if r.preview != noPreview || !snap.Shrinking || !pausesAtFind(snap.Settings) {
 		return
 	}
-	switch r.preview {
-	case noPreview:
-		r.preview = previewDue
-	case previewDue:
-		r.preview = previewAsked
-		test := r.test.Test
-		s.shell.Async(s, func() func() {
-			v := test.Preview(r.exploration)
-			return func() { s.openPreview(r, v) }
-		})
-	}
+	r.preview = previewAsked
+	test := r.test.Test
+	s.shell.Async(s, func() func() {
+		time.Sleep(quickShrinking)
+		v := test.Preview(r.exploration)
+		return func() { s.openPreview(r, v) }
+	})
 }
 
 func (s *Screen) openPreview(r *run, v *session.Violation) {
