@@ -88,6 +88,43 @@ func TestIDFromAnEarlierIteration(t *testing.T) {
 	require.Contains(t, v.Message, "earlier iteration")
 }
 
+// The engine reuses the records of timers and tasks, so these two tests hold one of each from an earlier execution.
+func TestTimerFromAnEarlierIterationStopsNoOther(t *testing.T) {
+	var kept machine.Timer
+	passes(t, func(c ctx) {
+		timer := c.After(time.Second, ack{})
+		kept.Stop()
+		kept = timer
+		machine.Receive[ack](c)
+	}, explorer.Iterations(50))
+}
+
+func TestTaskFromAnEarlierIteration(t *testing.T) {
+	var kept *machine.Task
+	passes(t, func(c ctx) {
+		c.Go(func(task *machine.Task) any {
+			task.Assert(task.Err() == nil && (kept == nil || kept.Err() != nil), "only the earlier task is cancelled")
+			kept = task
+			return ack{}
+		})
+		machine.Receive[ack](c)
+	}, explorer.Iterations(50))
+
+	kept = nil
+	report := explore(t, func(c ctx) {
+		c.Go(func(task *machine.Task) any {
+			if kept != nil {
+				kept.Fault("late")
+			}
+			kept = task
+			return ack{}
+		})
+		machine.Receive[ack](c)
+	}, explorer.AllowNondeterminism())
+	require.Len(t, report.Violations, 1)
+	require.Contains(t, report.Violations[0].Message, "is used outside the function that it was passed to")
+}
+
 func TestAwkwardPayloadsAreNoFalseReport(t *testing.T) {
 	type node struct {
 		next  *node

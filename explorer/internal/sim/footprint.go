@@ -222,15 +222,15 @@ func (t *Thread) Touch(object any) {
 }
 
 // Touch implements core.Toucher.
-func (t *Task) Touch(object any) { t.Thread.Touch(object) }
+func (h *taskHandle) Touch(object any) { h.owner.Touch(object) }
 
 // Touch implements core.Toucher. It notes that the timer is armed, fires or is stopped.
-func (t *Timer) Touch(any) {
-	f := t.Owner.world.footprints
+func (h *timerHandle) Touch(any) {
+	f := h.owner.world.footprints
 	if f == nil {
 		return
 	}
-	f.step.Write(t.Owner.resource(dpor.Timers))
+	f.step.Write(h.owner.resource(dpor.Timers))
 	if f.timed {
 		f.step.Write(theClock)
 	}

@@ -4,7 +4,7 @@ package sim
 
 func (t *Thread) Goal(name string, ok bool) { t.Machine.world.goal(name, ok) }
 
-func (t *Task) Goal(name string, ok bool) { t.use().Goal(name, ok) }
+func (h *taskHandle) Goal(name string, ok bool) { h.use().Goal(name, ok) }
 
 func (m *monitor) Goal(name string, ok bool) { m.world.goal(name, ok) }
 

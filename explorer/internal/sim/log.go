@@ -24,7 +24,7 @@ func (t *Thread) Logger() *slog.Logger {
 	return w.logger
 }
 
-func (t *Task) Logger() *slog.Logger { return t.use().Logger() }
+func (h *taskHandle) Logger() *slog.Logger { return h.use().Logger() }
 
 type noteHandler struct {
 	slog.Handler

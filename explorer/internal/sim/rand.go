@@ -41,6 +41,6 @@ func (t *Thread) Rand() *core.Rand {
 	return &t.stream.Rand
 }
 
-func (t *Task) Rand() *core.Rand { return t.use().Rand() }
+func (h *taskHandle) Rand() *core.Rand { return h.use().Rand() }
 
 func (m *Machine) OrdersMaps() bool { return true }

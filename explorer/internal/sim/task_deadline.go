@@ -6,15 +6,14 @@ import (
 	"time"
 
 	"github.com/pswb/pswb/internal/callers"
-	"github.com/pswb/pswb/internal/goid"
 	"github.com/pswb/pswb/internal/job"
 )
 
 // Deadline says that a task has none. Package context asks this whenever it makes a child with
 // a deadline, which is how the explorer learns of a timeout that runs on the real clock.
-func (t *Task) Deadline() (time.Time, bool) {
-	w := t.Thread.Machine.world
-	if t.runner != goid.Current() || !w.Rules.MovingClock {
+func (h *taskHandle) Deadline() (time.Time, bool) {
+	w := h.owner.world
+	if !h.running() || !w.Rules.MovingClock {
 		return time.Time{}, false
 	}
 	maker := deadlineMaker()

@@ -34,7 +34,7 @@ const mostRefusals = 3
 // refused asks whether a mock refuses a call because the task has been cancelled.
 func (t *Task) refused(call string) bool {
 	w := t.Thread.Machine.world
-	if !w.Rules.FailingTasks || t.refusals == mostRefusals || t.Err() == nil {
+	if !w.Rules.FailingTasks || t.refusals == mostRefusals || t.handle.Err() == nil {
 		return false
 	}
 	if w.ask(Question{Thread: &t.Thread, Op: trace.Refuse, N: 2, Name: call}) == 0 {

@@ -8,7 +8,7 @@ import (
 	"github.com/pswb/pswb/internal/core"
 )
 
-// A Timer is a call of After or Every.
+// A Timer is a call of After or Every. The next execution reuses its memory, so the user's code gets only a timerHandle.
 type Timer struct {
 	clock.Alarm
 	Owner   *Machine
@@ -17,25 +17,36 @@ type Timer struct {
 	Tag     core.Tag
 	ArmedAt int // the step
 
-	handle core.Timer
+	handle *timerHandle
 	place  int   // in Owner.Timers
 	limits *Task // whose time limit it is, if any
 }
 
+// A timerHandle is the core.TimerDriver of a Timer. The user's code may keep it for ever, so it is never reused.
+type timerHandle struct {
+	face  core.Timer
+	owner *Machine
+	timer *Timer // is another timer once the owner is stale
+}
+
 func (m *Machine) StartTimer(d time.Duration, repeats bool, event any) *core.Timer {
 	w := m.world
-	t := &Timer{Alarm: clock.Alarm{Delay: d, Repeats: repeats}, Owner: m, Number: m.timers.next(), Event: event}
-	t.handle.Driver, t.Tag = t, core.Tag{Timer: &t.handle, Own: true}
+	h := &timerHandle{owner: m}
+	h.face.Driver = h
 	if w.coroutines.inert() {
-		return &t.handle
+		h.timer = &Timer{Owner: m, handle: h} // An abandoned handler may run beside others, so it takes nothing from the stock.
+		return &h.face
 	}
+	t := w.timers.take()
+	t.Delay, t.Repeats, t.Owner, t.Number, t.Event = d, repeats, m, m.timers.next(), event
+	h.timer, t.handle, t.Tag.Timer, t.Tag.Own = t, h, &h.face, true
 	if w.recording != nil {
 		w.recording.armed(t)
 	}
 	w.Clock.Arm(t)
 	t.joinOwner()
 	w.effect = otherEffect
-	return &t.handle
+	return &h.face
 }
 
 // Timer returns the armed timer with the given number, or nil.
@@ -44,7 +55,7 @@ func (m *Machine) Timer(number int32) *Timer { return m.timers.Get(number) }
 // joinOwner lists a timer that has just been armed with its machine.
 func (t *Timer) joinOwner() {
 	m := t.Owner
-	t.Touch(t)
+	t.handle.Touch(t)
 	t.ArmedAt, t.place = m.world.Step, len(m.Timers)
 	m.Timers = append(m.Timers, t)
 	m.timers.add(t.Number, t)
@@ -55,25 +66,25 @@ func (t *Timer) disarm() {
 		return
 	}
 	m, last := t.Owner, len(t.Owner.Timers)-1
-	t.Touch(t)
+	t.handle.Touch(t)
 	m.world.Clock.Disarm(t)
 	m.timers.remove(t.Number)
 	m.Timers[last].place = t.place
 	m.Timers[t.place], m.Timers = m.Timers[last], m.Timers[:last]
 }
 
-func (t *Timer) Stopped() {
-	if m := t.Owner; !m.stale() && !m.world.over {
-		t.Touch(t)
-		t.disarm()
+func (h *timerHandle) Stopped() {
+	if m := h.owner; !m.stale() && !m.world.over {
+		h.Touch(h)
+		h.timer.disarm()
 		m.Wake()
 	}
 }
 
 // Taken arms the next tick.
-func (t *Timer) Taken() {
-	if t.Repeats && !t.handle.IsStopped() {
-		t.Owner.world.Clock.Rearm(t)
+func (h *timerHandle) Taken() {
+	if t := h.timer; t.Repeats && !h.face.IsStopped() {
+		h.owner.world.Clock.Rearm(t)
 		t.joinOwner()
 	}
 }

@@ -62,7 +62,9 @@ type World struct {
 	counter    *counting.Counter
 	watchdog   *Watchdog
 	inboxes    [][]core.Envelope // spare arrays
-	soundTypes []*core.Type      // those that checkDefine has passed
+	tasks      stock[Task]
+	timers     stock[Timer]
+	soundTypes []*core.Type // those that checkDefine has passed
 }
 
 func (w *World) init(settings job.Settings, counter *counting.Counter, watchdog *Watchdog) {
@@ -82,6 +84,8 @@ func (w *World) reset(p Plan) {
 	w.Done, w.seeded = false, false
 	w.serial++
 	w.Clock.Reset()
+	w.tasks.reset()
+	w.timers.reset()
 	w.counter.Reset()
 	w.failovers.reset()
 	w.monitors.reset()
