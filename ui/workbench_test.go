@@ -102,6 +102,12 @@ func TestSwitchStrategyInMidRun(t *testing.T) {
 	}
 }
 
+func TestDPORSaysWhatItAssumes(t *testing.T) {
+	term := open(t, out(t), shop, "-run", "Sales", "--strategy", "dpor")
+	hint(term, "run/pause")
+	term.Wait("✓ exhausted", "dpor assumes that no memory is shared", "shows what that leaves open")
+}
+
 func TestFindAnUncoveredEvent(t *testing.T) {
 	term := open(t, out(t), shop)
 	hint(term, "run/pause")
