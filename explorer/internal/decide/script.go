@@ -135,13 +135,17 @@ func (s *Script) towardsLine(w *sim.World) sim.Move {
 	return sim.Move{}
 }
 
+// lookAhead is how many of a machine's turns an event is compared with, so that a step's cost has a bound.
+const lookAhead = 256
+
 // beginTurn finds in the script the turn that m is about to begin.
 func (s *Script) beginTurn(w *sim.World, m *sim.Machine) {
 	number, turn := s.numbering.number(m), 0
 	waiting := s.waiting[number]
-	if i := s.nextAmong(waiting, m); i >= 0 {
+	if i := s.nextAmong(waiting[:min(lookAhead, len(waiting))], m); i >= 0 {
 		turn = waiting[i].Turn
-		s.waiting[number] = slices.Delete(waiting, i, i+1)
+		copy(waiting[1:], waiting[:i])
+		s.waiting[number] = waiting[1:]
 	}
 	s.playing[m] = turn
 	s.play(w.Step+1, turn)

@@ -31,7 +31,7 @@ func (e *scriptEditor) survived(i int) ([]decide.Line, []uint64) {
 			killed++
 		}
 	}
-	lineage, before := slices.Clone(e.lineage), numbersOf(e.lineage)
+	lineage, before := slices.Clone(e.cast), numbersOf(e.cast)
 	// recast has a machine and its descendants played by others. It reports whether there is such a machine.
 	var recast func(machine, player uint64) bool
 	recast = func(machine, player uint64) bool {
@@ -45,7 +45,7 @@ func (e *scriptEditor) survived(i int) ([]decide.Line, []uint64) {
 		}
 		return true
 	}
-	address := e.lineage[service-1]
+	address := e.cast[service-1]
 	for life := killed; recast(sim.ChildLineage(address, life+1), sim.ChildLineage(address, life)); {
 		life++
 	}

@@ -13,23 +13,49 @@ const longestAttempt = 6
 // dropFirstAttempts takes each handler for the retry of an earlier one of its
 // machine that led to it, and has what came of the retry come of that one.
 func (e *scriptEditor) dropFirstAttempts() {
+	turns := turnsOf(e.script)
 	for i := len(e.script) - 1; i >= 0 && !e.spent(); i = min(i, len(e.script)) - 1 {
-		retry := e.script[i]
-		if !retry.Begins || retry.Op != trace.Run {
-			continue
-		}
-		var between []int
-		for l := retry; l.Cause() != 0 && len(between) <= longestAttempt; between = append(between, l.Turn) {
-			cause := l.Cause()
-			l = e.script[slices.IndexFunc(e.script, func(l decide.Line) bool { return l.Turn == cause })]
-			if l.Op != trace.Run || l.Machine != retry.Machine || !e.setback(l.Turn, between) {
-				continue
-			}
-			if e.tryScript(e.spliced(l.Turn, between, retry.Turn)) || e.tryScript(e.postponed(l, between, retry.Turn)) {
-				break
-			}
+		if retry := e.script[i]; retry.Begins && retry.Op == trace.Run && e.dropAttemptsBefore(retry, turns) {
+			turns = turnsOf(e.script)
 		}
 	}
+}
+
+// dropAttemptsBefore follows the causes of a retry back. An earlier turn counts as an
+// attempt only if something went wrong in it or since, or if a timer has fired since.
+func (e *scriptEditor) dropAttemptsBefore(retry decide.Line, turns map[int]turn) bool {
+	var between []int
+	setback := false
+	for l := retry; l.Cause() != 0 && len(between) <= longestAttempt; between = append(between, l.Turn) {
+		cause := turns[l.Cause()]
+		l, setback = cause.first, setback || cause.setback
+		if !setback || l.Op != trace.Run || l.Machine != retry.Machine {
+			continue
+		}
+		if e.tryScript(e.spliced(l.Turn, between, retry.Turn)) || e.tryScript(e.postponed(l, between, retry.Turn)) {
+			return true
+		}
+	}
+	return false
+}
+
+// A turn sums up the lines that have one Turn.
+type turn struct {
+	first   decide.Line
+	setback bool // it is a timer's, or has a mishap
+}
+
+func turnsOf(script []decide.Line) map[int]turn {
+	turns := map[int]turn{}
+	for _, l := range script {
+		t, known := turns[l.Turn]
+		if !known {
+			t.first = l
+		}
+		t.setback = t.setback || isTimer(l.Decision) || isMishap(l.Decision)
+		turns[l.Turn] = t
+	}
+	return turns
 }
 
 // spliced returns the script with the first turn's handler and the retry's tasks as one turn.
@@ -42,16 +68,6 @@ func (e *scriptEditor) spliced(first int, between []int, retry int) []decide.Lin
 		script[i].Inherit(retry, first)
 	}
 	return script
-}
-
-// setback reports whether a timer has fired, or something has gone wrong, in the first turn or those between.
-func (e *scriptEditor) setback(first int, between []int) bool {
-	return slices.ContainsFunc(e.script, func(l decide.Line) bool {
-		if slices.Contains(between, l.Turn) {
-			return l.Op == trace.Timer || isMishap(l.Decision)
-		}
-		return l.Turn == first && isMishap(l.Decision)
-	})
 }
 
 // postponed returns the script with the retry in place of the first attempt. It keeps its

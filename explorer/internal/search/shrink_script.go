@@ -14,6 +14,7 @@ import (
 type scriptEditor struct {
 	*shrinker
 	script []decide.Line // beside the prefix
+	cast   []uint64      // the lineage of the script's machines; it is the shrinker's, unless the test is nondeterministic
 }
 
 // hasScript is false for a cycle, since a script does not keep the number of the step at which that begins.
@@ -59,7 +60,7 @@ func (s *shrinker) postponeMachines() {
 		if e == nil || s.spent() {
 			return
 		}
-		own := func(l decide.Line) bool { return e.lineage[l.Machine-1] == key }
+		own := func(l decide.Line) bool { return e.cast[l.Machine-1] == key }
 		other := func(l decide.Line) bool { return !own(l) }
 		e.tryScript(slices.Concat(e.less(own), e.less(other)))
 	}
@@ -72,13 +73,13 @@ func (e *scriptEditor) less(drop func(decide.Line) bool) []decide.Line {
 
 func (e *scriptEditor) readScript() {
 	e.work += replay(e.engine, decide.Replay{Schedule: trace.Schedule{Decisions: e.prefix}, Confined: e.confined}, sim.Causes).Steps
-	e.script = decide.Lines(e.engine)
+	e.script, e.cast = decide.Lines(e.engine), e.engine.Lineage()
 }
 
 // fits is false only if the test is nondeterministic.
 func (e *scriptEditor) fits() bool { return len(e.script) == len(e.prefix) }
 
-func (e *scriptEditor) tryScript(script []decide.Line) bool { return e.tryCast(script, e.lineage) }
+func (e *scriptEditor) tryScript(script []decide.Line) bool { return e.tryCast(script, e.cast) }
 
 // tryCast is tryScript with the script's machines played by those of the given lineage.
 func (e *scriptEditor) tryCast(script []decide.Line, lineage []uint64) bool {
