@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"iter"
+	"sync"
 	"sync/atomic"
 
 	"github.com/pswb/pswb/internal/goid"
@@ -28,6 +29,7 @@ type coroutine struct {
 type coroutines struct {
 	world   *World
 	all     []*coroutine
+	listing sync.Mutex // is held to change all, which the watchdog reads
 	free    []*coroutine
 	running *coroutine
 	next    *Thread // the one that the driver resumes
@@ -77,6 +79,8 @@ func (p *coroutines) idle() *coroutine {
 			stopped = !yield(struct{}{})
 		}
 	})
+	p.listing.Lock()
+	defer p.listing.Unlock()
 	p.all = append(p.all, co)
 	return co
 }
@@ -104,6 +108,8 @@ func (p *coroutines) run(co *coroutine) {
 }
 
 func (p *coroutines) remove(co *coroutine) {
+	p.listing.Lock()
+	defer p.listing.Unlock()
 	last := len(p.all) - 1
 	p.all[last].index = co.index
 	p.all[co.index], p.all = p.all[last], p.all[:last]
@@ -204,5 +210,7 @@ func (p *coroutines) close() {
 	for _, co := range p.free {
 		co.stop()
 	}
+	p.listing.Lock()
+	defer p.listing.Unlock()
 	p.all, p.free = nil, nil
 }

@@ -23,13 +23,14 @@ type Sighting struct {
 	Pauses []callers.Site
 }
 
-// Look stops the process for a moment, to see what the engine is doing.
+// Look stops the process for a moment, to see what the engine is doing. That need not be stuck:
+// on a loaded machine it may only have been waiting for a processor.
 func (d *Watchdog) Look() Sighting {
 	w := d.running.Load()
 	if w == nil {
 		return Sighting{}
 	}
-	view, all := w.peek(), allTracebacks()
+	view, all := w.coroutines.glimpse(), allTracebacks()
 	running := all.of(view.goroutine)
 	s := Sighting{Computing: running.isComputing(), OnLock: running.isOnLock()}
 	if slices.Contains([]string{"sleep", "select", "chan receive"}, running.status()) {

@@ -147,7 +147,7 @@ func (d *Watchdog) Release() {
 	if w == nil || !d.HasPaused() {
 		return
 	}
-	for _, co := range w.peek().paused {
+	for _, co := range w.coroutines.glimpse().paused {
 		d.moving.Add(1)
 		go co.resume()
 	}
@@ -156,14 +156,38 @@ func (d *Watchdog) Release() {
 // IsAtRest reports whether the stuck thread of an abandoned engine, and those that were released, have ended.
 func (d *Watchdog) IsAtRest() bool { return d.moving.Load() <= 0 }
 
+// A glimpse is what the watchdog can safely know of an engine that may be running.
+type glimpse struct {
+	goroutine uint64 // of the running thread
+	paused    []*coroutine
+}
+
+// glimpse reads single words only, or under a lock. They may be stale, which the race detector need not say.
+//
+//go:norace
+func (p *coroutines) glimpse() glimpse {
+	var g glimpse
+	running := p.running
+	if running != nil {
+		g.goroutine = running.goroutine
+	}
+	p.listing.Lock()
+	defer p.listing.Unlock()
+	for _, co := range p.all {
+		if co.paused && co != running {
+			g.paused = append(g.paused, co)
+		}
+	}
+	return g
+}
+
 // A view is what the watchdog knows of an engine that is stuck.
 type view struct {
+	glimpse
 	schedule  trace.Schedule
 	verdict   *violation.Violation
-	goroutine uint64 // of the running thread
 	culprit   *core.Actor
 	unwinding bool
-	paused    []*coroutine
 }
 
 // peek copies what the watchdog needs from an engine that is stuck, and so is
@@ -171,21 +195,15 @@ type view struct {
 //
 //go:norace
 func (w *World) peek() view {
-	v := view{schedule: w.Schedule, culprit: &core.Actor{}, unwinding: w.coroutines.unwinding}
-	v.schedule.Decisions = make([]trace.Decision, len(w.Decisions))
-	for i := range v.schedule.Decisions {
-		v.schedule.Decisions[i] = w.Decisions[i]
+	v := view{glimpse: w.coroutines.glimpse(), schedule: w.Schedule, verdict: w.Violation, culprit: &core.Actor{}, unwinding: w.coroutines.unwinding}
+	decisions := v.schedule.Decisions
+	v.schedule.Decisions = make([]trace.Decision, len(decisions))
+	for i := range decisions {
+		v.schedule.Decisions[i] = decisions[i]
 	}
-	v.verdict = w.Violation
 	if co := w.coroutines.running; co != nil {
-		v.goroutine = co.goroutine
 		if t := co.thread; t != nil {
 			v.culprit.Num, v.culprit.Spec = t.Machine.Num, t.Machine.Spec
-		}
-	}
-	for _, co := range w.coroutines.all {
-		if co.paused && co != w.coroutines.running {
-			v.paused = append(v.paused, co)
 		}
 	}
 	return v
