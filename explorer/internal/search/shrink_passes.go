@@ -79,10 +79,14 @@ func (s *shrinker) inChunks(sliding int, pick func(int) bool, edit func(first, l
 	}
 }
 
-// inEveryChunk is inChunks for decisions that are few enough to try every short run of them.
+// inEveryChunk is inChunks for a kind of decision. If there are few of those, it tries every short run of them.
 func (s *shrinker) inEveryChunk(pick func(trace.Decision) bool, edit func(first, last int) bool) {
-	const shortRun = 4
-	s.inChunks(shortRun, func(i int) bool { return pick(s.prefix[i]) }, edit)
+	const shortRun, few = 4, shortTrace
+	sliding := shortRun
+	if len(s.without(func(_ int, d trace.Decision) bool { return !pick(d) })) > few && s.hasScript() {
+		sliding = 1
+	}
+	s.inChunks(sliding, func(i int) bool { return pick(s.prefix[i]) }, edit)
 }
 
 // edited returns a copy of the prefix with change applied from first to last.

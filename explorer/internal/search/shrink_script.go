@@ -38,9 +38,9 @@ func (s *shrinker) editScript() {
 	}
 	e.zero(isMishap)
 	e.dropFailovers()
-	e.dropFirstAttempts()
 	e.crashInstead()
 	e.inEveryChunk(isTimer, e.dropper(isTimer))
+	e.dropFirstAttempts()
 	e.zero(isAmount)
 }
 
