@@ -18,7 +18,7 @@ import (
 //
 //go:embed coverage/*.go explorer/*.go explorer/strategy/*.go explorer/trace/*.go explorer/internal
 //go:embed failover/*.go failover/aim failover/point failover/sweep machine/*.go machine/inspect/*.go machine/shared/*.go mock/*.go monitor/*.go
-//go:embed internal/callers internal/clock internal/core internal/coverrow internal/goid internal/gotest internal/hook internal/job internal/panics
+//go:embed internal/archive internal/callers internal/clock internal/core internal/coverrow internal/goid internal/gotest internal/hook internal/job internal/panics
 //go:embed internal/live internal/snapshot internal/story internal/textfile internal/typename internal/value internal/violation internal/wire
 var library embed.FS
 

@@ -137,7 +137,7 @@ func at(report *explorer.Report, point string) (sum coverage.Counts) {
 	return sum
 }
 
-var everyStrategy = []string{"random", "prob:3", "pct:1", "pct:10", "delay:5", "lag:6", "pos", "ql", "dfs", "dpor", "portfolio"}
+var everyStrategy = []string{"random", "prob:3", "pct:1", "pct:10", "delay:5", "lag:6", "pos", "rotate:5", "rare", "ql", "dfs", "dpor", "portfolio"}
 
 func underEveryStrategy(t *testing.T, test func(*testing.T, explorer.Option)) {
 	for _, name := range everyStrategy {

@@ -2,12 +2,12 @@ package strategy
 
 const portfolioName = "portfolio"
 
-// No strategy wins everywhere, so the default is all of them, from shallow to
-// deep settings. A name that stands twice gets twice the iterations: lag has
-// half of them, since it finds the most where timeouts and broadcasts matter.
+// No strategy wins everywhere, so the default is a mix. A name that stands twice gets twice the
+// iterations. Lag finds the most where timeouts and broadcasts matter, and pos where they do not.
+// The first turns differ the most from each other, since many searches end after a few.
 var portfolio = []string{
-	"lag:6", "pos", "lag:6", "prob:3", "lag:6", "pct:3", "lag:10", "random", "lag:5", "pct:10",
-	"lag:6", "ql", "lag:6", "pct:1", "lag:10", "delay:5", "lag:6", "prob:6", "lag:8", "pct:30",
+	"lag:6", "pos", "rare", "prob:3", "lag:6", "pct:3", "rare", "random", "rare", "rotate:5",
+	"lag:10", "rare", "lag:6", "rare", "pos", "rare", "lag:6", "rare", "lag:6", "rare",
 }
 
 // Expand returns the strategies that take turns when names are asked for: the

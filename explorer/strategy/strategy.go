@@ -134,6 +134,8 @@ var builtIn = []maker{
 	{"pct", "D", inWindow(newPCT)},
 	{"delay", "D", inWindow(newDelay)},
 	{"pos", "", inWindow(func(int) Strategy { return &pos{} })},
+	{"rotate", "N", inWindow(newRotate)},
+	{"rare", "", func(int) Strategy { return &rare{} }},
 	{"ql", "", func(int) Strategy { return &ql{} }},
 	{"dfs", "", func(int) Strategy { return &dfs{} }},
 	{"dpor", "", func(int) Strategy { return &reducing{} }},

@@ -38,7 +38,7 @@ func TestRegisterRefusesBadNames(t *testing.T) {
 	require.Equal(t, []string{"newest"}, strategy.Registered())
 }
 
-func TestPortfolioHasEveryKindThatSamples(t *testing.T) {
+func TestPortfolioHasItsKindsOfStrategy(t *testing.T) {
 	var kinds []string
 	for _, name := range strategy.Expand("portfolio") {
 		_, err := strategy.New(name)
@@ -47,7 +47,7 @@ func TestPortfolioHasEveryKindThatSamples(t *testing.T) {
 		kinds = append(kinds, kind)
 	}
 	slices.Sort(kinds)
-	require.Equal(t, []string{"delay", "lag", "pct", "pos", "prob", "ql", "random"}, slices.Compact(kinds))
+	require.Equal(t, []string{"lag", "pct", "pos", "prob", "random", "rare", "rotate"}, slices.Compact(kinds))
 	require.Equal(t, slices.Concat([]string{"dfs"}, strategy.Expand("portfolio")), strategy.Expand("dfs", "portfolio"))
 }
 

@@ -1,6 +1,7 @@
 package aim
 
 import (
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/pswb/pswb/failover/point"
@@ -57,6 +58,8 @@ const (
 	// One recovery in hastyOneIn is struck again within its first 1/hastyPart.
 	hastyOneIn = 3
 	hastyPart  = 8
+	// One aim at a point in earlyOneIn favours its first occurrences, which differ the most from the rest.
+	earlyOneIn = 2
 	// A failover at a point counts for this many aims in choosing the least tried.
 	aimsPerHit = 2
 )
@@ -95,14 +98,16 @@ func (a *Aimer) Aim(failovers int) {
 	if a.calm {
 		return
 	}
-	// Where any step will do, half of the aims are at a step, a quarter at any point, and a
-	// quarter at the least tried one. Otherwise the least tried one gets the first half too.
+	// Where any step will do, half of the aims are at a step, a quarter at the least tried point, and a quarter
+	// at one of the user's own, or else at any. Otherwise the least tried one gets the first half too.
 	const atAnyPoint = 2
 	switch quarter := a.rand.IntN(4); {
 	case quarter < atAnyPoint && anywhere:
 		a.target = anyStep
 	case quarter != atAnyPoint:
-		a.target = a.leastTried()
+		a.target = a.leastTried(func(ID) bool { return true })
+	case anywhere:
+		a.target = a.leastTried(a.scope.points.isDeclared)
 	}
 	a.eager = anywhere && a.oneIn(eagerOneIn)
 	target := a.of(a.target)
@@ -110,6 +115,9 @@ func (a *Aimer) Aim(failovers int) {
 	expected := a.expected(target)
 	if a.phase == recovering && a.oneIn(hastyOneIn) {
 		expected = 1 + expected/hastyPart
+	}
+	if a.target >= firstNamed && a.oneIn(earlyOneIn) {
+		expected = min(expected, 1<<a.rand.IntN(bits.Len(uint(expected))+1))
 	}
 	a.occurrence = 1 + a.rand.IntN(expected)
 }
@@ -131,12 +139,12 @@ func (a *Aimer) expected(p *pointStats) int {
 	return max(p.most, 1)
 }
 
-// leastTried returns the known point that has been aimed at and hit least.
-func (a *Aimer) leastTried() ID {
+// leastTried returns the wanted point that has been aimed at and hit least, or anyPoint if it knows none.
+func (a *Aimer) leastTried(wanted func(ID) bool) ID {
 	best, lowest, ties := anyPoint, 0, 0
 	for id := firstNamed; int(id) < len(a.stats); id++ {
 		p := &a.stats[id]
-		if p.most == 0 {
+		if p.most == 0 || !wanted(id) {
 			continue
 		}
 		switch score := p.aimed + aimsPerHit*(p.terminates+p.crashes); {
@@ -154,7 +162,7 @@ func (a *Aimer) leastTried() ID {
 
 // Count notes a chance that the policy allows, and reports whether it is the moment to fire.
 func (a *Aimer) Count(c Chance) bool {
-	exact := c.exact > 0 && a.enabled[c.exact-1]
+	exact := a.Insists(c)
 	if !c.varied {
 		return exact
 	}
@@ -169,6 +177,9 @@ func (a *Aimer) Count(c Chance) bool {
 	untried := a.eager && c.point != anyStep && p.terminates+p.crashes == 0
 	return exact || !a.calm && (aimed || untried)
 }
+
+// Insists reports whether a chance is one that the policy names exactly, and that is to be taken in this iteration.
+func (a *Aimer) Insists(c Chance) bool { return c.exact > 0 && a.enabled[c.exact-1] }
 
 // Fire returns the kind of the failover at a chance. It prefers one not yet tried there.
 func (a *Aimer) Fire(c Chance) point.Kind {

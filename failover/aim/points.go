@@ -1,17 +1,20 @@
 // Package aim decides where the explorer kills a supervised service. A Scope says
-// where the test allows that, and an Aimer picks the moments among those places.
+// where the test allows that, and an Aimer or a Campaign picks the moments among those places.
 // The package knows nothing of machines: a point is a name with a number.
 //
 // It serves the explorer, and is no API.
 package aim
 
+import "strings"
+
 // An ID is the number of a failover point.
 type ID int
 
-// The first two IDs stand for no single point.
+// The first three IDs stand for no single point.
 const (
 	anyStep    ID = iota // between any two steps
 	anyPoint             // any named point at which the service may be killed
+	afterTask            // just after a step of one of the service's tasks
 	firstNamed           // the lowest ID that has a name
 )
 
@@ -40,15 +43,14 @@ func (p *Points) Number(name string) ID {
 // Name returns the name of a point.
 func (p *Points) Name(id ID) string { return p.names[id] }
 
+// isDeclared reports whether a point is a call of failover.Point.
+func (p *Points) isDeclared(id ID) bool { return strings.HasPrefix(p.names[id], "point:") }
+
+// isEntry reports whether a point is the entering of a state.
+func (p *Points) isEntry(id ID) bool { return strings.HasPrefix(p.names[id], "enter:") }
+
 // Reach counts an occurrence of a point.
 func (p *Points) Reach(id ID) { p.reached[id]++ }
 
 // Reset begins an execution.
 func (p *Points) Reset() { clear(p.reached) }
-
-func (p *Points) timesReached(name string) int {
-	if id, known := p.ids[name]; known {
-		return p.reached[id]
-	}
-	return 0
-}

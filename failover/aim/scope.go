@@ -37,11 +37,12 @@ type Scope struct {
 	// Ordinal says how many services were started before this one in an iteration.
 	Ordinal int
 
-	points   *Points
-	anywhere bool
-	named    []namedPoint // those of At, other than "any"
-	bounds   []namedPoint // After and Until, where set
-	byID     []pointInScope
+	points       *Points
+	anywhere     bool
+	named        []namedPoint // those of At, other than "any"
+	bounds       []namedPoint // After and Until, where set
+	after, until ID           // the numbers of those, once known
+	byID         []pointInScope
 }
 
 type namedPoint struct {
@@ -148,14 +149,18 @@ func (s *Scope) StepName(c Chance) string {
 
 // InRegion reports whether the given step comes after After, and before Until.
 func (s *Scope) InRegion(step int) bool {
-	return (s.After == nil || s.passed(s.After, step)) && (s.Until == nil || !s.passed(s.Until, step))
+	return (s.After == nil || s.passed(s.After, &s.after, step)) && (s.Until == nil || !s.passed(s.Until, &s.until, step))
 }
 
-func (s *Scope) passed(p *point.Point, step int) bool {
+// passed keeps the number of p in id, since it is asked at every step.
+func (s *Scope) passed(p *point.Point, id *ID, step int) bool {
 	if p.Step > 0 {
 		return step >= p.Step
 	}
-	return s.points.timesReached(p.Name) >= max(p.Nth, 1)
+	if *id < firstNamed {
+		*id = s.points.Number(p.Name)
+	}
+	return s.points.reached[*id] >= max(p.Nth, 1)
 }
 
 // Counts reports whether it matters to the policy how often the named point has been reached.
@@ -168,7 +173,7 @@ func (s *Scope) Counts(name string) bool {
 func (s *Scope) End(step int) {
 	for i := range s.bounds {
 		b := &s.bounds[i]
-		b.occurred = b.occurred || s.passed(&b.Point, step)
+		b.occurred = b.occurred || s.passed(&b.Point, new(ID), step)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/archive"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -16,6 +17,8 @@ type Batch struct {
 	First    int      `json:"first"` // the number of its first iteration; a search counts from 1
 	Count    int      `json:"count"`
 	Settings Settings `json:"settings"` // with defaults
+	// Archive is what earlier batches have handed on.
+	Archive []archive.Entry `json:"archive,omitempty"`
 }
 
 // A Result is what some iterations gave.
@@ -33,6 +36,8 @@ type Result struct {
 	Coverage   []coverage.Row `json:"coverage,omitempty"`
 	Behaviours Behaviours     `json:"behaviours,omitzero"`
 	Finds      []Find         `json:"finds,omitempty"` // distinct, by first iteration
+	// Archive is what a finished batch hands on. A sum has none.
+	Archive []archive.Entry `json:"archive,omitempty"`
 	// Armed lists the failover points that settings or services named, and
 	// Occurred those of them that some iteration reached.
 	Armed    []string `json:"armed,omitempty"`

@@ -15,19 +15,22 @@ import (
 // It is not safe for concurrent use.
 type Search struct {
 	settings Settings
+	from     int  // the index of its first batch
 	index    int  // of the next new batch
 	first    int  // its first iteration
 	left     int  // iterations not yet handed out
 	oneBatch bool // the strategy is exhaustive, so its iterations cannot be split
 	// In a sweep, left counts the iterations of the survey, and the trials follow it.
+	sweeps    bool
 	surveying bool
 	budget    int
 	trials    []sweep.Trial // not yet handed out
 	again     []Batch       // given back, lowest first
 	// spans covers the batches handed out, in order: one span for each that is
 	// unfinished, and one for each run of finished batches between those.
-	spans []*span
-	last  int // the index of the batch that ends the search
+	spans  []*span
+	rounds rounds // unused in a sweep, whose batches differ in their settings
+	last   int    // the index of the batch that ends the search
 }
 
 // A span is one unfinished batch, or a run of finished ones.
@@ -52,7 +55,7 @@ func (p Position) Max(q Position) Position {
 
 // NewSearch begins a search at the given position. It runs s.Iterations more.
 func NewSearch(s Settings, from Position) *Search {
-	search := &Search{settings: s.WithDefaults(), index: from.Batches, first: from.Iterations + 1, last: math.MaxInt}
+	search := &Search{settings: s.WithDefaults(), from: from.Batches, index: from.Batches, first: from.Iterations + 1, last: math.MaxInt}
 	search.left, search.oneBatch = search.settings.Iterations, s.Enumerates()
 	if search.left == Endless {
 		search.left = math.MaxInt / 2 // Iteration numbers must not overflow.
@@ -60,7 +63,7 @@ func NewSearch(s Settings, from Position) *Search {
 	if s.Sweeps() {
 		search.settings.KeepGoing = new(true)
 		search.settings.Failover, search.settings.FailoverTimes = []string{point.Any}, 1
-		search.surveying, search.budget = true, max(0, s.Iterations)
+		search.sweeps, search.surveying, search.budget = true, true, max(0, s.Iterations)
 		search.left = sweep.Survey(search.budget)
 	}
 	return search
@@ -92,23 +95,28 @@ func (s *Search) Next() (Batch, bool) {
 		s.again = s.again[1:]
 		return b, true
 	}
-	if s.index > s.last {
+	if s.index > s.last || s.left == 0 && len(s.trials) == 0 {
 		return Batch{}, false
 	}
 	b := Batch{Index: s.index, First: s.first, Settings: s.settings}
+	if !s.sweeps {
+		inherited, ready := s.rounds.begin()
+		if !ready {
+			return Batch{}, false
+		}
+		b.Archive = inherited
+	}
 	switch {
 	case s.left > 0 && s.oneBatch:
 		b.Count, s.left = s.left, 0
 	case s.left > 0:
 		b.Count = min(s.left, batchSize(s.index))
 		s.left -= b.Count
-	case len(s.trials) > 0:
+	default:
 		trial := s.trials[0]
 		s.trials = s.trials[1:]
 		at := point.Point{Name: trial.Point}
 		b.Count, b.Settings.Failover, b.Settings.FailoverKind = trial.Iterations, []string{at.String()}, trial.Kind
-	default:
-		return Batch{}, false
 	}
 	s.index++
 	s.first += b.Count
@@ -155,6 +163,7 @@ func (s *Search) Finish(b Batch, r Result) {
 	sp := s.spans[i]
 	sp.finished, sp.progress = true, Result{}
 	sp.sum.add(&r)
+	s.rounds.finish(b.Index-s.from, r.Archive)
 	fatal := slices.ContainsFunc(r.Finds, func(f Find) bool { return f.Fatal })
 	if fatal || len(r.Finds) > 0 && !*s.settings.KeepGoing || len(sp.sum.Finds) == MaxFinds {
 		s.last, s.spans = b.Index, s.spans[:i+1]

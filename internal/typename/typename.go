@@ -13,8 +13,9 @@ import (
 )
 
 var (
-	ids        sync.Map // reflect.Type → string
-	plainNames sync.Map // ID → string
+	ids            sync.Map // reflect.Type → string
+	plainNames     sync.Map // ID → string
+	qualifiedNames sync.Map // ID → []string
 	// qualifier matches a package before a name, or the compiler's number for a local type.
 	qualifier = regexp.MustCompile(`[\pL\pN_./~-]+\.|·\d+`)
 )
@@ -82,6 +83,14 @@ func spell(id string, elements int) string {
 // Qualified returns the names of a type that say more than the plain one, in the order
 // in which they are preferred. Those at the end have the hash, as in api.Request@5f3a9c01.
 func Qualified(id string) []string {
+	names, known := qualifiedNames.Load(id)
+	if !known {
+		names, _ = qualifiedNames.LoadOrStore(id, qualify(id))
+	}
+	return slices.Clone(names.([]string))
+}
+
+func qualify(id string) []string {
 	var names []string
 	deepest := strings.Count(id, "/") + 1
 	if generic, arguments, ok := strings.Cut(id, "["); ok {

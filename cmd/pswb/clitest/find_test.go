@@ -120,7 +120,7 @@ func TestBadInput(t *testing.T) {
 		"test ./shop -run (":                 "missing closing )",
 		"test shop/shop_test.go":             "takes packages, not files",
 		"test ./nowhere":                     "nowhere: directory not found",
-		"test ./shop --strategy best":        "pos, ql, dfs, dpor, portfolio; the tests register first",
+		"test ./shop --strategy best":        "pos, rotate:N, rare, ql, dfs, dpor, portfolio; the tests register first",
 		"test ./shop --strategy pct:x":       "takes a number",
 		"test ./shop --failover soon":        "the valid forms are",
 		"test ./shop --failover-kind gentle": "terminate, crash and both",

@@ -27,7 +27,7 @@ func main() {
 	flag.IntVar(&t.seeds, "seeds", 20, "how many seeds to try")
 	flag.Uint64Var(&t.firstSeed, "seed", 1, "the first seed")
 	flag.IntVar(&t.iterations, "iterations", 10_000, "the most iterations for one seed")
-	singles := flag.String("strategies", "random,lag:6,prob:3,pct:3,pct:10,delay:10,pos,ql,dfs", "the strategies to try alone")
+	singles := flag.String("strategies", "random,lag:6,pct:3,pos", "the strategies to try alone")
 	checkFixed := flag.Bool("fixed", false, "explore the fixed protocols with one seed, and ten times the iterations for the portfolio")
 	flag.Parse()
 

@@ -72,11 +72,16 @@ func (c *Counter) pair(first, second Row) {
 	}
 }
 
-func (c *Counter) addPair(first, second Row) {
-	b := &c.behaviour
-	for len(b.marks) < len(c.rows) {
+// markRows gives every row a mark.
+func (c *Counter) markRows() {
+	for b := &c.behaviour; len(b.marks) < len(c.rows); {
 		b.marks = append(b.marks, mark{hash: hashOf(&c.rows[len(b.marks)])})
 	}
+}
+
+func (c *Counter) addPair(first, second Row) {
+	c.markRows()
+	b := &c.behaviour
 	m := &b.marks[second]
 	if len(m.before) == 0 {
 		b.marked = append(b.marked, second)

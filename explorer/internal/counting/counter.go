@@ -23,6 +23,7 @@ type Counter struct {
 	failovers []failover  // each once
 	lastSend  Row
 	behaviour behaviour
+	situation uint64
 }
 
 type machine struct {
@@ -48,6 +49,7 @@ func New() *Counter {
 func (c *Counter) Reset() {
 	c.machines, c.monitors, c.failovers = append(c.machines[:0], machine{}), c.monitors[:0], c.failovers[:0]
 	c.behaviour.reset()
+	c.situation = 0
 }
 
 // Hit counts a row.
@@ -97,6 +99,7 @@ func (c *Counter) Moved(a *core.Actor, from, to *core.State, entered bool) {
 	}
 	if entered {
 		c.reach(&c.machines[a.Num], c.StateRow(a))
+		c.situate(c.StateRow(a))
 	}
 }
 
@@ -118,7 +121,9 @@ func (c *Counter) Dropped(*core.Actor, core.Envelope, core.DropReason) {}
 func (c *Counter) Halted(*core.Actor) {}
 
 func (c *Counter) MonitorSaw(m *core.Monitor, r *core.Rule) {
-	c.Hit(c.monitors[m.Index].rules + Row(r.Index))
+	row := c.monitors[m.Index].rules + Row(r.Index)
+	c.Hit(row)
+	c.situate(row)
 }
 
 func (c *Counter) MonitorMoved(m *core.Monitor, from, to *core.State) {
@@ -137,6 +142,7 @@ func (c *Counter) Goal(name string, ok bool) {
 	row := c.named(c.goals, coverage.Goal, name)
 	if ok {
 		c.Occurred(row)
+		c.situate(row)
 	}
 }
 

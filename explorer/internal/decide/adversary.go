@@ -29,8 +29,9 @@ const noTimer = -1
 // A sampler is the adversary of a strategy that samples executions. It goes by chance.
 type sampler struct {
 	hostility
-	aimers  map[*aim.Scope]*aim.Aimer
-	current []*aim.Aimer // beside World.Services
+	aimers   map[*aim.Scope]*aim.Aimer
+	current  []*aim.Aimer // beside World.Services
+	campaign *campaign    // once launched, it takes the aimers' place
 }
 
 func (a *sampler) answer(q sim.Question) int {
@@ -64,11 +65,25 @@ func (a *sampler) timer(n int, idle bool) int {
 
 func (a *sampler) failover(s *sim.Service) point.Kind {
 	aimer := a.current[s.Scope.Ordinal]
+	a.campaign.See(s.Scope, s.Chance)
 	due := aimer.Count(s.Chance)
-	if due && s.Failovers < s.Scope.Times && s.Up() {
-		return aimer.Fire(s.Chance)
+	if a.campaign.Launched() {
+		due = aimer.Insists(s.Chance) || a.campaign.Due(s.Scope, s.Chance, len(a.current))
 	}
-	return ""
+	if !due || s.Failovers >= s.Scope.Times || !s.Up() {
+		return ""
+	}
+	if a.campaign.Launched() {
+		a.campaign.Struck()
+	}
+	return aimer.Fire(s.Chance)
+}
+
+func (a *sampler) downtime() int {
+	if a.campaign.relays {
+		return shortestDown << downDoublings
+	}
+	return a.hostility.downtime()
 }
 
 func (a *sampler) started(s *sim.Service) {
@@ -87,7 +102,7 @@ func (a *sampler) started(s *sim.Service) {
 }
 
 func (a *sampler) ended(s *sim.Service, violated bool) {
-	a.current[s.Scope.Ordinal].Learn(s.Running && !violated)
+	a.current[s.Scope.Ordinal].Learn(s.Running && !violated && !a.campaign.Launched())
 }
 
 // An enumerator is the adversary of an exhaustive strategy. It leaves everything to that

@@ -12,7 +12,8 @@ import (
 // A lassoWatch shows a liveness.Lasso the states of a search's iteration.
 type lassoWatch struct {
 	liveness.Lasso
-	on bool
+	on   bool
+	owed bool // at the last look; a choice made while nothing is owed is in no cycle
 	// lenient lets a cycle leave timers waiting. Forcing it then gives them their turns.
 	lenient bool
 	limit   int // the work at which this iteration gives up
@@ -30,7 +31,8 @@ func (l *lassoWatch) begin(w *sim.World, on, lenient bool) {
 
 // look looks at the state between two steps, and returns the schedule of a cycle that ends there, if any.
 func (l *lassoWatch) look(w *sim.World) *trace.Schedule {
-	if !w.Owes() {
+	l.owed = w.Owes()
+	if !l.owed {
 		l.Reset()
 		return nil
 	}

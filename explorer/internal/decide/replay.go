@@ -102,15 +102,13 @@ func (r *Replay) take(w *sim.World) sim.Move {
 	r.at++
 	switch m := r.numbering.machine(w, d.Machine); {
 	case m == nil:
-	case d.Op == trace.Run && m.Slot() >= 0:
-		return sim.Move{Thread: &m.Thread}
-	case d.Op == trace.Task && m.Tasks.Get(d.Sub) != nil:
-		return sim.Move{Thread: &m.Tasks.Get(d.Sub).Thread}
-	case d.Op == trace.Timer && m.Timer(d.Sub) != nil && m.Timer(d.Sub).MayFire():
-		return sim.Move{Timer: m.Timer(d.Sub)}
-	case d.Op.IsFailover() && d.Label != point.Any:
+	case !d.Op.IsFailover():
+		if move := moveOf(m, d.Op, d.Sub); move != (sim.Move{}) {
+			return move
+		}
+	case d.Label != point.Any:
 		r.late = d // Moving it to this place could put it where the test allows none.
-	case d.Op.IsFailover() && m.Supervised != nil:
+	case m.Supervised != nil:
 		s := m.Supervised
 		if f := r.failover(w, s, d.Op, s.Scope.BeforeStep(w.Step+1)); f.Service != nil {
 			s.Chance = aim.Chance{}
@@ -123,15 +121,13 @@ func (r *Replay) take(w *sim.World) sim.Move {
 
 // failover returns a failover of the schedule, or the zero Failover if it may not happen now.
 func (r *Replay) failover(w *sim.World, s *sim.Service, op trace.Op, chance aim.Chance) sim.Failover {
-	kind := point.Terminate
-	if op == trace.Crash {
-		kind = point.Crash
+	if r.Confined {
+		return confinedFailover(w, s, op, chance)
 	}
-	allowed := chance.Allowed() && s.Failovers < s.Scope.Times && s.Scope.Kind.Allows(kind)
-	if !s.MayFail(w) || r.Confined && !allowed {
+	if !s.MayFail(w) {
 		return sim.Failover{}
 	}
-	return sim.Failover{Service: s, Kind: kind}
+	return sim.Failover{Service: s, Kind: failoverKind(op)}
 }
 
 // goOn returns a step after the last of the schedule.

@@ -1,12 +1,11 @@
 package decide
 
 import (
-	"slices"
-
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/failover/aim"
+	"github.com/pswb/pswb/internal/archive"
 	"github.com/pswb/pswb/internal/violation"
 )
 
@@ -21,26 +20,30 @@ type Search struct {
 
 	engine   *sim.Engine
 	random   *random
-	sampler  sampler
 	lasso    lassoWatch
-	branches int // the estimate for strategy.Iteration
-	runs     int
+	follower follower
+	campaign campaign
+	// What follows an archived prefix is shorter than a whole execution, so it is measured apart.
+	fromStart, fromPrefix experience
 
 	// These are for the running iteration.
 	Iteration
+	*experience
 	exhaustive bool
 	adversary  adversary
 	tracker    strategy.Tracker // the strategy, if it is one
 	branching  int              // steps with a real choice of thread
 	findings   Findings
 	afterPause sim.Move // the step that was chosen at a pause, and is yet to be taken
-	down       []downtime
+	down       downtimes
+	situation  uint64 // the last that the archive has been told of
 }
 
-// A downtime keeps a service from restarting before a step.
-type downtime struct {
-	service *sim.Service
-	until   int
+// An experience is what earlier iterations have taught.
+type experience struct {
+	sampler  sampler
+	branches int // the estimate for strategy.Iteration
+	runs     int
 }
 
 // An Iteration says how to run one execution of a search.
@@ -53,6 +56,10 @@ type Iteration struct {
 	Until     string           // unless empty, it ends once this failover point has been reached
 	Calm      bool             // it has no faults or failovers after its prefix
 	Limit     int              // unless 0, it ends at this step, with no tail
+	// Archive, if not nil, is told of the iteration's situations.
+	Archive *archive.Archive
+	// Branch, unless empty, comes from the archive and takes the place of Prefix. The strategy must not be exhaustive.
+	Branch archive.Prefix
 	// Atomic, if not nil, reports whether the running thread must not pause where it is.
 	Atomic  func() bool
 	Record  sim.Detail
@@ -72,8 +79,12 @@ const firstBranches = 50
 
 // NewSearch returns a search that has learnt nothing yet.
 func NewSearch(e *sim.Engine) *Search {
-	s := &Search{engine: e, random: newRandom(), branches: firstBranches}
-	s.sampler = sampler{hostility: hostility{random: s.random}, aimers: map[*aim.Scope]*aim.Aimer{}}
+	s := &Search{engine: e, random: newRandom()}
+	s.campaign = campaign{Campaign: aim.NewCampaign(s.random.Rand), random: s.random}
+	for _, x := range []*experience{&s.fromStart, &s.fromPrefix} {
+		x.sampler = sampler{hostility: hostility{random: s.random}, aimers: map[*aim.Scope]*aim.Aimer{}, campaign: &s.campaign}
+		x.branches = firstBranches
+	}
 	return s
 }
 
@@ -90,6 +101,10 @@ func (s *Search) Run(it Iteration) (*sim.Execution, Findings) {
 		prefix = &Replay{Schedule: trace.Schedule{Decisions: it.Prefix}, Then: source}
 		plan = prefix.Plan()
 	}
+	if len(it.Branch) > 0 {
+		s.follower.begin(s, it.Branch)
+		plan.Source = &s.follower
+	}
 	if it.Until != "" {
 		plan.Points = append(plan.Points, it.Until)
 	}
@@ -104,6 +119,10 @@ func (s *Search) Run(it Iteration) (*sim.Execution, Findings) {
 }
 
 func (s *Search) begin(it Iteration) {
+	s.experience, s.situation = &s.fromStart, 0
+	if len(it.Branch) > 0 {
+		s.experience = &s.fromPrefix
+	}
 	s.Iteration, s.adversary, s.branching, s.findings = it, &s.sampler, 0, Findings{}
 	_, s.exhaustive = it.Strategy.(strategy.Exhaustive)
 	if s.exhaustive {
@@ -117,11 +136,29 @@ func (s *Search) begin(it Iteration) {
 	s.random.pcg.Seed(it.Seed, searchStream)
 	s.lasso.begin(s.engine.World(), it.Lasso, it.Seed%2 == 0)
 	s.sampler.draw()
+	s.campaign.reset()
+	if !s.exhaustive && len(it.Branch) == 0 {
+		s.campaign.begin(len(s.sampler.current)) // Those are the last iteration's services.
+	}
 	it.Strategy.Start(strategy.Iteration{Rand: s.random.Rand, Branches: s.branches})
+}
+
+// branchOff is called where an archived prefix ends. That does not say how long its services were to stay down.
+func (s *Search) branchOff(w *sim.World) {
+	s.situation = s.engine.Counter.Situation()
+	s.campaign.branchOff(len(w.Services))
+	for _, service := range w.Services {
+		if service.Restarting() {
+			s.down.keep(w, service, s.adversary.downtime())
+		}
+	}
 }
 
 func (s *Search) end(x *sim.Execution) {
 	x.Branched = x.Branched || s.branching > 0
+	if s.Archive != nil {
+		s.Archive.End(x.Decisions)
+	}
 	s.runs++
 	s.branches = max(1, (s.branches+s.branching+1)/2)
 	if s.runs == 1 {
@@ -145,8 +182,12 @@ func (s *Search) Next(w *sim.World) sim.Move {
 	if s.tracker != nil {
 		s.track(w)
 	}
+	if len(w.Services) > 0 {
+		s.campaign.step(w)
+	}
 	if len(s.down) > 0 {
-		s.endDowntimes(w)
+		s.lasso.Reset()
+		s.down.end(w)
 	}
 	if s.lasso.on {
 		s.findings.Suspect = s.lasso.look(w)
@@ -158,6 +199,10 @@ func (s *Search) Next(w *sim.World) sim.Move {
 	if w.Step >= w.Settings.MaxSteps || w.Done {
 		return beginTail(w, TailOptions{AwaitBody: s.AwaitBody})
 	}
+	if now := s.engine.Counter.Situation(); now != s.situation && s.Archive != nil {
+		s.situation = now
+		s.Archive.See(now, len(w.Decisions))
+	}
 	return s.pick(w)
 }
 
@@ -165,18 +210,6 @@ func (s *Search) track(w *sim.World) {
 	if touched := w.Touched(); w.Step > 0 {
 		s.tracker.Stepped(touched)
 	}
-}
-
-// endDowntimes lets the services restart whose time is up. If nothing else can run, that is the time of the first.
-func (s *Search) endDowntimes(w *sim.World) {
-	s.lasso.Reset()
-	s.down = slices.DeleteFunc(s.down, func(d downtime) bool {
-		over := w.Step >= min(d.until, w.Settings.MaxSteps) || w.Quiet() || w.Done
-		if over {
-			d.service.HoldDown(false)
-		}
-		return over
-	})
 }
 
 // pick chooses a failover, a timer or a thread.
@@ -245,7 +278,7 @@ func (s *Search) Answer(w *sim.World, q sim.Question) int {
 	switch q.Op {
 	case trace.Choice:
 		value := s.choose(q.N)
-		if s.lasso.on {
+		if s.lasso.on && s.lasso.owed {
 			s.lasso.Chose(choiceOf(q, value))
 		}
 		return value
@@ -308,11 +341,10 @@ func (s *Search) failover(w *sim.World, service *sim.Service) sim.Failover {
 		return sim.Failover{}
 	}
 	s.lasso.Reset()
-	const mostOfARun = 4 // A downtime is at most this part of the step bound.
-	if steps := min(s.adversary.downtime(), w.Settings.MaxSteps/mostOfARun); steps > 0 {
-		service.HoldDown(true)
-		s.down = append(s.down, downtime{service, w.Step + steps})
+	if s.campaign.relays {
+		s.down.cutShort()
 	}
+	s.down.keep(w, service, s.adversary.downtime())
 	return sim.Failover{Service: service, Kind: kind}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/pswb/pswb/explorer/internal/sim"
 	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/explorer/trace"
+	"github.com/pswb/pswb/internal/archive"
 	"github.com/pswb/pswb/internal/job"
 	"github.com/pswb/pswb/internal/value"
 	"github.com/pswb/pswb/internal/violation"
@@ -33,11 +34,12 @@ const (
 // A batch is the state of one job.Batch as it runs.
 type batch struct {
 	job.Batch
-	engine  *sim.Engine    // searches, and counts coverage
-	checker *sim.Engine    // re-runs
-	turns   []*member      // the strategies, in the order in which they take turns
-	members []*member      // each once
-	search  *decide.Search // on engine
+	engine  *sim.Engine      // searches, and counts coverage
+	checker *sim.Engine      // re-runs
+	turns   []*member        // the strategies, in the order in which they take turns
+	members []*member        // each once
+	search  *decide.Search   // on engine
+	archive *archive.Archive // nil unless a member branches off
 	result  job.Result
 	current *member
 	// lassoSteps is what confirming cycles has cost.
@@ -50,6 +52,12 @@ type batch struct {
 type member struct {
 	strategy.Strategy
 	job.Tally
+}
+
+// branchesOff reports whether m's iterations begin with a prefix from the archive.
+func (m *member) branchesOff() bool {
+	_, ok := m.Strategy.(interface{ BranchesOff() })
+	return ok
 }
 
 // CheckStrategies reports the first of names that is no strategy.
@@ -99,8 +107,14 @@ func (r *Runner) runBatch(ctx context.Context, work job.Batch, o Observer) (*bat
 		if err := b.addStrategies(work.Settings.Strategies); err != nil {
 			return nil, err
 		}
+		if slices.ContainsFunc(b.members, (*member).branchesOff) && len(work.Settings.Prefix) == 0 {
+			b.archive = archive.New(work.Archive, b.seed())
+		}
 		stuck, err := r.guard(work.Settings.Hang, func() {
 			b.run(ctx, o)
+			if b.archive != nil {
+				b.result.Archive = b.archive.Best()
+			}
 			b.last = cloned(b.engine.World().Schedule)
 			b.engine.Close()
 			b.checker.Close()
@@ -129,12 +143,19 @@ func (b *batch) run(ctx context.Context, o Observer) {
 	}
 }
 
+func (b *batch) seed() uint64 {
+	return value.Mix(value.Mix(*b.Settings.Seed, uint64(b.Settings.Shard)), uint64(b.Index))
+}
+
 // iterate runs one iteration, and reports whether the batch goes on.
 func (b *batch) iterate(number int, o Observer) bool {
 	s := &b.Settings
-	seed := value.Mix(value.Mix(value.Mix(*s.Seed, uint64(s.Shard)), uint64(b.Index)), uint64(number))
+	seed := value.Mix(b.seed(), uint64(number))
 	b.current = b.turns[(number-1)%len(b.turns)]
-	it := decide.Iteration{Strategy: b.current.Strategy, Seed: seed, Prefix: s.Prefix, Lasso: b.affordsLasso(seed)}
+	it := decide.Iteration{Strategy: b.current.Strategy, Seed: seed, Prefix: s.Prefix, Archive: b.archive, Lasso: b.affordsLasso(seed)}
+	if b.archive != nil && b.current.branchesOff() {
+		it.Branch = b.archive.Pick()
+	}
 	// One run in which the body never returns is enough to warn of, and each takes a whole tail.
 	it.AwaitBody = b.result.Undecided == 0
 	audited := isAudited(number, seed)

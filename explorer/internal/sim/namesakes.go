@@ -2,6 +2,7 @@ package sim
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/pswb/pswb/explorer/internal/counting"
 	"github.com/pswb/pswb/failover/aim"
@@ -20,7 +21,8 @@ type qualifiedPoints struct {
 
 // name adds a point that a service or the plan names.
 func (q *qualifiedPoints) name(point string) {
-	if point != "" && !slices.Contains(q.named, point) {
+	// A point of the user's own has only one name.
+	if point != "" && !strings.HasPrefix(point, "point:") && !slices.Contains(q.named, point) {
 		q.named = append(q.named, point)
 	}
 }

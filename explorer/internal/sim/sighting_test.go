@@ -1,6 +1,8 @@
 package sim_test
 
 import (
+	"context"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -15,7 +17,7 @@ import (
 )
 
 func TestLookingAtARunningEngineDoesNoHarm(t *testing.T) {
-	const looks, choices = 300, 5000
+	const runs, choices = 100, 5000
 	watchdog := &sim.Watchdog{}
 	defer watchdog.Close()
 	body := func(c *core.Context) {
@@ -28,20 +30,18 @@ func TestLookingAtARunningEngineDoesNoHarm(t *testing.T) {
 	random, err := strategy.New("random")
 	require.NoError(t, err)
 
-	looked := make(chan struct{})
-	go func() {
-		defer close(looked)
-		for range looks {
+	var looker sync.WaitGroup
+	defer looker.Wait()
+	running, stop := context.WithCancel(t.Context())
+	defer stop()
+	looker.Go(func() {
+		for running.Err() == nil {
 			watchdog.Look()
 		}
-	}()
-	for search := decide.NewSearch(engine); ; {
+	})
+	search := decide.NewSearch(engine)
+	for range runs {
 		x, _ := search.Run(decide.Iteration{Strategy: random})
 		require.Nil(t, x.Violation)
-		select {
-		case <-looked:
-			return
-		default:
-		}
 	}
 }

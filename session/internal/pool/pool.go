@@ -185,9 +185,11 @@ func (p *Pool) slots() int {
 	}
 	n := 0
 	for trial := job.NewSearch(p.plan.Settings, p.plan.From); n < p.plan.Workers; n++ {
-		if _, ok := trial.Next(); !ok {
+		batch, ok := trial.Next()
+		if !ok {
 			break
 		}
+		trial.Finish(batch, job.Result{})
 	}
 	return n
 }
