@@ -1,6 +1,7 @@
 package story
 
 import (
+	"cmp"
 	"path"
 	"regexp"
 	"strings"
@@ -29,17 +30,21 @@ func (s *Story) EndOfAwait(n int) int {
 // AwaitLine tells the steps from first to its EndOfAwait as one call with its result.
 func (s *Story) AwaitLine(first, last int) string {
 	task := &s.Steps[first-1]
-	return s.Name(task.Actor) + " awaits " + taskName(task.Site.Func) + ", and gets " + s.Steps[last-1].Payload
+	return s.Name(task.Actor) + " awaits " + cmp.Or(functionName(task.Site.Func), unnamedTask) + ", and gets " + s.Steps[last-1].Payload
 }
 
-var closure = regexp.MustCompile(`\.func\d+|-range\d+`)
+const unnamedTask = "a task"
 
-// taskName returns the short name of a task's function, as in Store.Load. A closure has none.
-func taskName(function string) string {
+var (
+	closure       = regexp.MustCompile(`\.func\d+|-range\d+`)
+	typeArguments = regexp.MustCompile(`\[.*\]`)
+)
+
+// functionName returns the short name of a function, as in Store.Load. A closure has none.
+func functionName(function string) string {
 	if function == "" || closure.MatchString(function) {
-		return "a task"
+		return ""
 	}
-	function, _, _ = strings.Cut(function, "[")
-	_, name, _ := strings.Cut(path.Base(function), ".")
+	_, name, _ := strings.Cut(path.Base(typeArguments.ReplaceAllString(function, "")), ".")
 	return strings.NewReplacer("(*", "", ")", "", "-fm", "").Replace(name)
 }

@@ -24,7 +24,7 @@ func stepDetails(s *story.Story, n, width int) []kit.Line {
 		return nil
 	}
 	step := &s.Steps[n-1]
-	lines := kit.Wrap(s.Line(n), width, kit.Plain)
+	lines := kit.Wrap(wholeLine(s, n), width, kit.Plain)
 	if step.Action == story.Result {
 		lines = append(lines, kit.Wrap(step.Payload, width, kit.Plain)...)
 	}

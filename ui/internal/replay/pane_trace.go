@@ -3,7 +3,6 @@ package replay
 import (
 	"maps"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/pswb/pswb/internal/story"
@@ -20,26 +19,14 @@ type tracePane struct {
 	causes  []bool   // unless nil, by step: those that show
 	texts   []string // by step, for the filter; made when first needed
 	rows    []traceRow
+	folds   folds
 	mishaps []int       // the steps with a failover, a fault or a timeout
 	summary string      // counts the mishaps by kind
 	ended   map[int]int // by actor: the step in which it halted or crashed
 }
 
-// A traceRow is a step, one of its notes, or a heading before it. The cursor rests only on steps.
-type traceRow struct {
-	step int32
-	part int32 // isStep, one of the headings, or 1 + the index of a note
-}
-
-const (
-	isTail int32 = iota - 2
-	isCycle
-	isStep
-	isEnd = 1 << 30 // after the last step
-)
-
 func newTracePane(s *Screen) *tracePane {
-	hints := []keymap.Action{keymap.Jump, keymap.Diagram, keymap.Causes, keymap.OneMachine, keymap.Filter}
+	hints := []keymap.Action{keymap.Jump, keymap.Toggle, keymap.Diagram, keymap.Causes, keymap.OneMachine, keymap.Filter}
 	return &tracePane{basePane: basePane{screen: s, title: "Trace", scope: keymap.ReplayTrace, hints: hints}}
 }
 
@@ -61,7 +48,7 @@ func (p *tracePane) actions() kit.Actions {
 		keymap.Diagram:    {Do: change(func() { p.diagram = !p.diagram })},
 		keymap.OneMachine: {Do: change(p.toggleOneMachine), Why: kit.When(s.step == 0, noSteps)},
 		keymap.Causes:     {Do: change(p.toggleCauses), Why: kit.When(s.story.Violation == nil, noViolation)},
-	}.With(p.list.Actions(p.moved), s.shell.FilterActions(&p.list, p.refilter, filtered))
+	}.With(p.foldActions(), p.list.Actions(p.moved), s.shell.FilterActions(&p.list, p.refilter, filtered))
 	if p.narrowed() {
 		actions[keymap.Back] = kit.Handler{Do: p.widen}
 	}
@@ -127,7 +114,7 @@ func (p *tracePane) breakpoint() (debug.Breakpoint, bool) {
 func (p *tracePane) load() {
 	s := p.screen.story
 	p.only, p.causes, p.texts = 0, nil, nil
-	p.ended, p.mishaps = map[int]int{}, nil
+	p.ended, p.mishaps, p.folds = map[int]int{}, nil, newFolds(s)
 	counts := map[string]int{}
 	for i := range s.Steps {
 		if kind := s.Steps[i].Mishap(); kind != "" {
@@ -159,34 +146,6 @@ func (p *tracePane) mishapBeside(n, by int) int {
 	return p.mishaps[i]
 }
 
-// refresh makes the rows again. The cursor stays near its step.
-func (p *tracePane) refresh() {
-	s, selected := p.screen.story, p.selected()
-	p.rows = p.rows[:0]
-	for i := range s.Steps {
-		n := int32(i + 1)
-		if !p.shows(i + 1) {
-			continue
-		}
-		if i+1 == s.Cycle {
-			p.rows = append(p.rows, traceRow{n, isCycle})
-		} else if i+1 == s.Tail {
-			p.rows = append(p.rows, traceRow{n, isTail})
-		}
-		p.rows = append(p.rows, traceRow{n, isStep})
-		for j, note := range s.Steps[i].Notes {
-			if !p.diagram || note.Kind == story.Fault || note.Kind == story.Drop {
-				p.rows = append(p.rows, traceRow{n, int32(j + 1)})
-			}
-		}
-		if i+1 == len(s.Steps) && (s.Cycle > 0 || s.Omitted > 0) {
-			p.rows = append(p.rows, traceRow{n, isEnd})
-		}
-	}
-	p.list.SetLen(len(p.rows))
-	p.selectStep(selected)
-}
-
 func (p *tracePane) shows(n int) bool {
 	step := &p.screen.story.Steps[n-1]
 	if p.only != 0 && step.Actor != p.only && step.Target != p.only && !step.Action.IsFailover() || p.causes != nil && !p.causes[n] {
@@ -198,7 +157,7 @@ func (p *tracePane) shows(n int) bool {
 	if p.texts == nil {
 		p.texts = make([]string, len(p.screen.story.Steps)+1)
 		for i := range p.screen.story.Steps {
-			text := p.screen.story.Line(i + 1)
+			text := wholeLine(p.screen.story, i+1)
 			for _, note := range p.screen.story.Steps[i].Notes {
 				text += " " + note.Text
 			}
@@ -220,39 +179,7 @@ func (p *tracePane) refilter() {
 	p.showStep()
 }
 
-func (p *tracePane) showStep() { p.selectStep(p.screen.step) }
-
-// selected returns the step under the cursor, or 0.
-func (p *tracePane) selected() int {
-	if len(p.rows) == 0 {
-		return 0
-	}
-	return int(p.rows[p.list.Cursor()].step)
-}
-
-// selectStep moves the cursor to step n, or else to the nearest one before it that shows.
-func (p *tracePane) selectStep(n int) {
-	p.list.Select(sort.Search(len(p.rows), func(i int) bool { return int(p.rows[i].step) > n }) - 1)
-	p.snap(-1)
-}
-
-// snap moves the cursor on to a step's own row, in the given direction if it can.
-func (p *tracePane) snap(by int) {
-	for _, by := range [...]int{by, -by} {
-		for i := p.list.Cursor(); i >= 0 && i < len(p.rows); i += by {
-			if p.rows[i].part == isStep {
-				p.list.Select(i)
-				return
-			}
-		}
-	}
-}
-
-// beside returns the nearest step that shows after step n, or before it if by is -1. It returns 0 if there is none.
-func (p *tracePane) beside(n, by int) int {
-	i := sort.Search(len(p.rows), func(i int) bool { return int(p.rows[i].step) >= n+max(by, 0) }) + min(by, 0)
-	if i < 0 || i >= len(p.rows) {
-		return 0
-	}
-	return int(p.rows[i].step)
+func (p *tracePane) showStep() {
+	p.peek(p.screen.step)
+	p.selectStep(p.screen.step)
 }

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -35,7 +36,7 @@ func (p *tracePane) lanes(width, height int) lanes {
 			if i < 0 || i >= len(p.rows) {
 				continue
 			}
-			if step := &p.screen.story.Steps[p.rows[i].step-1]; !step.Action.IsFailover() {
+			if step := &p.screen.story.Steps[p.rows[i].last-1]; !step.Action.IsFailover() {
 				add(step.Actor)
 				add(step.Target)
 			}
@@ -59,13 +60,17 @@ func (l lanes) heading() kit.Line {
 	return line
 }
 
-// row draws step n across the lanes.
-func (l lanes) row(n int) kit.Line {
+// row draws a step, or a closed fold, across the lanes. The sign is that of a fold, if it has any text.
+func (l lanes) row(steps span, sign kit.Span) kit.Line {
+	n := steps.last
 	step := &l.story.Steps[n-1]
 	from, to := slices.Index(l.actors, step.Actor), slices.Index(l.actors, step.Target)
 	switch {
 	case from < 0:
 		return l.with(n, 0, kit.Line{kit.Dim.Of(l.story.Name(step.Actor) + " " + step.Text)})
+	case sign.Text != "" || step.Action == story.RunTask:
+		words, _ := tell(l.story, steps)
+		return l.with(n, from, slices.Insert(words, 0, kit.Accent.Of(cmp.Or(sign.Text, "○ "))))
 	case step.Action == story.Handle || step.Action == story.Receive:
 		return l.with(n, from, kit.Line{kit.Accent.Of("● "), kit.Plain.Of(step.Event)})
 	case to < 0 || to == from || step.Action != story.Send && step.Action != story.Create:

@@ -48,53 +48,63 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 	}
 	p.list.Draw(c, r, kit.CursorStyle(focused), func(i int) kit.Line {
 		row := p.rows[i]
-		n := int(row.step)
-		step := &s.story.Steps[n-1]
+		n := row.last
 		edge := kit.Plain.Of(" ")
 		if s.story.Cycle > 0 && n >= s.story.Cycle {
 			edge = kit.Warn.Of("┃")
 		}
-		if row.part > isStep && row.part != isEnd {
-			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteSpan(brief(step.Notes[row.part-1]), "  ")}
+		switch row.kind {
+		case stepRow:
+			gutter := kit.Line{p.mark(row.span), kit.Dim.Ofs(" %*d", digits, n), edge}
+			return append(gutter, p.stepLine(row.span, lanes, r.W-margin)...)
+		case noteRow:
+			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteSpan(brief(*row.note), "  ")}
 		}
-		if row.part != isStep {
-			return p.divider(row.part, r.W)
-		}
-		line := kit.Line{p.mark(n), kit.Dim.Ofs(" %*d", digits, n), edge}
-		switch {
-		case step.Action.IsFailover():
-			return append(line, rule("═", s.story.Line(n), r.W-margin, kit.Failure|kit.Bold))
-		case p.diagram:
-			return append(line, lanes.row(n)...)
-		}
-		return append(line, sentence(s.story, n)...)
+		return p.divider(row.kind, r.W)
 	})
 }
 
-// mark returns what stands before a step in the trace.
-func (p *tracePane) mark(n int) kit.Span {
+// stepLine draws a step, or a closed fold, in the given width.
+func (p *tracePane) stepLine(steps span, lanes lanes, width int) kit.Line {
+	s := p.screen.story
+	switch {
+	case s.Steps[steps.last-1].Action.IsFailover():
+		return kit.Line{rule("═", s.Line(steps.last), width, kit.Failure|kit.Bold)}
+	case p.diagram:
+		return lanes.row(steps, p.foldSign(steps))
+	}
+	name := kit.Name.Of(s.Name(s.Steps[steps.last-1].Actor) + " ")
+	words, contents := tell(s, steps)
+	return slices.Concat(kit.Line{name, p.foldSign(steps)}, words, kit.Line{contents})
+}
+
+// mark returns what stands before a row: the weightiest mark that any of its steps has.
+func (p *tracePane) mark(steps span) kit.Span {
 	s := p.screen
 	m, v := s.debugger.moment, s.story.Violation
 	switch {
-	case m != nil && m.Step == n && m.Violated:
+	case m != nil && steps.has(m.Step) && m.Violated:
 		return (kit.Bad | kit.Bold).Of("▶")
-	case m != nil && m.Step == n:
+	case m != nil && steps.has(m.Step):
 		return (kit.Accent | kit.Bold).Of("▶")
-	case v != nil && v.Step == n:
+	case v != nil && steps.has(v.Step):
 		return (kit.Bad | kit.Bold).Of("✗")
-	case s.outcome.Diverged != nil && s.outcome.Diverged.Step == n:
+	case s.outcome.Diverged != nil && steps.has(s.outcome.Diverged.Step):
 		return (kit.Warn | kit.Bold).Of("≠")
-	case slices.ContainsFunc(s.saved.Breakpoints, func(b debug.Breakpoint) bool { return b.Hits(s.story, n) }):
-		return kit.Bad.Of("●")
+	}
+	for n := steps.first; n <= steps.last; n++ {
+		if slices.ContainsFunc(s.saved.Breakpoints, func(b debug.Breakpoint) bool { return b.Hits(s.story, n) }) {
+			return kit.Bad.Of("●")
+		}
 	}
 	return kit.Plain.Of(" ")
 }
 
-func (p *tracePane) divider(part int32, width int) kit.Line {
+func (p *tracePane) divider(kind rowKind, width int) kit.Line {
 	switch s := p.screen.story; {
-	case part == isCycle:
+	case kind == cycleRow:
 		return kit.Line{rule("─", "↻ the cycle begins", width, kit.Warn|kit.Bold)}
-	case part == isTail:
+	case kind == tailRow:
 		return kit.Line{rule("─", "fair scheduling from here", width, kit.Warn)}
 	case s.Cycle > 0:
 		return kit.Line{rule("─", fmt.Sprintf("↻ again from %d, for ever", s.Cycle), width, kit.Warn|kit.Bold)}
@@ -106,32 +116,6 @@ func (p *tracePane) divider(part int32, width int) kit.Line {
 // rule returns text set into a line of the given width.
 func rule(stroke, text string, width int, style kit.Style) kit.Span {
 	return style.Of(stroke + stroke + " " + text + " " + strings.Repeat(stroke, max(0, width-kit.Width(text)-4)))
-}
-
-// sentence tells step n, with its event standing out and the payload last.
-func sentence(s *story.Story, n int) kit.Line {
-	step := &s.Steps[n-1]
-	name := kit.Name.Of(s.Name(step.Actor) + " ")
-	before, after, found := strings.Cut(step.Text, " "+step.Event)
-	if !found || step.Event == "" {
-		return kit.Line{name, kit.Plain.Of(strings.TrimPrefix(s.Line(n), name.Text))}
-	}
-	event := kit.Bold.Of(step.Event)
-	if step.TimesOut {
-		event.Style |= kit.Warn
-	}
-	if step.Action == story.Fire {
-		after += fmt.Sprint(" of ", step.Delay)
-	}
-	return kit.Line{name, kit.Plain.Of(before + " "), event, kit.Plain.Of(after), kit.Dim.Of(payload(step))}
-}
-
-// payload returns the contents of a step's event after a space, or "" if it has none.
-func payload(step *story.Step) string {
-	if text := strings.TrimPrefix(step.Payload, step.Event); text != "{}" && text != "" {
-		return " " + text
-	}
-	return ""
 }
 
 // brief takes the payload out of a drop's note, where it would push the rest of the text out of sight.

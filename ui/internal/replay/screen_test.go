@@ -125,8 +125,8 @@ func (r rig) picture(width, height int) string {
 func (r rig) shownSteps() []int {
 	var steps []int
 	for _, row := range r.trace.rows {
-		if row.part == isStep {
-			steps = append(steps, int(row.step))
+		if row.kind == stepRow {
+			steps = append(steps, row.last)
 		}
 	}
 	return steps
