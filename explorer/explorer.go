@@ -44,7 +44,7 @@ func Explore(ctx context.Context, body func(*machine.Context), opts ...Option) (
 		p, _ := point.Parse(text) // The settings and the options have been checked.
 		return strings.HasPrefix(p.Name, "enter:") || strings.HasPrefix(p.Name, "handle:")
 	}
-	return explore(ctx, runner, settings, defined)
+	return explore(ctx, runner, settings, defined, false)
 }
 
 // Replay runs body along a trace, and returns the violation that it ends in, or
@@ -80,7 +80,8 @@ func newRunner(body func(*machine.Context), failed func() bool) *search.Runner {
 }
 
 // explore searches and explains. It is an error if an armed point that mustExist picks is unknown.
-func explore(ctx context.Context, runner *search.Runner, settings job.Settings, mustExist func(string) bool) (*Report, error) {
+// If weighs, the story of each violation that is not wanted has its decisive steps.
+func explore(ctx context.Context, runner *search.Runner, settings job.Settings, mustExist func(string) bool, weighs bool) (*Report, error) {
 	result, err := runBatches(ctx, runner, settings)
 	if err != nil {
 		return nil, err
@@ -89,8 +90,11 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings, 
 		Iterations: result.Iterations, Steps: result.Steps, Bounded: result.Bounded, Exhausted: result.Exhausted,
 		Seed: *settings.WithDefaults().Seed, Coverage: result.Coverage, Warnings: result.Review(settings),
 	}
-	for _, find := range result.Finds {
+	for i, find := range result.Finds {
 		out := runner.Explain(ctx, find, settings)
+		if weighs && !find.Wanted && !find.Fatal && i < job.MostWeighed {
+			out.Story.Weighing, _ = runner.Weigh(ctx, out.Trace, settings) // Where that fails, the report does without.
+		}
 		report.Violations = append(report.Violations, violationOf(out, find.Count))
 		report.Warnings = job.Union(report.Warnings, out.Warnings)
 	}

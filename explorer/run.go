@@ -104,7 +104,7 @@ func (t *test) explore() {
 	}
 	// Every armed point must exist. A warning about a mistyped one would go unseen,
 	// because go test hides the output of a test that passes.
-	report, err := explore(ctx, t.runner, t.settings, func(string) bool { return true })
+	report, err := explore(ctx, t.runner, t.settings, func(string) bool { return true }, true)
 	if errors.Is(err, context.DeadlineExceeded) {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("stopped after %d iterations, in time for the test deadline", report.Iterations))
 	} else if err != nil {

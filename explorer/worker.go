@@ -90,6 +90,8 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 		out, err = t.runner.Replay(r.Replay.Trace, t.settings, r.Replay.Dry)
 	case r.Drive != nil:
 		out, err = t.runner.Drive(r.Drive.Decisions, r.Drive.Until, t.settings)
+	case r.Weigh != nil && r.Weigh.Trace != nil:
+		return t.answerWeigh(r)
 	default:
 		return wire.Reply{Error: "the worker does not know this request; upgrade the library with \"pswb init --upgrade\""}
 	}
@@ -98,6 +100,20 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 	}
 	out.Trace.Test = t.Name()
 	return wire.Reply{Outcome: &out}
+}
+
+func (t *test) answerWeigh(r request) wire.Reply {
+	var reply wire.Reply
+	var err error
+	if r.Weigh.WhatIf > 0 {
+		reply.WhatIf, err = t.runner.WhatIf(r.ctx, r.Weigh.Trace, r.Weigh.WhatIf, t.settings)
+	} else {
+		reply.Weighing, err = t.runner.Weigh(r.ctx, r.Weigh.Trace, t.settings)
+	}
+	if err != nil {
+		return wire.Reply{Error: err.Error()}
+	}
+	return reply
 }
 
 func (w *workerProcess) observer(b *wire.Batch) search.Observer {

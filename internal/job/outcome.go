@@ -63,10 +63,12 @@ type Finding struct {
 	Unshrunk  int            `json:"unshrunk"`
 	Failovers int            `json:"failovers,omitempty"` // in its shrunk trace
 	Story     string         `json:"story"`
-	Output    string         `json:"output,omitempty"`
-	Trace     string         `json:"trace,omitempty"`   // its path
-	Unsaved   string         `json:"unsaved,omitempty"` // or why it has none
-	Command   string         `json:"command"`           // the search that finds it again
+	// Decisive is nil unless the violation has been weighed.
+	Decisive []story.Decisive `json:"decisive,omitzero"`
+	Output   string           `json:"output,omitempty"`
+	Trace    string           `json:"trace,omitempty"`   // its path
+	Unsaved  string           `json:"unsaved,omitempty"` // or why it has none
+	Command  string           `json:"command"`           // the search that finds it again
 	// Regression is the path of the saved trace that led to it, if no search did.
 	Regression string `json:"regression,omitempty"`
 }
@@ -80,6 +82,9 @@ func (o Outcome) Finding(steps int) Finding {
 	}
 	if v := o.Story.Violation; v != nil {
 		f.Site = v.Site
+	}
+	if w := o.Story.Weighing; w != nil {
+		f.Decisive = w.Decisive
 	}
 	for _, d := range t.Decisions {
 		if d.Op.IsFailover() {

@@ -78,6 +78,9 @@ type Find struct {
 // MaxFinds is how many distinct violations a search keeps before it stops.
 const MaxFinds = 100
 
+// MostWeighed is for how many of a search's violations a report names the decisive steps, since each takes a while.
+const MostWeighed = 5
+
 // AddFind adds f to r's finds, or only its count if they have its key already.
 // It returns the find that r holds, which is valid until the next call.
 func (r *Result) AddFind(f Find) *Find {

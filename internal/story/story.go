@@ -24,6 +24,8 @@ type Story struct {
 	Tail    int `json:"tail,omitempty"`
 	Cycle   int `json:"cycle,omitempty"`
 	Omitted int `json:"omitted,omitempty"`
+	// Weighing is nil unless the violation has been weighed.
+	Weighing *Weighing `json:"weighing,omitempty"`
 }
 
 // An Actor is a machine, the test body, or the stable address of a service.

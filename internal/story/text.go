@@ -24,8 +24,8 @@ func (s *Story) Line(n int) string {
 	return s.Name(step.Actor) + " " + text
 }
 
-// Report tells the story as plain text: the violation, the faults and failovers
-// that led there, and the steps. If limit is positive, only that many of the
+// Report tells the story as plain text: the violation and when it became likely, the faults
+// and failovers that led there, and the steps. If limit is positive, only that many of the
 // last steps are shown.
 func (s *Story) Report(limit int) string {
 	var b strings.Builder
@@ -36,6 +36,9 @@ func (s *Story) Report(limit int) string {
 		}
 		for _, caller := range v.Stack[min(1, len(v.Stack)):] {
 			fmt.Fprintf(&b, "    from %s:%d\n", Printable(caller.File), caller.Line)
+		}
+		for _, sentence := range s.Why() {
+			fmt.Fprintf(&b, "    %s\n", sentence)
 		}
 		b.WriteByte('\n')
 	}

@@ -50,3 +50,16 @@ type Waiter struct {
 func (v *Violation) PointAt(site callers.Site, step int) {
 	v.Site, v.Stack, v.Step = site, []callers.Site{site}, step
 }
+
+// MarkedFailedMessage is that of an execution in which the testing.T was marked as failed.
+const MarkedFailedMessage = "the test was marked as failed during this iteration; its output says " +
+	"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace"
+
+// CanBeWeighed reports whether a violation follows from an execution's decisions alone, and does no harm when it is met again.
+func CanBeWeighed(kind Kind, message string) bool {
+	switch kind {
+	case Assertion, Panic, Unhandled, Deadlock, Liveness:
+		return message != MarkedFailedMessage && message != ExitedMessage
+	}
+	return false
+}

@@ -15,6 +15,7 @@ import (
 	"github.com/pswb/pswb/explorer/trace"
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/internal/story"
 )
 
 // Version is that of the protocol, and of the traces that a library with it makes. The command
@@ -23,6 +24,9 @@ const Version = trace.Version
 
 // FinishVersion is the first Version that knows the modes Whole and Packed, and the request Finish.
 const FinishVersion = 2
+
+// WeighVersion is the first Version that knows the request Weigh.
+const WeighVersion = 2
 
 // A Mode is what explorer.Run does in a test binary that pswb has started.
 type Mode string
@@ -73,12 +77,13 @@ func ParseRole(arg string) (Role, bool) {
 }
 
 // A Request has one of its parts set. Requests are answered in order, and may
-// be sent ahead; each gets one final Reply: Done, Outcome or Error.
+// be sent ahead; each gets one final Reply: Done, Outcome, Weighing, WhatIf or Error.
 type Request struct {
 	Batch   *Batch   `json:"batch,omitempty"`
 	Explain *Explain `json:"explain,omitempty"`
 	Replay  *Replay  `json:"replay,omitempty"`
 	Drive   *Drive   `json:"drive,omitempty"`
+	Weigh   *Weigh   `json:"weigh,omitempty"`
 	// Stop cuts short every request sent before it: a batch ends after its
 	// current iteration, and shrinking keeps its best so far. It gets no reply.
 	Stop bool `json:"stop,omitempty"`
@@ -129,6 +134,13 @@ type Drive struct {
 	Until string `json:"until,omitempty"`
 }
 
+// Weigh asks when the violation of a trace became likely. The worker must then be replaced.
+type Weigh struct {
+	Trace *trace.Trace `json:"trace"`
+	// WhatIf, unless zero, is a step. It asks instead for an execution that parts from the trace there, and does not fail.
+	WhatIf int `json:"what_if,omitempty"`
+}
+
 // A Reply has one of its parts set.
 type Reply struct {
 	Hello    *Hello          `json:"hello,omitempty"`
@@ -137,6 +149,8 @@ type Reply struct {
 	Decided  *trace.Decision `json:"decided,omitempty"`
 	Done     *job.Result     `json:"done,omitempty"`
 	Outcome  *job.Outcome    `json:"outcome,omitempty"`
+	Weighing *story.Weighing `json:"weighing,omitempty"`
+	WhatIf   *story.WhatIf   `json:"what_if,omitempty"`
 	Error    string          `json:"error,omitempty"`
 	// Violated names a test whose search or regressions have failed it, in the mode Whole.
 	Violated string `json:"violated,omitempty"`

@@ -3,6 +3,7 @@ package headless
 import (
 	"github.com/pswb/pswb/coverage"
 	"github.com/pswb/pswb/failover/sweep"
+	"github.com/pswb/pswb/internal/story"
 	"github.com/pswb/pswb/session"
 )
 
@@ -45,6 +46,8 @@ type jsonViolation struct {
 	Output     string `json:"output,omitempty"`
 	Command    string `json:"command,omitempty"`
 	Regression string `json:"regression,omitempty"`
+	// Decisive is empty if no step stands out, and absent if the violation has not been weighed.
+	Decisive []story.Decisive `json:"decisive,omitzero"`
 }
 
 type tally struct {
@@ -65,7 +68,7 @@ func resultOf(r *session.Record) result {
 		line.Violations = append(line.Violations, jsonViolation{
 			Kind: string(f.Kind), Message: f.Message, Trace: f.Trace, File: f.Site.File, Line: f.Site.Line, Wanted: f.Wanted,
 			Strategy: f.Strategy, Iteration: f.Iteration, Count: f.Count, Steps: f.Steps, Story: f.Story, Output: f.Output, Command: f.Command,
-			Regression: f.Regression,
+			Regression: f.Regression, Decisive: f.Decisive,
 		})
 		if f.Unsaved != "" {
 			line.Warnings = append(line.Warnings, f.Unsaved)

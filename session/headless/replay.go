@@ -29,6 +29,9 @@ func (c Console) Replay(ctx context.Context, s *session.Session, path string, me
 		m.show(func() string { return "replaying " + t.Name })
 		replay, err = s.Replay(ctx, t, tr)
 	}
+	if err == nil && !mermaid {
+		weigh(ctx, s, t, replay.Outcome)
+	}
 	m.stop()
 	if err != nil {
 		return Failed, err
@@ -87,4 +90,14 @@ func conclude(tr *trace.Trace, out job.Outcome) (status Status, reproduced bool,
 		return Violated, false, text + "a new violation: the trace recorded none"
 	}
 	return Violated, false, text + fmt.Sprintf("another violation: the trace recorded %s: %s", tr.Kind, tr.Message)
+}
+
+// weigh adds the decisive steps to the story of a violation. Where they cannot be found, the report does without.
+func weigh(ctx context.Context, s *session.Session, t *session.Test, out job.Outcome) {
+	if !violation.CanBeWeighed(out.Kind(), out.Trace.Message) {
+		return
+	}
+	if weighing, err := s.Weigh(ctx, t, out.Trace); err == nil {
+		out.Story.Weighing = weighing
+	}
 }

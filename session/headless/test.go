@@ -159,6 +159,11 @@ func (c Console) exploreOne(ctx context.Context, s *session.Session, t *session.
 	m := startMeter(c.Err)
 	m.exploring(t.Name, e)
 	snap := e.Wait()
+	for _, v := range snap.Violations[:min(len(snap.Violations), job.MostWeighed)] {
+		if !v.Wanted {
+			weigh(ctx, s, t, v.Outcome)
+		}
+	}
 	m.stop()
 	r := s.Record(t, snap, ctx.Err() != nil)
 	own := slices.DeleteFunc(slices.Clone(r.Result.Armed), func(p string) bool { return slices.Contains(r.Settings.Failover, p) })

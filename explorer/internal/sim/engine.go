@@ -137,8 +137,7 @@ func (e *Engine) checkFailed(failedBefore bool) {
 	w := &e.world
 	w.Fatal = true
 	if w.Violation == nil {
-		w.Violation = violation.At(nil, violation.Assertion, "the test was marked as failed during this iteration; its output says "+
-			"why. If that is t.Error and not the race detector, c.Assert shows the line and lets the explorer shrink the trace")
+		w.Violation = violation.At(nil, violation.Assertion, "%s", violation.MarkedFailedMessage)
 	}
 }
 

@@ -132,7 +132,7 @@ func await(ctx context.Context, w Worker, interim func(wire.Reply)) (wire.Reply,
 				return r, diedError{w.End()}
 			case r.Error != "":
 				return r, errors.New(r.Error)
-			case r.Done != nil || r.Outcome != nil:
+			case r.Done != nil || r.Outcome != nil || r.Weighing != nil || r.WhatIf != nil:
 				return r, nil
 			case interim != nil:
 				interim(r)

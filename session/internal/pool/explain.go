@@ -167,6 +167,11 @@ func Ask(ctx context.Context, w Worker, r wire.Request) (out job.Outcome, reusab
 	return out, reply.Error != "" || err == nil && out.Kind() == "", err
 }
 
+// AskFresh puts one request to a fresh worker, and returns its final reply.
+func AskFresh(ctx context.Context, fresh Source, r wire.Request) (wire.Reply, error) {
+	return askFresh(ctx, fresh, r, nil)
+}
+
 // Replay runs a trace in a fresh worker. If that dies, the trace has led to a
 // crash, which is told by a run that stops short of the fatal step.
 func Replay(ctx context.Context, fresh Source, t *trace.Trace) (out job.Outcome, printed string, err error) {
