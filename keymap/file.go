@@ -94,6 +94,11 @@ func parse(text string) (*Map, []error) {
 		if lineOf[a] == 0 {
 			return m, problems
 		}
+		if lineOf[b] == 0 && slices.Contains(yielding, b) {
+			loser := &m.bindings[m.index(b)]
+			loser.Keys = slices.DeleteFunc(slices.Clone(loser.Keys), func(k string) bool { return k == key })
+			continue
+		}
 		problems = append(problems, fmt.Errorf("line %d: %s cannot have the key %q, which is also that of %s; rebind that too", lineOf[a], a, key, b))
 		m.bindings[m.index(a)] = shipped.Binding(a)
 		delete(lineOf, a)

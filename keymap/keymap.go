@@ -47,6 +47,16 @@ func bind(action Action, scope Scope, keys, short, help string) Action {
 	return action
 }
 
+// yielding holds the actions that bindYielding has declared.
+var yielding []Action
+
+// bindYielding is bind for an action that is newer than the first release. Users may have
+// bound its keys to something else by then, so it gives up any key that their file takes.
+func bindYielding(action Action, scope Scope, keys, short, help string) Action {
+	yielding = append(yielding, action)
+	return bind(action, scope, keys, short, help)
+}
+
 // A Map is the table, with the user's keys in place.
 type Map struct{ bindings []Binding }
 

@@ -69,6 +69,16 @@ func TestRebinding(t *testing.T) {
 	}
 }
 
+func TestANewerActionGivesUpAKeyThatTheFileTakes(t *testing.T) {
+	m, problems := load(t, []byte("explore.drive = d"))
+	if got := m.Lookup(Explore, "d"); problems != nil || got != DriveByHand || len(m.Binding(OpenReaching).Keys) > 0 {
+		t.Errorf("d does %q, with the problems %v", got, problems)
+	}
+	if got := Default().Lookup(Explore, "d"); got != OpenReaching {
+		t.Errorf("as shipped, d now does %q", got)
+	}
+}
+
 func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	want, _ := load(t, []byte(sample))
 	wide := []byte{0xFF, 0xFE}
