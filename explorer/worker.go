@@ -17,6 +17,7 @@ func (w *workerProcess) take(t *test, badOptions error) {
 	t.Helper()
 	hello := &wire.Hello{
 		Version: wire.Version, Test: t.Name(), Site: callers.Here().Site(), Settings: t.settings, Strategies: strategy.Registered(),
+		Portfolio: strategy.Expand(job.DefaultStrategy),
 	}
 	hello.Settings.Exhaustive = slices.DeleteFunc(strategy.Registered(), func(name string) bool { return !isExhaustive(name) })
 	if badOptions != nil {
@@ -88,6 +89,8 @@ func (w *workerProcess) answer(t *test, r request) wire.Reply {
 		out = t.runner.Explain(r.ctx, r.Explain.Find, r.Explain.Settings)
 	case r.Replay != nil && r.Replay.Trace != nil:
 		out, err = t.runner.Replay(r.Replay.Trace, t.settings, r.Replay.Dry)
+	case r.Reach != nil:
+		out, err = t.runner.Reach(r.ctx, r.Reach.Batch, r.Reach.Target)
 	case r.Drive != nil:
 		out, err = t.runner.Drive(r.Drive.Decisions, r.Drive.Until, t.settings)
 	case r.Weigh != nil && r.Weigh.Trace != nil:

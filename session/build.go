@@ -46,7 +46,8 @@ type Test struct {
 	// Err says why it cannot be explored: its options are wrong, or it fails before Run.
 	Err error
 
-	doubtful, ambiguous bool // see worker.Listed
+	doubtful, ambiguous bool     // see worker.Listed
+	portfolio           []string // as in wire.Hello
 }
 
 // A Skip is a test that has skipped itself before it reached explorer.Run.
@@ -244,7 +245,7 @@ func (s *Session) list(ctx context.Context, p *Package, tops []string, filter wo
 	p.wholes = &wholeRuns{filter: filter, tops: tops, entangled: listing.Entangled, done: map[string]worker.Whole{}}
 	var b built
 	for _, l := range listing.Tests {
-		t := &Test{Package: p, Name: l.Test, Site: l.Site, Settings: l.Settings, Strategies: l.Strategies}
+		t := &Test{Package: p, Name: l.Test, Site: l.Site, Settings: l.Settings, Strategies: l.Strategies, portfolio: l.Portfolio}
 		t.doubtful, t.ambiguous = l.Doubtful || listing.Entangled, l.Ambiguous
 		if l.Error != "" {
 			t.Err = errors.New(l.Error)

@@ -25,6 +25,17 @@ type (
 // explored stay warm, so that settings are changed by stopping one exploration
 // and starting another from its Position.
 func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, workers int) *Exploration {
+	return pool.Start(s.planOf(t, settings, from, workers))
+}
+
+// ExploreWithWitnesses is Explore for a search whose snapshots have the witnesses that Reach needs.
+func (s *Session) ExploreWithWitnesses(t *Test, settings job.Settings, from job.Position, workers int) *Exploration {
+	plan := s.planOf(t, settings, from, workers)
+	plan.Witness = true
+	return pool.Start(plan)
+}
+
+func (s *Session) planOf(t *Test, settings job.Settings, from job.Position, workers int) pool.Plan {
 	settings = settings.Over(t.Settings)
 	plan := pool.Plan{
 		Settings: settings,
@@ -40,7 +51,7 @@ func (s *Session) Explore(t *Test, settings job.Settings, from job.Position, wor
 		},
 	}
 	s.addChecks(&plan, t)
-	return pool.Start(plan)
+	return plan
 }
 
 // Preview is Exploration.Preview for an exploration of t, with the trace labelled as t's.

@@ -103,6 +103,20 @@ func (s *Session) Drive(ctx context.Context, t *Test, d wire.Drive) (job.Outcome
 	return out, err
 }
 
+// Reach returns a short execution that reaches a target, from the batch that is its witness.
+func (s *Session) Reach(ctx context.Context, t *Test, witness job.Batch, target job.Target) (job.Outcome, error) {
+	w, err := s.starter(t, t.Package.binary)(ctx)
+	if err != nil {
+		return job.Outcome{}, err
+	}
+	defer w.Dismiss()
+	out, _, err := pool.Ask(ctx, w, wire.Request{Reach: &wire.Reach{Batch: witness, Target: target}})
+	if err == nil {
+		out.Trace = t.labelled(*out.Trace)
+	}
+	return out, err
+}
+
 // labelled returns a copy of tr that names t as its test.
 func (t *Test) labelled(tr trace.Trace) *trace.Trace {
 	tr.Package, tr.Test = t.Package.ImportPath, t.Name

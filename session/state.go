@@ -70,6 +70,8 @@ type Totals struct {
 	Elapsed     time.Duration     `json:"elapsed"`
 	Growth      []Growth          `json:"growth,omitempty"`
 	Violations  []ListedViolation `json:"violations,omitempty"`
+	// Witnesses lead to the rows that the workbench's own explorations have reached.
+	Witnesses job.Witnesses `json:"witnesses,omitempty"`
 	// Swept holds the rows at which the latest sweep killed a service, with its counts alone.
 	Swept []coverage.Row `json:"swept,omitempty"`
 	// SweepUnfinished says that the latest sweep has not tried all its points.
@@ -134,6 +136,7 @@ func (t Totals) With(test *Test, snap Snapshot, latest Totals) Totals {
 		t.Result.Warnings = reviewed.Review(snap.Settings)
 	}
 	t.Position, t.Elapsed, t.Growth, t.Changed = snap.Position, t.Elapsed+snap.Elapsed, latest.Growth, false
+	t.Witnesses = t.Witnesses.With(snap.Witnesses)
 	t.measure(test)
 	if snap.Settings.Sweeps() {
 		t.Swept = slices.DeleteFunc(slices.Clone(snap.Result.Coverage), func(r coverage.Row) bool { return !r.CountedPoint() })

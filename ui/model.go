@@ -128,6 +128,7 @@ func (m *model) load(o explore.Open) opening {
 func (m *model) open(o opening) {
 	screen := replay.New(m.shell, replay.Config{
 		Session: m.explore.Session, Test: o.Test, Outcome: o.Outcome, Path: o.Path, Saved: o.saved, Breakpoints: o.breakpoints, Shrunk: o.Shrunk,
+		Reaches: o.Reaches,
 	})
 	m.explore.Notice(o.problem)
 	m.push(&layer{screen, o.Test, screen.Breakpoints()})

@@ -84,9 +84,16 @@ func waitToRise(term *ptytest.Terminal, pattern string) {
 	})
 }
 
+func unfoldStrategies(term *ptytest.Terminal) {
+	term.Click("2 Strategies")
+	hint(term, "unfold")
+}
+
 func TestSwitchStrategyInMidRun(t *testing.T) {
 	term := open(t, out(t), bank, "-run", "Fixed")
 	hint(term, "run/pause")
+	term.WaitMatch(`\[x\] portfolio +\d`)
+	unfoldStrategies(term)
 	term.WaitMatch(`\[x\] random +\d`)
 	term.Click("[ ] dfs")
 	hint(term, "toggle")
@@ -136,6 +143,21 @@ func TestArmAFailoverAndSeeItsCountRise(t *testing.T) {
 	waitToRise(term, `Books +\S+ [─ ]+(\d\S*) ◆ armed`)
 	term.WaitMatch(`◆ handle:Teller.Loading\S* +\d`)
 	term.WaitMatch(`Written +\S+ [─ ]+never`)
+
+	// The row opens at the step that reaches it, and its armed point at a failover there.
+	for pane, want := range map[string][]string{
+		"4":  {"reaches Teller.Loading.Books", `Teller\(\d+\) handles Books`},
+		"3g": {"fails over at handle:Teller.Loading.Books", `TellerService\(\d+\) (crashes|is terminated)`},
+	} {
+		term.Press(pane)
+		hint(term, "debug")
+		step := term.WaitMatch(`step (\d+) ` + want[0])[1]
+		term.Wait("step " + step + "/")
+		term.WaitMatch(`\b` + step + ` .*` + want[1])
+		term.Press(ptytest.Esc)
+		term.WaitGone("1 Trace")
+	}
+	term.Press("4")
 	hint(term, "fail over here")
 	term.WaitGone("◆ armed")
 }
@@ -183,6 +205,7 @@ func TestQuitAndFindEverythingAgain(t *testing.T) {
 	term.Click("Books")
 	hint(term, "fail over here")
 	term.Wait("◆ handle:Teller")
+	unfoldStrategies(term)
 	term.Click("[x] pos")
 	hint(term, "only this")
 	term.Click("seed")
@@ -192,7 +215,11 @@ func TestQuitAndFindEverythingAgain(t *testing.T) {
 	quit(t, term)
 
 	term = open(t, dir, bank)
-	term.Wait("› TestFixedRecovery", " "+iterations+" iterations", "states 5/5", "◆ armed", "[x] pos", "[ ] random", "4711")
+	term.Wait("› TestFixedRecovery", " "+iterations+" iterations", "states 5/5", "◆ armed", "[x] pos", "[ ] portfolio", "4711")
+	term.Press("4/loading.books", ptytest.Enter)
+	hint(term, "debug")
+	term.Wait("1 Trace", "reaches Teller.Loading.Books")
+	term.Press(ptytest.Esc)
 	term.Click("✗ TestBuggyRecovery")
 	term.Click("money is not kept")
 	hint(term, "replay")

@@ -40,7 +40,7 @@ func TestVersion1Workbench(t *testing.T) {
 		}
 
 		term := workbench(t, dir, nil, "--run", "TestOrders|TestCalm", "./shop")
-		term.Wait("› TestOrders", "[x] pct:7", "[x] pos", "[ ] random", "◆ point:saved", "◆ send:Clerk.Done")
+		term.Wait("› TestOrders", "[x] pct:7", "[x] pos", "[ ] portfolio", "◆ point:saved", "◆ send:Clerk.Done")
 		for _, row := range []string{`seed +4711`, `step bound +777`, `kind +crash`, `at most +3`, `noted twice.* ×1 +23 steps`} {
 			term.WaitMatch(row)
 		}

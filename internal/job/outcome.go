@@ -23,6 +23,8 @@ type Outcome struct {
 	// is empty once the execution is over.
 	Options  []Option `json:"options,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Reached, if the execution was asked for by a Target, is the step that reaches that.
+	Reached int `json:"reached,omitempty"`
 }
 
 // A Divergence is the first step at which a replay differs from its trace. The

@@ -84,6 +84,7 @@ type Request struct {
 	Replay  *Replay  `json:"replay,omitempty"`
 	Drive   *Drive   `json:"drive,omitempty"`
 	Weigh   *Weigh   `json:"weigh,omitempty"`
+	Reach   *Reach   `json:"reach,omitempty"`
 	// Stop cuts short every request sent before it: a batch ends after its
 	// current iteration, and shrinking keeps its best so far. It gets no reply.
 	Stop bool `json:"stop,omitempty"`
@@ -141,6 +142,12 @@ type Weigh struct {
 	WhatIf int `json:"what_if,omitempty"`
 }
 
+// Reach asks for a short execution that reaches a target, made from the first iteration of a batch that does.
+type Reach struct {
+	Batch  job.Batch  `json:"batch"`
+	Target job.Target `json:"target"`
+}
+
 // A Reply has one of its parts set.
 type Reply struct {
 	Hello    *Hello          `json:"hello,omitempty"`
@@ -172,6 +179,8 @@ type Hello struct {
 	Settings job.Settings `json:"settings"`
 	// Strategies lists those that the test binary registered itself.
 	Strategies []string `json:"strategies,omitempty"`
+	// Portfolio lists the members of the library's portfolio. The first release does not say.
+	Portfolio []string `json:"portfolio,omitempty"`
 	// Error says what is wrong with the test's options, if anything.
 	Error string `json:"error,omitempty"`
 }

@@ -196,6 +196,9 @@ func (c *Counter) StepRow(name string) Row {
 	return c.findAt(coverage.Row{Key: coverage.Key{Kind: coverage.Step, Name: name}}, callers.Site{})
 }
 
+// Len returns the number of rows.
+func (c *Counter) Len() int { return len(c.rows) }
+
 // At returns a row. It is valid until the next is added.
 func (c *Counter) At(row Row) *coverage.Row { return &c.rows[row] }
 

@@ -98,17 +98,25 @@ func (r *Runner) Batch(ctx context.Context, work job.Batch, o Observer) (job.Res
 	return result, nil
 }
 
+func (r *Runner) newBatch(work job.Batch) (*batch, error) {
+	b := &batch{Batch: work, engine: r.engine(work.Settings), checker: r.engine(work.Settings)}
+	b.search = decide.NewSearch(b.engine)
+	if err := b.addStrategies(work.Settings.Strategies); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(b.members, (*member).branchesOff) && len(work.Settings.Prefix) == 0 {
+		b.archive = archive.New(work.Archive, b.seed())
+	}
+	return b, nil
+}
+
 // runBatch runs a batch from its start, as often as it takes to get through without a lockout.
 func (r *Runner) runBatch(ctx context.Context, work job.Batch, o Observer) (*batch, error) {
 	r.atomic = nil
 	for {
-		b := &batch{Batch: work, engine: r.engine(work.Settings), checker: r.engine(work.Settings)}
-		b.search = decide.NewSearch(b.engine)
-		if err := b.addStrategies(work.Settings.Strategies); err != nil {
+		b, err := r.newBatch(work)
+		if err != nil {
 			return nil, err
-		}
-		if slices.ContainsFunc(b.members, (*member).branchesOff) && len(work.Settings.Prefix) == 0 {
-			b.archive = archive.New(work.Archive, b.seed())
 		}
 		stuck, err := r.guard(work.Settings.Hang, func() {
 			b.run(ctx, o)

@@ -80,6 +80,9 @@ func (w *World) decide() *Thread {
 		if w.watchdog.poked.Load() {
 			w.watchdog.answer(w)
 		}
+		if w.seeker != nil {
+			w.seeker.check(w)
+		}
 		if w.over {
 			return nil
 		}

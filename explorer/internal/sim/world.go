@@ -59,6 +59,7 @@ type World struct {
 	monitors   monitors
 	changes    changes
 	footprints *Footprints // nil unless they are being taken
+	seeker     *seeker     // nil unless executions end at a target
 	counter    *counting.Counter
 	watchdog   *Watchdog
 	inboxes    [][]core.Envelope // spare arrays
@@ -90,6 +91,9 @@ func (w *World) reset(p Plan) {
 	w.failovers.reset()
 	w.monitors.reset()
 	w.changes.reset()
+	if w.seeker != nil {
+		w.seeker.reset()
+	}
 }
 
 // cleanUp unwinds the parked handlers, now that nothing they do can count.

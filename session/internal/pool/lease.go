@@ -82,7 +82,7 @@ func (p *Pool) progress(l *lease, r job.Result) {
 	if r.Iterations > l.reported {
 		l.reported = r.Iterations
 		p.search.Progress(l.Batch, r)
-		p.notice(r)
+		p.notice(l.Batch, r)
 	}
 }
 
@@ -99,7 +99,7 @@ func (p *Pool) finish(l *lease, r job.Result, took time.Duration) {
 	p.pace.spent += took
 	p.pace.iterations += r.Iterations
 	p.search.Finish(l.Batch, r)
-	p.notice(r)
+	p.notice(l.Batch, r)
 	p.startBeside()
 	if p.search.Done() {
 		p.complete = p.searching.Err() == nil && !p.search.CutShort() // Once it has ended, batches finish early.
@@ -136,8 +136,11 @@ func (p *Pool) needs(l *lease) bool {
 	return !l.finished && p.search.Needs(l.Batch) && p.err == nil
 }
 
-// notice wakes the explainer if r holds a find that is new to it.
-func (p *Pool) notice(r job.Result) {
+// notice notes what b has reached, and wakes the explainer if r holds a find that is new to it.
+func (p *Pool) notice(b job.Batch, r job.Result) {
+	if p.plan.Witness {
+		p.witnesses.Note(b, r)
+	}
 	if slices.ContainsFunc(r.Finds, func(f job.Find) bool { return p.explained[f.Key] == nil }) {
 		select {
 		case p.found <- struct{}{}:

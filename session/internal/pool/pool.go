@@ -36,6 +36,7 @@ type Plan struct {
 	From     job.Position
 	Workers  int
 	Err      error // if set, the search fails with it before it begins
+	Witness  bool  // Snapshots have Witnesses
 
 	Acquire Source       // for searching
 	Release func(Worker) // takes back such a worker once it is idle
@@ -70,6 +71,7 @@ type Pool struct {
 	search       *job.Search
 	total        job.Result // as last added up
 	totalExpires time.Time
+	witnesses    job.WitnessLog
 	leases       []*lease      // of the unfinished batches, lowest first
 	changed      chan struct{} // closed, and replaced, when there may be work for the idle
 	pace         pace
@@ -91,6 +93,8 @@ type Snapshot struct {
 	Settings job.Settings // in force: those asked for, over the test's own
 	Result   job.Result   // of this search alone; job.Sum adds it to earlier ones
 	Position job.Position // from which another goes on
+	// Witnesses lead to what Result has reached, if the Plan asks for them.
+	Witnesses job.Witnesses
 	// Violations holds those of Result.Finds that have been explained: all, once Finished.
 	Violations []Violation
 	Elapsed    time.Duration // spent searching
@@ -152,6 +156,7 @@ func (p *Pool) Snapshot() Snapshot {
 	}
 	s := Snapshot{Settings: p.plan.Settings, Result: p.total, Position: p.search.Position(), Workers: int(p.working.Load()), Finished: p.finished.Err() != nil, Err: p.err}
 	p.addOutside(&s)
+	s.Witnesses = p.witnesses.All()
 	s.Complete, s.Shrinking = p.complete, p.shrinking.Load() != nil
 	for _, f := range s.Result.Finds {
 		if explained := p.explained[f.Key]; explained != nil {

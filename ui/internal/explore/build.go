@@ -30,6 +30,7 @@ type built struct {
 // Rebuild builds the tests again, once the run or the build that is under way has ended.
 func (s *Screen) Rebuild() {
 	s.plan = nil
+	s.opener.stop()
 	if s.build.busy || s.running != nil {
 		s.build.again = true // steer starts it when the build or the run has ended
 		return

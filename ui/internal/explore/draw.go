@@ -31,7 +31,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 	for pane := range rows {
 		rows[pane] = s.forms[pane].Len()
 	}
-	rows[strategiesPane]++ // the heading
+	rows[strategiesPane] += headingRows + explanationRows
 	for pane, r := range s.panes.Place(area, layout(area, rows, s.panes.Focus)) {
 		switch {
 		case r.Empty():
@@ -49,13 +49,16 @@ func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
 	if s.panes.Focus == pane || pane == testsPane {
 		cursor = kit.CursorStyle(s.panes.Focus == pane)
 	}
-	if note == nil && pane != testsPane && f.Len() > max(1, r.H-kit.FrameRows) {
+	room := r.H - kit.FrameRows
+	if pane == strategiesPane {
+		room -= headingRows + explanationRows
+	}
+	if note == nil && pane != testsPane && f.Len() > max(1, room) {
 		note = kit.Line{kit.Dim.Ofs("%d/%d", f.Cursor()+1, f.Len())}
 	}
 	inside := c.Frame(r, s.panes.Frame(pane, titles[pane], note...))
-	if pane == strategiesPane && inside.H > 2 && f.Len() > 0 {
-		c.Line(inside, 0, kit.Line{kit.Gap, kit.Dim.Of("runs new bugs")})
-		_, inside = inside.CutTop(1)
+	if pane == strategiesPane && f.Len() > 0 {
+		inside = s.strategies.drawAround(c, inside)
 	}
 	f.Draw(c, inside, cursor, func(i int) kit.Line { return f.items[i].line })
 	switch {
@@ -94,6 +97,8 @@ func (s *Screen) status(wide bool) kit.Line {
 		return kit.Line{(kit.Bad | kit.Bold).Of("! build failed")}
 	case t == nil:
 		return nil
+	case s.opener.busy():
+		return kit.Line{(kit.Accent | kit.Bold).Of("● opening an execution"), kit.Dim.Of("  " + s.key(keymap.Back) + " stops")}
 	case r != nil && r.test != t && s.plan != nil:
 		return kit.Line{(kit.Accent | kit.Bold).Of("● running "), kit.Plain.Of(r.test.Name)}
 	case s.isRunning(t) && s.plan == nil:

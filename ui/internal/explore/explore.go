@@ -39,6 +39,8 @@ type (
 		Path    string
 		// Shrunk is set if the Outcome is still being shrunk. It waits for the result.
 		Shrunk func() session.Violation
+		// Reaches says what the step does that the Outcome has Reached, if it has.
+		Reaches string
 	}
 	// Drive asks for Drive.
 	Drive struct {
@@ -91,6 +93,7 @@ type Screen struct {
 	selected *test
 	running  *run
 	plan     *plan // what should be running; nil when paused
+	opener   opener
 	fatal    error
 
 	panes      kit.Panes
@@ -111,7 +114,7 @@ func New(shell *kit.Shell, c Config) *Screen {
 	for _, f := range s.forms {
 		f.screen = s
 	}
-	s.coverage.screen = s
+	s.coverage.screen, s.opener.screen = s, s
 	s.Notices = nil
 	s.Notice(c.Notices...)
 	return s
@@ -241,6 +244,7 @@ func (s *Screen) ListKept(of *session.Test) {
 func (s *Screen) DriveFrom(of *session.Test, prefix []trace.Decision) {
 	s.withTest(of, func(t *test) {
 		s.plan = nil
+		s.opener.stop()
 		s.shell.Send(Drive{t.Test, prefix, t.Totals.Result.Points()})
 	})
 }

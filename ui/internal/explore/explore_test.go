@@ -15,7 +15,11 @@ import (
 	"github.com/pswb/pswb/ui/internal/uitest"
 )
 
-func init() { shipped = strings.Fields("random pct:3 pct:10 pct:1 prob:3 pos ql delay:3 dfs") } // pictures outlast a new portfolio
+func init() {
+	shipped = func(*session.Test) []string {
+		return strings.Fields("random pct:3 pct:10 pct:1 prob:3 pos ql delay:3 dfs")
+	}
+}
 
 func poolRows() []coverage.Row {
 	row := func(kind coverage.Kind, machine, state, event string, hits, crashes int64) coverage.Row {
@@ -81,7 +85,7 @@ func stage() (uitest.Stage, *Screen) {
 
 func TestPictures(t *testing.T) {
 	for name, keys := range map[string]string{
-		"explored": "", "unexplored": "j", "strategies": "2", "uncovered": "uz", "sweep": "3G ", "help": "?", "prompt": "Fresiz",
+		"explored": "", "unexplored": "j", "strategies": "2lj", "uncovered": "uz", "sweep": "3G ", "help": "?", "prompt": "Fresiz",
 	} {
 		t.Run(name, func(t *testing.T) {
 			stage, _ := stage()
@@ -151,6 +155,10 @@ func TestWhatCannotBeDoneSaysWhy(t *testing.T) {
 		"4/noleak\rf":    "a monitor takes no steps",
 		"4/disk\rf":      "a fault is not a failover point",
 		"4/reaper\rf":    "no run has created this type",
+		"d":              "select a row of Coverage",
+		"4/cancel\rd":    "no run has reached it",
+		"4/disk\rkd":     "this is a heading",
+		"4/allocated\rd": "these counts come from",
 		"o":              "no strategy is selected",
 		"2/random\ro ":   "One strategy must stay on",
 		"+pct:0\r":       "takes a number from 1",
@@ -163,6 +171,31 @@ func TestWhatCannotBeDoneSaysWhy(t *testing.T) {
 		stage, _ := stage()
 		stage.Press(keys)
 		stage.Want(t, want)
+	}
+}
+
+func TestTheLibraryOfTheFirstReleaseHasItsOwnPortfolio(t *testing.T) {
+	stage, s := stage()
+	test := s.selected
+	test.Settings.TraceVersion, test.Choices.Settings.Strategies = 1, nil
+	test.Totals.Result.Strategies = []job.Tally{{Name: "lag:6", Iterations: 300}, {Name: "ql", Iterations: 20}, {Name: "delay:5", Iterations: 1}}
+	stage.Press("2")
+	stage.Want(t, "321")
+	stage.Press("/pos\r \x1b")
+	if got := test.settings().Strategies; !slices.Contains(got, "ql") || slices.Contains(got, "pos") || slices.Contains(got, "rare") {
+		t.Errorf("without pos, the strategies are %v", got)
+	}
+	for _, keys := range []string{"4/allocated\rd", "+rare\r"} {
+		stage.Press(keys)
+		stage.Want(t, "too old")
+	}
+}
+
+func TestEveryBuiltInStrategyIsExplained(t *testing.T) {
+	for _, word := range new(session.Test).BuiltInStrategies() {
+		if explanations[word] == "" {
+			t.Errorf("%s has no explanation", word)
+		}
 	}
 }
 

@@ -11,7 +11,7 @@ func layout(area kit.Rect, rows [paneCount]int, focus int) []kit.Rect {
 		tallScreen                                = 30 // on a lower one, the bottom shrinks while it lacks the focus
 		minBottomRows, minFocusedRows, minTopRows = 4, 8, 3 * (1 + frame)
 		minSettingsWidth, maxSettingsWidth        = 22, 32
-		minColumnWidth, maxColumnWidth            = 31, 46
+		minColumnWidth, maxColumnWidth            = 33, 46
 	)
 	rects := make([]kit.Rect, paneCount)
 	bottom := max(rows[settingsPane], min(rows[violationsPane], area.H/4), minBottomRows) + frame

@@ -98,7 +98,7 @@ func (s *Screen) steer() {
 	case p != nil && !s.build.pending():
 		t := p.test
 		r = &run{test: t, plan: p, settings: s.wanted(p), workers: s.workers(), before: t.Totals, saved: time.Now()}
-		r.exploration = s.Session.Explore(t.Test, r.settings, t.Totals.Position, r.workers)
+		r.exploration = s.Session.ExploreWithWitnesses(t.Test, r.settings, t.Totals.Position, r.workers)
 		s.running, t.failure = r, nil
 		s.poll(r, firstPoll)
 	}

@@ -7,24 +7,25 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pswb/pswb/explorer/strategy"
 	"github.com/pswb/pswb/internal/job"
+	"github.com/pswb/pswb/keymap"
+	"github.com/pswb/pswb/session"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
 const portfolio = job.DefaultStrategy
 
-// shipped holds the strategies that are always listed: the portfolio's, and the built-in ones that it leaves out.
-var shipped = func() []string {
-	names := strategy.Expand(portfolio)
-	for _, usage := range strategy.BuiltIn() {
-		word, _ := splitStrategy(usage)
+// shipped returns the strategies that a test's library has: the portfolio's, and the built-in ones that it leaves out.
+// It is a variable so that the pictures in tests outlast a new portfolio.
+var shipped = func(t *session.Test) []string {
+	names := t.Expand(portfolio)
+	for _, word := range t.BuiltInStrategies() {
 		if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name+":", word+":") }) {
 			names = append(names, word)
 		}
 	}
 	return names
-}()
+}
 
 // splitStrategy cuts "pct:3" in two. The number is 0 if there is none.
 func splitStrategy(name string) (word string, number int) {
@@ -36,7 +37,7 @@ func splitStrategy(name string) (word string, number int) {
 // offered returns the strategies to list: the portfolio's kinds in its order,
 // then the others, each kind by its number.
 func (t *test) offered() []string {
-	names := slices.Concat(shipped, t.Strategies, t.Choices.Offered, strategy.Expand(t.settings().Strategies...))
+	names := slices.Concat(shipped(t.Test), t.Strategies, t.Choices.Offered, t.Expand(t.settings().Strategies...))
 	for _, tally := range t.Totals.Result.Strategies {
 		names = append(names, tally.Name)
 	}
@@ -53,16 +54,24 @@ func (t *test) offered() []string {
 	return slices.Compact(names)
 }
 
-// A strategyForm is the Strategies pane.
-type strategyForm struct{ form }
+// A strategyForm is the Strategies pane. Folded, it lists only the portfolio and the strategies that are chosen by name.
+type strategyForm struct {
+	form
+	unfolded bool
+}
 
 func (f *strategyForm) rows(t *test) []item {
 	chosen := t.settings().Strategies
-	members := strategy.Expand(chosen...)
-	whole := item{id: portfolio, strategy: portfolio, line: checkbox(portfolio, slices.Contains(chosen, portfolio))}
-	if slices.Contains(chosen, portfolio) {
-		whole.line = append(whole.line, tallyCells(t, strategy.Expand(portfolio)...)...)
+	members := t.Expand(chosen...)
+	showAll, arrow := f.unfolded || f.Filter != "", "▸ "
+	if showAll {
+		arrow = "▾ "
 	}
+	whole := item{id: portfolio, strategy: portfolio, line: append(kit.Line{kit.Dim.Of(arrow)}, checkbox(portfolio, slices.Contains(chosen, portfolio))...)}
+	if slices.Contains(chosen, portfolio) {
+		whole.line = append(whole.line, tallyCells(t, t.Expand(portfolio)...)...)
+	}
+	whole.adjust = func(by int) { f.unfolded = by > 0 }
 	whole.toggle = func() {
 		switch {
 		case !slices.Contains(chosen, portfolio):
@@ -75,9 +84,13 @@ func (f *strategyForm) rows(t *test) []item {
 	}
 	items := []item{whole}
 	for _, name := range t.offered() {
+		if !showAll && !slices.Contains(chosen, name) {
+			continue
+		}
 		on := slices.Contains(members, name)
-		it := item{id: name, strategy: name, line: append(checkbox(name, on), tallyCells(t, name)...)}
+		it := item{id: name, strategy: name, line: slices.Concat(kit.Line{kit.Plain.Of("  ")}, checkbox(name, on), tallyCells(t, name))}
 		it.toggle = func() {
+			f.unfolded = true // The row must not vanish from under the cursor.
 			if on {
 				f.use(t, without(members, name)...)
 			} else {
@@ -96,6 +109,14 @@ func (f *strategyForm) rows(t *test) []item {
 		items = append(items, it)
 	}
 	return items
+}
+
+// foldKey returns the action that the footer offers for the fold.
+func (f *strategyForm) foldKey() keymap.Action {
+	if f.unfolded {
+		return keymap.Left
+	}
+	return keymap.Right
 }
 
 func without(list []string, unwanted ...string) []string {
@@ -143,15 +164,19 @@ func (f *strategyForm) replace(t *test, old, name string) error {
 	if err := checkStrategy(name, t.Strategies); err != nil {
 		return err
 	}
+	if word, _ := splitStrategy(name); !slices.Contains(slices.Concat(t.BuiltInStrategies(), t.Strategies, []string{portfolio}), word) {
+		return fmt.Errorf("cannot use %s: %s", name, libraryTooOld)
+	}
 	chosen := t.settings().Strategies
-	if members := strategy.Expand(chosen...); name != old && slices.Contains(members, old) {
+	if members := t.Expand(chosen...); name != old && slices.Contains(members, old) {
 		chosen = without(members, old)
 	}
-	if !slices.Contains(chosen, name) && !slices.Contains(strategy.Expand(chosen...), name) {
+	if !slices.Contains(chosen, name) && !slices.Contains(t.Expand(chosen...), name) {
 		chosen = append(slices.Clip(chosen), name)
 	}
 	t.Choices.Settings.Strategies = chosen
 	t.Choices.Offered = without(append(without(t.Choices.Offered, old, name), name), portfolio)
+	f.unfolded = f.unfolded || !slices.Contains(chosen, name)
 	f.screen.refresh()
 	f.selectID(name)
 	return nil

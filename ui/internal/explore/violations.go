@@ -57,6 +57,7 @@ const keptNameWidth = 12
 // open asks for Replay. A violation from an earlier run of pswb is replayed first.
 func (f *violationForm) open(t *test, v session.ListedViolation) {
 	f.screen.plan = nil // the debugger's build needs the cores
+	f.screen.opener.stop()
 	if v.Outcome != nil {
 		f.screen.shell.Send(Open{Test: t.Test, Outcome: v.Outcome, Path: v.Trace})
 		return

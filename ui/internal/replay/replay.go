@@ -33,6 +33,8 @@ type Config struct {
 	Breakpoints json.RawMessage // as an earlier Screen gave them
 	// Shrunk is set if the Outcome is still being shrunk. It waits for the result.
 	Shrunk func() session.Violation
+	// Reaches, if the Outcome has Reached a row of coverage, says so in words. The screen opens at that step.
+	Reaches string
 }
 
 // A Screen is the Replay screen. It implements kit.Screen, and holds the moment that all panes show.
@@ -81,6 +83,10 @@ func New(shell *kit.Shell, c Config) *Screen {
 	if d := c.Outcome.Diverged; d != nil {
 		s.rebuild.verdict = append(kit.Line{kit.Plain.Of("the code has changed since the trace was made; ")}, divergence(d)...)
 	}
+	if step := c.Outcome.Reached; step > 0 {
+		s.rebuild.verdict = kit.Line{(kit.Good | kit.Bold).Ofs("step %d ", step), kit.Plain.Of(c.Reaches)}
+		s.reveal(step)
+	}
 	return s
 }
 
@@ -96,7 +102,11 @@ func (s *Screen) adopt(test *session.Test, out *job.Outcome) {
 
 // Init reads the source, starts the debugger, and waits for any shrunk trace.
 func (s *Screen) Init() {
-	s.begin(debug.Move{Verb: debug.ToViolation})
+	first := debug.Move{Verb: debug.ToViolation}
+	if s.outcome.Reached > 0 {
+		first = debug.Move{Verb: debug.ToStep, Step: s.step}
+	}
+	s.begin(first)
 	s.shrinking.await()
 }
 
