@@ -120,6 +120,15 @@ func (a *Actor) lookup(event any) (*Rule, int) {
 
 func defers(r *Rule) bool { return r != nil && r.Kind == Defer }
 
+// RuleFor returns the rule that a has for event in its current state, or nil.
+func RuleFor(a *Actor, event any) *Rule {
+	if a.Type == nil {
+		return nil
+	}
+	r, _ := a.lookup(event)
+	return r
+}
+
 // peek finds the next event, and sets aside the deferred ones before it. The
 // event is nil if there is none, and the rule if none matches. The lane is nil
 // for an event that is fresh or raised.

@@ -65,6 +65,7 @@ type Finding struct {
 	Unshrunk  int            `json:"unshrunk"`
 	Failovers int            `json:"failovers,omitempty"` // in its shrunk trace
 	Story     string         `json:"story"`
+	Stuck     *story.Stuck   `json:"stuck,omitempty"`
 	// Decisive is nil unless the violation has been weighed.
 	Decisive []story.Decisive `json:"decisive,omitzero"`
 	Output   string           `json:"output,omitempty"`
@@ -80,7 +81,7 @@ func (o Outcome) Finding(steps int) Finding {
 	t := o.Trace
 	f := Finding{
 		Kind: o.Kind(), Message: t.Message, Strategy: t.Strategy, Iteration: t.Iteration, Count: 1,
-		Steps: t.Steps(), Unshrunk: t.Unshrunk, Story: o.Story.Report(steps),
+		Steps: t.Steps(), Unshrunk: t.Unshrunk, Story: o.Story.Report(steps), Stuck: o.Story.Stuck,
 	}
 	if v := o.Story.Violation; v != nil {
 		f.Site = v.Site

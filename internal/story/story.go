@@ -18,6 +18,8 @@ type Story struct {
 	Actors    []Actor              `json:"actors"` // Actors[n-1] has the number n
 	Steps     []Step               `json:"steps"`  // Steps[n-1] is step n
 	Violation *violation.Violation `json:"violation,omitempty"`
+	// Stuck is set if the violation is that something never happens. The workers of the first release send none.
+	Stuck *Stuck `json:"stuck,omitempty"`
 	// Tail and Cycle, unless zero, are the steps at which a fair tail or a
 	// cycle begins. Steps holds only the start of a tail and one turn of a
 	// cycle; Omitted counts the steps that ran after those.

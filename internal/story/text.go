@@ -24,8 +24,8 @@ func (s *Story) Line(n int) string {
 	return s.Name(step.Actor) + " " + text
 }
 
-// Report tells the story as plain text: the violation and when it became likely, the faults
-// and failovers that led there, and the steps. If limit is positive, only that many of the
+// Report tells the story as plain text: the violation and when it became likely, who is stuck,
+// the faults and failovers that led there, and the steps. If limit is positive, only that many of the
 // last steps are shown.
 func (s *Story) Report(limit int) string {
 	var b strings.Builder
@@ -42,6 +42,7 @@ func (s *Story) Report(limit int) string {
 		}
 		b.WriteByte('\n')
 	}
+	b.WriteString(s.stuckSection())
 	if causes := s.faultsAndFailovers(); len(causes) > 0 {
 		fmt.Fprintf(&b, "faults and failovers:\n%s\n\n", strings.Join(causes, "\n"))
 	}

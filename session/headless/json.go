@@ -48,6 +48,8 @@ type jsonViolation struct {
 	Regression string `json:"regression,omitempty"`
 	// Decisive is empty if no step stands out, and absent if the violation has not been weighed.
 	Decisive []story.Decisive `json:"decisive,omitzero"`
+	// Stuck is present only if the violation is that something never happens.
+	Stuck *story.Stuck `json:"stuck,omitempty"`
 }
 
 type tally struct {
@@ -68,7 +70,7 @@ func resultOf(r *session.Record) result {
 		line.Violations = append(line.Violations, jsonViolation{
 			Kind: string(f.Kind), Message: f.Message, Trace: f.Trace, File: f.Site.File, Line: f.Site.Line, Wanted: f.Wanted,
 			Strategy: f.Strategy, Iteration: f.Iteration, Count: f.Count, Steps: f.Steps, Story: f.Story, Output: f.Output, Command: f.Command,
-			Regression: f.Regression, Decisive: f.Decisive,
+			Regression: f.Regression, Decisive: f.Decisive, Stuck: f.Stuck,
 		})
 		if f.Unsaved != "" {
 			line.Warnings = append(line.Warnings, f.Unsaved)

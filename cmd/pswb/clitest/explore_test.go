@@ -2,6 +2,7 @@ package clitest
 
 import (
 	"encoding/xml"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,6 +18,7 @@ func TestShop(t *testing.T) {
 	slow(t)
 	p := newProject(t)
 	for name, test := range map[string]func(*testing.T, project){
+		"stuck":     whoIsStuck,
 		"violation": violationIsToldAndRepeats, "wanted": wantedViolation, "flags": flagsBeatOptions, "points": unknownPoints,
 		"workers": workersChangeNothing, "sweep": sweep, "rude": textStaysText, "unwritable": unwritableOut,
 		"cover": cover, "shards": shardsMerge, "bad shards": badShardsAreNamed, "goals": goals, "behaviours": behavioursAreCounted,
@@ -33,10 +35,24 @@ func violationIsToldAndRepeats(t *testing.T, p project) {
 	require.Contains(t, p.repeat(t, 1, report).stdout, "reproduced assertion: charged twice")
 
 	v := p.explore(t, 1, "./shop", "TestBuggy").Violations[0]
-	require.True(t, p.in("plain").pswb(t, 1, "replay", "--json", v.Trace).result(t).Reproduced)
+	replayed := p.in("plain").pswb(t, 1, "replay", "--json", v.Trace).result(t)
+	require.True(t, replayed.Reproduced)
+	require.Len(t, v.Decisive, 1)
+	require.Greater(t, v.Decisive[0].After, v.Decisive[0].Before)
+	require.Contains(t, report, fmt.Sprintf(" from step %d, where ", v.Decisive[0].Step))
+	require.Equal(t, v.Decisive, replayed.Violations[0].Decisive)
+	require.Nil(t, v.Stuck)
 	require.Equal(t, report[strings.Index(report, "\n\n"):], "\n\n"+strings.SplitN(p.start(t, "sh", "-c", v.Command).wait(t, 1).stdout, "\n\n", 2)[1])
 	require.Regexp(t, `(?s)^sequenceDiagram\n.*a\d->>a2: \d+\. Charge.*assertion#58; charged twice\n$`, p.pswb(t, 1, "replay", "--mermaid", v.Trace).stdout)
 	require.Empty(t, p.glob("shop/testdata"))
+}
+
+func whoIsStuck(t *testing.T, p project) {
+	v := p.explore(t, 1, "./shop", "TestWaits").Violations[0]
+	require.NotNil(t, v.Stuck)
+	body := v.Stuck.Machines[0]
+	require.Equal(t, []string{"Test(1)", "waiting", "waits"}, []string{body.Name, body.Status, body.Facts[0].Kind})
+	require.Contains(t, p.pswb(t, 1, "replay", v.Trace).stdout, "who is stuck:\n    Test(1) is waiting\n        "+body.Facts[0].Text)
 }
 
 func wantedViolation(t *testing.T, p project) {

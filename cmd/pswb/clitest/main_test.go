@@ -125,6 +125,16 @@ type violation struct {
 	Kind, Message, Trace, File, Output, Command, Regression string
 	Iteration, Count, Line                                  int
 	Wanted                                                  bool
+	Decisive                                                []struct {
+		Step          int
+		Before, After float64
+	}
+	Stuck *struct {
+		Machines []struct {
+			Name, Status string
+			Facts        []struct{ Kind, Text string }
+		}
+	}
 }
 
 func (o outcome) results(t testing.TB) []result {

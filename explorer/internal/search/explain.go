@@ -199,7 +199,7 @@ func impose(out *job.Outcome, f *violation.Violation) {
 	if v.Site.File == "" && v.Step > 0 {
 		v.Site = out.Story.Steps[v.Step-1].Site
 	}
-	out.Story.Violation = v
+	out.Story.Violation, out.Story.Stuck = v, nil
 }
 
 func setVerdict(t *trace.Trace, f *violation.Violation) {

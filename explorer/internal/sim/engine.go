@@ -108,6 +108,9 @@ func (e *Engine) Run(p Plan) *Execution {
 	top.Adopt(top.Spawn(core.Spec{Type: core.BodyType, Value: e.test.Body}))
 	w.coroutines.drive()
 
+	if p.Record == Full {
+		e.Recording.stuck = e.Recording.findStuck()
+	}
 	e.checkFailed(failedBefore)
 	if w.Violation == nil {
 		w.Violation = w.watchdog.takeStray(&w.Execution)

@@ -23,6 +23,7 @@ type frame struct {
 	event       any
 	name        string // of a point, an operation, an awaited event or a type to create
 	awaited     bool   // it is part of an Await or a Call
+	task        int32  // the number of the task that takes the step, or 0
 	cause       int
 	hash        uint64 // of the payloads and the questions
 	sent        uint64 // of the event alone

@@ -45,12 +45,18 @@ type Recording struct {
 	hasher   value.Hasher // for comparing payloads
 	digester value.Hasher // for frame.hash; if Full or debugged, it hashes as traces do
 	sharing  sharing.Watch
+	activity activity     // if Full
+	stuck    *story.Stuck // if Full, once the execution is over
 }
 
 func (r *Recording) reset(w *World, level Detail) {
 	*r = Recording{
 		Observer: w.counter, world: w, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*Machine]*callers.Mark{},
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
+	}
+	if level == Full {
+		r.activity = activity{Observer: w.counter, world: w, machines: map[int]*history{}}
+		r.Observer = &r.activity
 	}
 	r.hasher.View, r.digester.View = value.Exact, value.Exact
 	switch traced := level == Full || w.plan.Debugged != nil; {
@@ -71,6 +77,8 @@ func (r *Recording) openStep(d trace.Decision) {
 	f := frame{actor: &a.Actor, state: a.Top(), name: d.Label, action: story.Approach}
 	if d.Op.IsFailover() {
 		f.action = story.Action(d.Op.String())
+	} else if d.Op == trace.Task {
+		f.task = d.Sub
 	}
 	r.frames = append(r.frames, f)
 	if r.level == Full {

@@ -77,7 +77,7 @@ func statusOf(a *Machine) story.Status {
 // Story tells the last execution, which was recorded in Full.
 func (r *Recording) Story() *story.Story {
 	x := &r.world.Execution
-	s := &story.Story{Actors: r.actors, Steps: r.steps, Cycle: x.Cycle, Omitted: x.Steps - len(r.steps)}
+	s := &story.Story{Actors: r.actors, Steps: r.steps, Stuck: r.stuck, Cycle: x.Cycle, Omitted: x.Steps - len(r.steps)}
 	if r.tail <= len(r.steps) {
 		s.Tail = r.tail
 	}

@@ -26,7 +26,11 @@ func (w *World) Fail(v *violation.Violation) {
 
 // FailLiveness reports the first of some open obligations. How says why it will never be met.
 func (w *World) FailLiveness(open []*core.Obligation, how string) {
-	if !w.over && open[0].State == nil {
+	if w.over {
+		return
+	}
+	w.overdue = open[0]
+	if open[0].State == nil {
 		w.Identity = value.Text(open[0].Key)
 	}
 	w.Fail(liveness.Violation(open, how))

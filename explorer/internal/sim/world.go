@@ -52,7 +52,8 @@ type World struct {
 	seeded     bool
 	logger     *slog.Logger
 	waits      waits
-	mustHandle bool // some event was sent with MustHandle
+	overdue    *core.Obligation // the one that a liveness violation is about
+	mustHandle bool             // some event was sent with MustHandle
 
 	coroutines coroutines
 	failovers  failovers
@@ -81,7 +82,7 @@ func (w *World) reset(p Plan) {
 	w.Step, w.Current, w.threads, w.questions = 0, nil, 0, 0
 	w.over, w.dry, w.mustHandle = false, false, false
 	w.plan, w.source, w.tree = p, p.Source, &core.Tree{Observer: w.counter, DropsPanics: !w.Rules.FirstFailure}
-	w.ClockReadAt, w.waits = 0, waits{}
+	w.ClockReadAt, w.waits, w.overdue = 0, waits{}, nil
 	w.Done, w.seeded = false, false
 	w.serial++
 	w.Clock.Reset()
@@ -132,7 +133,7 @@ func (w *World) StopRecording() {
 	if w.recording != nil {
 		w.recording.closeStep()
 		w.Warnings = job.Union(w.Warnings, w.recording.sharing.End())
-		w.recording, w.tree.Observer = nil, w.counter
+		w.recording, w.tree.Observer = nil, w.recording.Observer
 	}
 }
 

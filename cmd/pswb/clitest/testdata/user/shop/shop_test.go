@@ -43,6 +43,10 @@ func TestRare(t *testing.T) {
 	})
 }
 
+func TestWaits(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) { machine.Receive[Charge](c) })
+}
+
 func TestRude(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) {
 		c.Logf("\x1b]0;title\a")
