@@ -108,6 +108,7 @@ func (e *Engine) Run(p Plan) *Execution {
 	top.Adopt(top.Spawn(core.Spec{Type: core.BodyType, Value: e.test.Body}))
 	w.coroutines.drive()
 
+	verdict := w.Violation
 	if p.Record == Full {
 		e.Recording.stuck = e.Recording.findStuck()
 	}
@@ -127,6 +128,9 @@ func (e *Engine) Run(p Plan) *Execution {
 	}
 	if p.Record != None {
 		e.Recording.cut(w.Steps)
+	}
+	if w.Violation != verdict {
+		e.Recording.stuck = nil // An earlier failure has come to light, so that is what the report is about.
 	}
 	w.watchdog.leave()
 	return &w.Execution
