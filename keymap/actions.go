@@ -107,7 +107,7 @@ var (
 	Jump           = bind("replay.jump", ReplayTrace, "enter", "go here", "run the debugger to the selected step")
 	Diagram        = bind("replay.diagram", ReplayTrace, "d", "diagram", "switch between the list and the sequence diagram")
 	OneMachine     = bind("replay.one-machine", ReplayTrace, "M", "one machine", "show only the selected step's machine, or all again")
-	Causes         = bind("replay.causes", ReplayTrace, "W", "why", "show only the causes of the violation, or all again")
+	Causes         = bind("replay.causes", ReplayTrace, "W", "why", "show only the key steps, then the causes of the violation, then all again")
 	RunToLine      = bind("replay.run-to-line", ReplaySource, "enter", "run to line", "continue to the selected line")
 	OpenVariable   = bind("replay.open-variable", ReplayVariables, "enter", "unfold", "fold or unfold the variable")
 	DropWatch      = bind("replay.remove-watch", ReplayVariables, "d delete", "unwatch", "remove the watch")

@@ -45,6 +45,12 @@ func functionName(function string) string {
 	if function == "" || closure.MatchString(function) {
 		return ""
 	}
-	_, name, _ := strings.Cut(path.Base(typeArguments.ReplaceAllString(function, "")), ".")
-	return strings.NewReplacer("(*", "", ")", "", "-fm", "").Replace(name)
+	_, name, _ := strings.Cut(bareName(function), ".")
+	return name
+}
+
+// bareName returns the name of a function without its import path, type arguments and pointer: store.Store.Load.
+func bareName(function string) string {
+	function = path.Base(typeArguments.ReplaceAllString(function, ""))
+	return strings.NewReplacer("(*", "", ")", "", "-fm", "").Replace(function)
 }

@@ -27,8 +27,9 @@ func (s *Step) hasNote(kind NoteKind) bool {
 // indexed by step number, and is all false if there is no violation.
 //
 // A step depends on the earlier steps of its machine, on the step that sent its
-// event, and on earlier uses of shared objects if it uses one. Failovers always
-// count, and so do earlier changes to a monitor that the violation's step changed.
+// event, and on earlier uses of shared objects if it uses one. Any task may use a mock,
+// so it counts as such a use. Failovers always count, and so do earlier changes to a
+// monitor that the violation's step changed.
 func (s *Story) Causes() []bool {
 	needed := make([]bool, len(s.Steps)+1)
 	v, last := s.Violation, len(s.Steps)
@@ -48,14 +49,15 @@ func (s *Story) Causes() []bool {
 	actors, usesShared := map[int]bool{}, false
 	for n := len(s.Steps); n >= 1; n-- {
 		step := &s.Steps[n-1]
-		precedes := actors[step.Actor] || usesShared && step.Action == Shared
+		shares := step.Action == Shared || step.Action == RunTask
+		precedes := actors[step.Actor] || usesShared && shares
 		monitored := n < last && slices.ContainsFunc(step.Monitors, changedByLast)
 		// An obligation may stay open because its answer was lost in a later step.
 		lost := n > last && (step.Mishap() != "" || step.hasNote(Drop))
 		if needed[n] || precedes || monitored || lost || step.Action.IsFailover() {
 			needed[n], needed[min(step.Cause, n)] = true, true
 			actors[step.Actor] = true
-			usesShared = usesShared || step.Action == Shared
+			usesShared = usesShared || shares
 		}
 	}
 	needed[0] = false // a Cause of zero is no step

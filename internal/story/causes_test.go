@@ -25,6 +25,9 @@ func TestCauses(t *testing.T) {
 			[]Step{{Actor: 2, Action: Shared}, {Actor: 1, Action: Shared}, {Actor: 3, Action: Shared}, {Actor: 1}},
 			assertion, []int{1, 2, 4},
 		},
+		"an earlier task may have written what a task reads": {
+			[]Step{{Actor: 2, Action: RunTask}, {Actor: 3}, {Actor: 1, Action: RunTask}}, assertion, []int{1, 3},
+		},
 		"only the failing monitor's changes count": {
 			[]Step{{Actor: 2, Monitors: []Monitor{{Index: 0}}}, {Actor: 3, Monitors: []Monitor{{Index: 1}}}, {Actor: 1, Monitors: []Monitor{{Index: 1}}}},
 			assertion, []int{2, 3},

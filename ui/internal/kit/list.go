@@ -66,6 +66,15 @@ func (l *List) Note() Line {
 	return Line{Warn.Of("/" + l.Filter)}
 }
 
+// Scroll brings the cursor into a pane of the given height. It returns the first row that shows there, and the one after the last.
+func (l *List) Scroll(height int) (top, end int) {
+	const scrollMargin = 2 // rows that stay visible beyond the cursor
+	margin := min(scrollMargin, (height-1)/2)
+	l.top = max(min(l.top, l.cursor-margin), l.cursor+margin-height+1)
+	l.top = max(0, min(l.top, l.length-height))
+	return l.top, min(l.top+height, l.length)
+}
+
 // Draw draws the rows around the cursor in r, which is inside a Frame, and a
 // scroll bar on the frame. The cursor's row gets the attributes in cursor.
 func (l *List) Draw(c *Canvas, r Rect, cursor Style, row func(i int) Line) {
@@ -73,12 +82,9 @@ func (l *List) Draw(c *Canvas, r Rect, cursor Style, row func(i int) Line) {
 	if r.Empty() {
 		return
 	}
-	const scrollMargin = 2 // rows that stay visible beyond the cursor
-	margin := min(scrollMargin, (r.H-1)/2)
-	l.top = max(min(l.top, l.cursor-margin), l.cursor+margin-r.H+1)
-	l.top = max(0, min(l.top, l.length-r.H))
-	for y := range min(r.H, l.length-l.top) {
-		c.Line(r, y, row(l.top+y))
+	top, end := l.Scroll(r.H)
+	for i := top; i < end; i++ {
+		c.Line(r, i-top, row(i))
 	}
 	if l.length > 0 {
 		c.Shade(r.Inset(-1, 0), l.cursor-l.top, cursor)

@@ -14,30 +14,9 @@ import (
 )
 
 const (
-	wideFrame                   = 84     // columns: enough for a sentence of the trace, or a line of source
-	listPercent, diagramPercent = 45, 55 // of the width, for the trace
-	lowerPercent                = 40     // of the height, for the machines and the tabs
-	tallScreen                  = 30     // rows from which the stack may have its own frame
-	minStackRows                = 6
-	fullTabsWidth               = 56 // columns from which the tabs have their full titles
-	tallHeader                  = 20 // rows from which the violation may take two lines
+	fullTabsWidth = 56 // columns from which the tabs have their full titles
+	tallHeader    = 20 // rows from which the violation may take two lines
 )
-
-// layout returns where the frames go. A diagram gets more of the width than a list.
-func layout(area kit.Rect, diagram bool) []kit.Rect {
-	width := min(area.W*listPercent/100, wideFrame)
-	if diagram {
-		width = max(area.W*diagramPercent/100, area.W-wideFrame)
-	}
-	left, right := area.CutLeft(width)
-	trace, machines := left.CutBottom(left.H * lowerPercent / 100)
-	source, tabs := right.CutTop(trace.H)
-	if right.W < wideFrame || area.H < tallScreen {
-		return []kit.Rect{trace, source, machines, tabs}
-	}
-	tabs, stack := tabs.CutBottom(max(minStackRows, tabs.H/3))
-	return []kit.Rect{trace, source, machines, tabs, stack}
-}
 
 // Draw implements kit.Screen.
 func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
@@ -45,7 +24,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 	head, body := area.CutTop(len(lines))
 	c.Lines(head.Inset(1, 0), lines...)
 
-	rects := layout(body, s.trace.diagram)
+	rects := layout(body, s.demands())
 	s.frames.Count = len(rects)
 	if s.frames.Focus >= len(rects) { // the stack has lost its frame
 		s.focusTab(s.stack)

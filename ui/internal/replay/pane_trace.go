@@ -15,14 +15,35 @@ import (
 type tracePane struct {
 	basePane
 	diagram bool
-	only    int      // unless zero, the actor whose steps alone show
-	causes  []bool   // unless nil, by step: those that show
+	only    int // unless zero, the actor whose steps alone show
+	why     selection
 	texts   []string // by step, for the filter; made when first needed
 	rows    []traceRow
 	folds   folds
+	height  int         // the most rows that there can be
 	mishaps []int       // the steps with a failover, a fault or a timeout
 	summary string      // counts the mishaps by kind
 	ended   map[int]int // by actor: the step in which it halted or crashed
+}
+
+// A selection is the steps that explain the violation in one way. The zero selection leaves out none.
+type selection struct {
+	name  string
+	has   []bool // by step
+	count int
+}
+
+// The names of the selections.
+const keySteps, causes = "key steps", "causes"
+
+func newSelection(name string, has []bool) selection {
+	s := selection{name: name, has: has}
+	for _, selected := range has {
+		if selected {
+			s.count++
+		}
+	}
+	return s
 }
 
 func newTracePane(s *Screen) *tracePane {
@@ -47,7 +68,7 @@ func (p *tracePane) actions() kit.Actions {
 		keymap.Jump:       {Do: func() { s.debugger.goTo(s.step) }, Why: s.debugger.unavailable()},
 		keymap.Diagram:    {Do: change(func() { p.diagram = !p.diagram })},
 		keymap.OneMachine: {Do: change(p.toggleOneMachine), Why: kit.When(s.step == 0, noSteps)},
-		keymap.Causes:     {Do: change(p.toggleCauses), Why: kit.When(s.story.Violation == nil, noViolation)},
+		keymap.Causes:     {Do: change(p.nextSelection), Why: kit.When(s.story.Violation == nil, noViolation)},
 	}.With(p.foldActions(), p.list.Actions(p.moved), s.shell.FilterActions(&p.list, p.refilter, filtered))
 	if p.narrowed() {
 		actions[keymap.Back] = kit.Handler{Do: p.widen}
@@ -63,11 +84,20 @@ func (p *tracePane) toggleOneMachine() {
 	}
 }
 
-func (p *tracePane) toggleCauses() {
-	if p.causes == nil {
-		p.causes = p.screen.story.Causes()
-	} else {
-		p.causes = nil
+// nextSelection turns from all steps to the key steps, then to the causes if those leave any out, and then to all again.
+func (p *tracePane) nextSelection() {
+	s := p.screen.story
+	switch p.why.name {
+	case "":
+		p.why = newSelection(keySteps, s.KeySteps())
+	case keySteps:
+		p.why = newSelection(causes, s.Causes())
+		if p.why.count == len(s.Steps) {
+			p.why = selection{}
+			p.screen.shell.Say("Every step is among the causes of the violation")
+		}
+	default:
+		p.why = selection{}
 	}
 }
 
@@ -113,10 +143,12 @@ func (p *tracePane) breakpoint() (debug.Breakpoint, bool) {
 
 func (p *tracePane) load() {
 	s := p.screen.story
-	p.only, p.causes, p.texts = 0, nil, nil
+	const dividers = 3 // of the fair tail, the cycle and the end
+	p.only, p.why, p.texts, p.height = 0, selection{}, nil, dividers
 	p.ended, p.mishaps, p.folds = map[int]int{}, nil, newFolds(s)
 	counts := map[string]int{}
 	for i := range s.Steps {
+		p.height += 1 + len(s.Steps[i].Notes)
 		if kind := s.Steps[i].Mishap(); kind != "" {
 			p.mishaps = append(p.mishaps, i+1)
 			counts[kind]++
@@ -148,7 +180,7 @@ func (p *tracePane) mishapBeside(n, by int) int {
 
 func (p *tracePane) shows(n int) bool {
 	step := &p.screen.story.Steps[n-1]
-	if p.only != 0 && step.Actor != p.only && step.Target != p.only && !step.Action.IsFailover() || p.causes != nil && !p.causes[n] {
+	if p.only != 0 && step.Actor != p.only && step.Target != p.only && !step.Action.IsFailover() || p.why.has != nil && !p.why.has[n] {
 		return false
 	}
 	if p.list.Filter == "" {
@@ -167,10 +199,10 @@ func (p *tracePane) shows(n int) bool {
 	return kit.Matches(p.texts[n], p.list.Filter)
 }
 
-func (p *tracePane) narrowed() bool { return p.only != 0 || p.causes != nil || p.list.Filter != "" }
+func (p *tracePane) narrowed() bool { return p.only != 0 || p.why.has != nil || p.list.Filter != "" }
 
 func (p *tracePane) widen() {
-	p.only, p.causes, p.list.Filter = 0, nil, ""
+	p.only, p.why, p.list.Filter = 0, selection{}, ""
 	p.refilter()
 }
 

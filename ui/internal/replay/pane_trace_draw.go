@@ -16,8 +16,8 @@ func (p *tracePane) heading() (string, kit.Line) {
 		return p.title, kit.Line{kit.Failure.Of(p.summary)}
 	}
 	var line kit.Line
-	if p.causes != nil {
-		line = append(line, kit.Warn.Of("causes "))
+	if p.why.has != nil {
+		line = append(line, kit.Warn.Ofs("%s: %d of %d ", p.why.name, p.why.count, len(p.screen.story.Steps)))
 	}
 	if p.only != 0 {
 		line = append(line, kit.Warn.Of("only "+p.screen.story.Name(p.only)+" "))
@@ -39,10 +39,13 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 	}
 	digits := len(fmt.Sprint(len(s.story.Steps)))
 	margin := digits + 3 // the mark, a space and the edge of the cycle
+	var head kit.Rect
+	if p.diagram {
+		head, r = r.CutTop(min(1, r.H-1))
+	}
+	p.scrollToNotes(r.H)
 	var lanes lanes
 	if p.diagram {
-		var head kit.Rect
-		head, r = r.CutTop(min(1, r.H-1))
 		lanes = p.lanes(r.W-margin, r.H)
 		c.Line(head, 0, append(kit.Line{kit.Plain.Of(kit.Pad("", margin))}, lanes.heading()...))
 	}
@@ -58,10 +61,18 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 			gutter := kit.Line{p.mark(row.span), kit.Dim.Ofs(" %*d", digits, n), edge}
 			return append(gutter, p.stepLine(row.span, lanes, r.W-margin)...)
 		case noteRow:
-			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteSpan(brief(*row.note), "  ")}
+			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteLine(s.story, row, r.W-margin)}
 		}
 		return p.divider(row.kind, r.W)
 	})
+}
+
+// scrollToNotes brings into a pane of the given height as many of the selected row's notes as can show with it.
+func (p *tracePane) scrollToNotes(height int) {
+	cursor := p.list.Cursor()
+	p.list.Select(p.rowsUpTo(p.selected()) - 1)
+	p.list.Scroll(height)
+	p.list.Select(cursor)
 }
 
 // stepLine draws a step, or a closed fold, in the given width.
@@ -75,7 +86,24 @@ func (p *tracePane) stepLine(steps span, lanes lanes, width int) kit.Line {
 	}
 	name := kit.Name.Of(s.Name(s.Steps[steps.last-1].Actor) + " ")
 	words, contents := tell(s, steps)
-	return slices.Concat(kit.Line{name, p.foldSign(steps)}, words, kit.Line{contents})
+	line := slices.Concat(kit.Line{name, p.foldSign(steps)}, words)
+	if line.Width()+kit.Width(contents.Text) > width {
+		contents.Text = newsFirst(s, steps.last, s.Steps[steps.last-1].Event, contents.Text)
+	}
+	return append(line, contents)
+}
+
+// noteLine draws a noteRow in the given width.
+func noteLine(s *story.Story, row traceRow, width int) kit.Span {
+	const indent = "  "
+	note := brief(*row.note)
+	if note.Kind == story.Move { // The row above names the machine.
+		note.Text = strings.TrimPrefix(note.Text, s.Name(s.Steps[row.last-1].Actor)+" ")
+	}
+	if i := strings.IndexByte(note.Text, '{'); note.Kind == story.Announce && i >= 0 && len(indent)+kit.Width(note.Text) > width {
+		note.Text = note.Text[:i] + newsFirst(s, row.first, note.Text[:i], note.Text[i:])
+	}
+	return noteSpan(note, indent)
 }
 
 // mark returns what stands before a row: the weightiest mark that any of its steps has.

@@ -46,8 +46,11 @@ func (p *tracePane) foldAt(n int) (fold span, ok bool) {
 // foldActions returns the actions that open and close the fold under the cursor.
 func (p *tracePane) foldActions() kit.Actions {
 	fold, ok := p.foldAt(p.selected())
+	if !ok {
+		return nil
+	}
 	set := func(open bool) kit.Handler {
-		return kit.Handler{Why: kit.When(!ok, "this step is in no fold"), Do: func() {
+		return kit.Handler{Do: func() {
 			selected := p.selected()
 			p.folds.chosen[fold], p.folds.peeked = open, span{}
 			p.refold(fold)

@@ -127,7 +127,7 @@ func TestFromViolationToConfirmedFix(t *testing.T) {
 }
 
 func TestEachKindOfViolation(t *testing.T) {
-	term := start(t, bugs(t), nil, "--workers", "1", "--run", "Panic$|Unhandled|Misuse|Deadlock|Liveness|Hang|Crash|Nondeterminism")
+	term := start(t, bugs(t), nil, "--workers", "1", "--run", "Panic$|Unhandled|Misuse|Deadlock|Liveness|Hang|Crash|Nondeterminism|Await")
 	for _, c := range []struct {
 		kind  string
 		step  int
@@ -160,6 +160,26 @@ func TestEachKindOfViolation(t *testing.T) {
 		term.Wait("1 Tests")
 		term.Press("1", "j")
 	}
+	foldAwaits(term)
+}
+
+// foldAwaits goes through the folds of the selected test, which awaits a task twice.
+func foldAwaits(term terminal) {
+	const closed, open = `Test\(1\) ▸ awaits bugs_test.go:\d+ → 42`, "Test(1) ▾ awaits"
+	term.Press(ptytest.Enter)
+	term.stoppedAt(8, `"the end"`)
+	term.WaitMatch(`(?s) 5 ` + closed + `.*▶ 8 ` + closed)
+
+	// A step back leads into the second fold, which closes again when the cursor leaves it.
+	term.Press("[")
+	term.stoppedAt(7, "<yield>", "6 "+open, "▶ 7 Test(1) ┆ goes on")
+	term.Press("1", "k", "k")
+	term.WaitMatch(`(?s)step 5/8.*▶ 8 ` + closed)
+
+	term.Press(" ")
+	term.Wait("3 "+open, "5 Test(1) ╰ resumes")
+	term.Press("k", "h")
+	term.WaitMatch(`(?s)step 5/8.* 5 ` + closed)
 }
 
 func TestTimeTravel(t *testing.T) {

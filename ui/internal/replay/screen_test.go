@@ -205,9 +205,9 @@ func TestEveryActionHasARow(t *testing.T) {
 func TestLayoutTilesTheArea(t *testing.T) {
 	for w := range 220 {
 		for h := range 64 {
-			for _, diagram := range []bool{false, true} {
+			for _, d := range []demands{{}, {focus: traceFrame, trace: 99}, {focus: tabsFrame, trace: 99, tabs: 99}} {
 				cells := 0
-				for _, r := range layout(kit.Rect{W: w, H: h}, diagram) {
+				for _, r := range layout(kit.Rect{W: w, H: h}, d) {
 					cells += r.W * r.H
 					if r.W < 0 || r.H < 0 || r.X+r.W > w || r.Y+r.H > h {
 						t.Fatalf("%v lies outside %dx%d", r, w, h)
@@ -224,7 +224,9 @@ func TestLayoutTilesTheArea(t *testing.T) {
 func TestNarrowingTheTrace(t *testing.T) {
 	for keys, want := range map[string][]int{
 		"1M":           {4, 5, 7, 9, 10},
-		"1W":           {1, 2, 3, 4, 5, 7, 8, 9, 10},
+		"1W":           {3, 5, 7, 8, 9, 10},
+		"1WW":          {1, 2, 3, 4, 5, 7, 8, 9, 10},
+		"1WWW":         {1, 2, 3, 4, 5, 6, 7, 8, 9, 10},
 		"1/SELLING\r":  {3},
 		"1M/sends\r":   {4, 9},
 		"1MW\x1b":      {1, 2, 3, 4, 5, 6, 7, 8, 9, 10},
@@ -322,12 +324,15 @@ func BenchmarkKey(b *testing.B) {
 	for _, steps := range []int{100, 100_000} {
 		s := shop()
 		s.Steps = slices.Repeat(s.Steps, steps/len(s.Steps))
-		for view, keys := range map[string]string{"list": "1", "diagram": "1d"} {
+		for view, c := range map[string]struct {
+			story       *story.Story
+			first, keys string
+		}{"list": {s, "1G", "kj"}, "diagram": {s, "1dG", "kj"}, "folds": {writes(steps / stepsOfWrite), "1gj", "]["}} {
 			b.Run(fmt.Sprint(view, "/steps=", steps), func(b *testing.B) {
-				r := newRig(s)
-				r.press("BTake\r" + keys + "G")
+				r := newRig(c.story)
+				r.press("BTake\r" + c.first)
 				for i := 0; b.Loop(); i++ {
-					r.press("kj"[i%2 : i%2+1])
+					r.press(c.keys[i%2 : i%2+1])
 					r.picture(160, 48)
 				}
 			})
