@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -217,6 +218,15 @@ func TestTutorial(t *testing.T) {
 		}
 	}
 	require.Contains(t, output, "states")
+}
+
+func TestTheReadmeShowsTheRealReport(t *testing.T) {
+	output, _ := shell(t, "examples", "out='"+t.TempDir()+`'
+		pswb test --out "$out" ./checkout >/dev/null
+		pswb replay --out "$out" "$out"/traces/TestCheckout/*.trace`)
+	all := blocks(t, "README.md")
+	report := all[slices.IndexFunc(all, func(b block) bool { return b.language == "text" })].text
+	require.True(t, holdsInOrder(squeezed(output), strings.Split(report, "…")), "want\n%s\nin\n%s", report, output)
 }
 
 func TestArchitectureListsEveryPackage(t *testing.T) {

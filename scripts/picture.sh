@@ -17,14 +17,28 @@ await() {
 }
 picture() { terminal capture-pane -p -e -N | "$dir/ansisvg" >"docs/$1.svg"; }
 
-# With a window style, tmux can say that its background is dark.
-terminal set -g window-style 'bg=#0d1117' \; new-session -d -x 110 -y 32 \
-	env TERM=xterm-256color COLORTERM=truecolor NO_COLOR= XDG_CONFIG_HOME="$dir" GOENV="$(go env GOENV)" \
-	"$dir/pswb" --out "$dir/out" ./examples/bank
-await ready
-terminal send-keys Enter
-await 'total = '
+start() {
+	# With a window style, tmux can say that its background is dark.
+	terminal set -g window-style 'bg=#0d1117' \; new-session -d -x "$1" -y "$2" \
+		env TERM=xterm-256color COLORTERM=truecolor NO_COLOR= XDG_CONFIG_HOME="$dir" GOENV="$(go env GOENV)" \
+		"$dir/pswb" --out "$dir/out" "$3"
+	await ready
+	terminal send-keys Enter
+}
+quit() {
+	terminal send-keys q
+	while terminal has-session 2>/dev/null; do sleep 0.1; done
+}
+
+start 120 34 ./examples/checkout
+await 'D go there'
+terminal send-keys D
+await 'status = '
 picture replay
+quit
+
+start 110 32 ./examples/bank
+await 'total = '
 terminal send-keys Escape
 await '4 Coverage'
 terminal send-keys K Enter
@@ -32,5 +46,4 @@ await 'running +[0-9]+k iterations'
 terminal send-keys 4 / Moving.Written Enter f Escape
 await '/s +0:0[5-9]'
 picture workbench
-terminal send-keys q
-while terminal has-session 2>/dev/null; do sleep 0.1; done
+quit

@@ -1,7 +1,10 @@
 package etcdraft
 
 import (
+	"fmt"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/pswb/pswb/explorer"
 )
@@ -28,4 +31,14 @@ func TestApplicationBug(t *testing.T) {
 
 func (b knownBug) find(t *testing.T) {
 	explorer.Run(t, b.run, maxSteps, explorer.Iterations(10_000), explorer.WantViolation(b.want))
+}
+
+func TestTheCrashThatLosesTheVoteIsDecisive(t *testing.T) {
+	scenario := durability.with(VoteBeforeSave)
+	report, err := explorer.Explore(t.Context(), scenario.run, maxSteps, explorer.Iterations(10_000))
+	require.NoError(t, err)
+	require.Len(t, report.Violations, 1)
+	steps, err := explorer.Decisive(t.Context(), scenario.run, report.Violations[0].Trace, maxSteps)
+	require.NoError(t, err)
+	require.Contains(t, fmt.Sprint(steps), "crashes")
 }

@@ -106,8 +106,13 @@ func (s *Story) Why() []string {
 	return []string{"no step is decisive: the odds of this violation never jump"}
 }
 
-// Because tells a decisive step in a sentence.
+// Because tells a decisive step in a sentence, with its odds.
 func (s *Story) Because(d Decisive) string {
+	return fmt.Sprintf("%s (odds: %s before, %s after)", s.Turn(d), Percent(d.Before), Percent(d.After))
+}
+
+// Turn is Because without the odds.
+func (s *Story) Turn(d Decisive) string {
 	const likely = 0.5
 	word := "likelier"
 	switch {
@@ -118,8 +123,7 @@ func (s *Story) Because(d Decisive) string {
 	case d.Before == 0:
 		word = "possible"
 	}
-	sentence := fmt.Sprintf("%s from step %d, where %s", word, d.Step, s.turningPoint(d.Step))
-	return fmt.Sprintf("%s (odds: %s before, %s after)", Printable(sentence), Percent(d.Before), Percent(d.After))
+	return Printable(fmt.Sprintf("%s from step %d, where %s", word, d.Step, s.turningPoint(d.Step)))
 }
 
 // turningPoint tells step n with what was decided in it. Payloads are left out, as the step's own line has them.

@@ -90,11 +90,18 @@ func (w *weigher) contrast(other decide.Replay) *story.WhatIf {
 	original.Then = decide.NewFair()
 	failing, _ := tell(w.engine, original)
 	passing, _ := tell(w.engine, other)
-	a, b := failing.Trace.Marks, passing.Trace.Marks
 	same := 0
-	for same < min(len(a), len(b)) && a[same] == b[same] {
+	for same < min(len(failing.Story.Steps), len(passing.Story.Steps)) && readsAlike(failing.Story, passing.Story, same+1) {
 		same++
 	}
-	steps := passing.Story.Steps[min(same, len(passing.Story.Steps)):]
-	return &story.WhatIf{Parts: same + 1, Other: &story.Story{Actors: passing.Story.Actors, Steps: steps[:min(len(steps), whatIfSteps)]}}
+	steps := passing.Story.Steps[same:]
+	told := min(len(steps), whatIfSteps)
+	rest := &story.Story{Actors: passing.Story.Actors, Steps: steps[:told], Omitted: len(steps) - told + passing.Story.Omitted}
+	return &story.WhatIf{Parts: same + 1, Other: rest}
+}
+
+// readsAlike reports whether two stories tell step n in the same words. Its notes count, since they hold its faults and choices.
+func readsAlike(a, b *story.Story, n int) bool {
+	sameText := func(x, y story.Note) bool { return x.Text == y.Text }
+	return a.Line(n) == b.Line(n) && slices.EqualFunc(a.Steps[n-1].Notes, b.Steps[n-1].Notes, sameText)
 }

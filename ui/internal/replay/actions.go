@@ -52,7 +52,7 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.Keep:     {Do: s.keep, Why: s.shrinking.whyWait()},
 		keymap.SearchOn: {Do: func() { s.shell.Send(kit.SearchFrom{Prefix: prefix()}) }},
 		keymap.DriveOn:  {Do: func() { s.shell.Send(kit.DriveFrom{Prefix: prefix()}) }},
-	}.With(s.frames.Actions(), s.debugger.actions(), s.rebuild.actions(), s.shrinking.actions())
+	}.With(s.frames.Actions(), s.debugger.actions(), s.rebuild.actions(), s.shrinking.actions(), s.decisive.actions(), s.whatIf.actions())
 	if s.frames.Focus == tabsFrame {
 		actions[keymap.Pane4] = actions[keymap.NextTab]
 	}
@@ -105,6 +105,7 @@ func (s *Screen) details() string {
 			text += fmt.Sprintf("\n    at %s:%d", s.session.Rel(site.File), site.Line)
 		}
 		parts = append(parts, text)
+		parts = append(parts, s.decisive.sentences()...)
 	} else {
 		parts = append(parts, "This execution violates nothing.")
 	}

@@ -2,21 +2,13 @@ package replay
 
 import (
 	"cmp"
-	"fmt"
-	"path"
 	"slices"
-	"strings"
 
-	"github.com/pswb/pswb/internal/story"
-	"github.com/pswb/pswb/internal/violation"
-	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
-const (
-	fullTabsWidth = 56 // columns from which the tabs have their full titles
-	tallHeader    = 20 // rows from which the violation may take two lines
-)
+// fullTabsWidth is the columns from which the tabs have their full titles.
+const fullTabsWidth = 56
 
 // Draw implements kit.Screen.
 func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
@@ -69,43 +61,4 @@ func (s *Screen) tabbedFrame(r kit.Rect) kit.Frame {
 		f.Title, f.Note = append(f.Title, name), append(f.Note, note...)
 	}
 	return f
-}
-
-func (s *Screen) header(width, height int) []kit.Line {
-	steps := fmt.Sprintf("step %d/%d", s.step, len(s.story.Steps))
-	title := kit.Line{(kit.Accent | kit.Bold).Of("pswb"), kit.Dim.Of("  " + path.Base(s.test.Package.ImportPath) + " › "), kit.Bold.Of(s.test.Name), kit.Gap}
-	title = append(title, s.debugger.status(), kit.Plain.Of("   "), kit.Bold.Of(steps))
-	if shrunk := kit.Dim.Ofs(" (shrunk from %d)", s.original.Unshrunk); s.story.Violation != nil && s.original.Unshrunk > len(s.story.Steps) && title.Width()+len(shrunk.Text) < width {
-		title = append(title, shrunk)
-	}
-	lines := append([]kit.Line{title}, s.shrinking.offer()...)
-	if s.rebuild.verdict != nil {
-		lines = append(lines, s.rebuild.verdict)
-	}
-	switch v := s.story.Violation; {
-	case v != nil:
-		return append(lines, s.violationLines(v, width, height >= tallHeader)...)
-	case s.rebuild.verdict == nil:
-		return append(lines, kit.Line{kit.Good.Of("✓ no violation")})
-	}
-	return lines
-}
-
-// violationLines tells the violation on one line. If two is set, a long message gets a second.
-func (s *Screen) violationLines(v *violation.Violation, width int, two bool) []kit.Line {
-	kind, message := (kit.Bad | kit.Bold).Of("✗ "+string(v.Kind)+": "), strings.Join(strings.Fields(strings.ReplaceAll(v.Message, "\n", " · ")), " ")
-	end := kit.Line{kit.Gap, kit.Dim.Of(" " + v.Site.String())}
-	room := max(1, width-kit.Width(kind.Text))
-	var lines []kit.Line
-	message = story.Printable(message)
-	if two && kit.Width(message)+end.Width() >= room {
-		first := kit.Wrap(message, room, kit.Plain)[0]
-		lines = append(lines, kit.Line{kind, first[0]})
-		message = strings.TrimSpace(strings.TrimPrefix(message, first.String()))
-		kind.Text = kit.Pad("", kit.Width(kind.Text))
-	}
-	if kit.Width(message)+end.Width() >= room {
-		end = slices.Insert(end, 1, (kit.Accent | kit.Bold).Of(s.shell.Keys.Key(keymap.Details)), kit.Dim.Of(" more "))
-	}
-	return append(lines, append(kit.Line{kind, kit.Plain.Of(message)}, end...))
 }

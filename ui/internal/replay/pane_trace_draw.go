@@ -10,12 +10,19 @@ import (
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
-// heading has a note that says how the trace is narrowed, or else what mishaps it has.
+// heading has a note that says how the trace is narrowed, or else the odds and what mishaps it has.
 func (p *tracePane) heading() (string, kit.Line) {
-	if !p.narrowed() && p.summary != "" {
-		return p.title, kit.Line{kit.Failure.Of(p.summary)}
-	}
 	var line kit.Line
+	if !p.narrowed() {
+		line = p.screen.decisive.legend()
+		if line != nil && p.summary != "" {
+			line = append(line, kit.Dim.Of(" · "))
+		}
+		if p.summary != "" {
+			line = append(line, kit.Failure.Of(p.summary))
+		}
+		return p.title, line
+	}
 	if p.why.has != nil {
 		line = append(line, kit.Warn.Ofs("%s: %d of %d ", p.why.name, p.why.count, len(p.screen.story.Steps)))
 	}
@@ -30,7 +37,7 @@ func (p *tracePane) heading() (string, kit.Line) {
 	return p.title, line
 }
 
-// draw draws the rows, each step's with its mark before it.
+// draw draws the rows, each step's with its mark and its odds before it.
 func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 	s := p.screen
 	if len(p.rows) == 0 {
@@ -38,7 +45,8 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 		return
 	}
 	digits := len(fmt.Sprint(len(s.story.Steps)))
-	margin := digits + 3 // the mark, a space and the edge of the cycle
+	number := digits + 2                                       // with the mark and a space
+	margin := number + kit.Width(s.decisive.strip(0).Text) + 1 // with the edge of the cycle
 	var head kit.Rect
 	if p.diagram {
 		head, r = r.CutTop(min(1, r.H-1))
@@ -58,10 +66,15 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 		}
 		switch row.kind {
 		case stepRow:
-			gutter := kit.Line{p.mark(row.span), kit.Dim.Ofs(" %*d", digits, n), edge}
-			return append(gutter, p.stepLine(row.span, lanes, r.W-margin)...)
+			gutter := kit.Line{p.mark(row.span), kit.Dim.Ofs(" %*d", digits, n), s.decisive.strip(n), edge}
+			label := s.decisive.label(row.span)
+			room := r.W - margin
+			if label != nil && !p.diagram {
+				room -= label.Width() + 1
+			}
+			return slices.Concat(gutter, p.stepLine(row.span, lanes, room), label)
 		case noteRow:
-			return kit.Line{kit.Plain.Of(kit.Pad("", margin-1)), edge, noteLine(s.story, row, r.W-margin)}
+			return kit.Line{kit.Plain.Of(kit.Pad("", number)), s.decisive.strip(n), edge, noteLine(s.story, row, r.W-margin)}
 		}
 		return p.divider(row.kind, r.W)
 	})
@@ -117,6 +130,8 @@ func (p *tracePane) mark(steps span) kit.Span {
 		return (kit.Accent | kit.Bold).Of("▶")
 	case v != nil && steps.has(v.Step):
 		return (kit.Bad | kit.Bold).Of("✗")
+	case s.decisive.among(steps) >= 0:
+		return (kit.Warn | kit.Bold).Of("▲")
 	case s.outcome.Diverged != nil && steps.has(s.outcome.Diverged.Step):
 		return (kit.Warn | kit.Bold).Of("≠")
 	}

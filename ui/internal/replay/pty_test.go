@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -49,11 +50,20 @@ func bugs(t *testing.T) string {
 	return ptytest.Module(t, filepath.Join(ptytest.Root(t), "session", "debug", "testdata", "bugs"))
 }
 
-func TestEnterAloneLeadsToTheFailingLine(t *testing.T) {
+func TestFromEnterToTheDecisiveStep(t *testing.T) {
 	term := start(t, filepath.Join(ptytest.Root(t), "examples"), nil, "--out", t.TempDir(), "./bank")
 	term.Wait("TestBuggyRecovery")
 	term.Press(ptytest.Enter)
 	term.stoppedAt(0, "c.Assert(total == m.Total", "m = &MoneyIsKept{Total: 100", "total = ", "MoneyIsKept.settled", "MockLedger.write")
+
+	// What decides it is the failover that leaves the debit as the last write.
+	screen := term.Wait("▲ inevitable from step", "D go there")
+	step, err := strconv.Atoi(regexp.MustCompile(`from step (\d+)`).FindStringSubmatch(screen)[1])
+	require.NoError(t, err)
+	term.Press("D")
+	term.WaitMatch(fmt.Sprintf(`(?s)● stopped +step %d/.*I what if.*▶ +%[1]d █ ══ TellerService[^\n]*▲ 0%% → 100%%`, step))
+	term.Press("I")
+	term.WaitMatch(fmt.Sprintf(`(?s)the same up to step %d.*This execution goes on[^\n]*\n[^\n]* %d TellerService.*does not fail goes on.*sends Receipt`, step-1, step))
 
 	// Being killed leaves nothing behind, not even a stopped process.
 	processes := term.Descendants()
@@ -165,19 +175,19 @@ func TestEachKindOfViolation(t *testing.T) {
 
 // foldAwaits goes through the folds of the selected test, which awaits a task twice.
 func foldAwaits(term terminal) {
-	const closed, open = `Test\(1\) ▸ awaits bugs_test.go:\d+ → 42`, "Test(1) ▾ awaits"
+	const closed, open = `. Test\(1\) ▸ awaits bugs_test.go:\d+ → 42`, "█ Test(1) ▾ awaits"
 	term.Press(ptytest.Enter)
 	term.stoppedAt(8, `"the end"`)
 	term.WaitMatch(`(?s) 5 ` + closed + `.*▶ 8 ` + closed)
 
 	// A step back leads into the second fold, which closes again when the cursor leaves it.
 	term.Press("[")
-	term.stoppedAt(7, "<yield>", "6 "+open, "▶ 7 Test(1) ┆ goes on")
+	term.stoppedAt(7, "<yield>", "6 "+open, "▶ 7 █ Test(1) ┆ goes on")
 	term.Press("1", "k", "k")
 	term.WaitMatch(`(?s)step 5/8.*▶ 8 ` + closed)
 
 	term.Press(" ")
-	term.Wait("3 "+open, "5 Test(1) ╰ resumes")
+	term.Wait("3 "+open, "5 █ Test(1) ╰ resumes")
 	term.Press("k", "h")
 	term.WaitMatch(`(?s)step 5/8.* 5 ` + closed)
 }

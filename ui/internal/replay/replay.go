@@ -56,6 +56,8 @@ type Screen struct {
 	debugger    debugger
 	rebuild     rebuild
 	shrinking   shrinking
+	decisive    decisive
+	whatIf      whatIf
 
 	panes     []pane
 	frames    kit.Panes
@@ -75,7 +77,7 @@ type Screen struct {
 func New(shell *kit.Shell, c Config) *Screen {
 	s := &Screen{shell: shell, session: c.Session, path: c.Path, original: cmp.Or(c.Saved, c.Outcome.Trace), frames: kit.Panes{Count: stackFrame, Focus: sourceFrame}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
-	s.debugger.screen, s.rebuild.screen = s, s
+	s.debugger.screen, s.rebuild.screen, s.decisive.screen, s.whatIf.screen = s, s, s, s
 	s.shrinking = shrinking{screen: s, wait: c.Shrunk}
 	s.addPanes()
 	s.saved.load(c.Breakpoints)
@@ -97,10 +99,11 @@ func (s *Screen) adopt(test *session.Test, out *job.Outcome) {
 		p.load()
 	}
 	s.debugger.reset()
+	s.decisive.reset()
 	s.selectViolation()
 }
 
-// Init reads the source, starts the debugger, and waits for any shrunk trace.
+// Init reads the source, starts the debugger, weighs the trace, and waits for any shrunk trace.
 func (s *Screen) Init() {
 	first := debug.Move{Verb: debug.ToViolation}
 	if s.outcome.Reached > 0 {
@@ -114,6 +117,7 @@ func (s *Screen) begin(first debug.Move) {
 	s.source.read(s.source.path)
 	s.source.listFiles()
 	s.debugger.start(first)
+	s.decisive.start()
 	for _, b := range s.saved.Breakpoints {
 		s.source.read(b.File)
 	}

@@ -138,6 +138,7 @@ func TestPictures(t *testing.T) {
 			r.stop(
 				debug.Variable{Path: "s", Name: "s", Type: "*Store", Value: "&Store{Stock: -1}", Parts: true},
 				debug.Variable{Path: "t", Name: "t", Type: "Take", Value: "Take{Count: 2}", Parts: true})
+			r.decisive.arrive(shopWeighing(), nil)
 			r.press("kb")
 		},
 		"diagram": func(r rig) { r.press("1dkkkkkk") },
@@ -170,11 +171,12 @@ func TestEveryKeyAtEverySize(t *testing.T) {
 	for _, s := range []*story.Story{nasty, {}, {Violation: &violation.Violation{Kind: violation.Hang}}} {
 		turn := 0
 		for _, pane := range []string{"1", "1d", "2", "3", "4", "44", "444", "4444", "44444"} {
-			for _, key := range "jkhlgG \r[]{}nsocCx:vVbiBpwtfdMWz/\t\x1b" {
+			for _, key := range "jkhlgG \r[]{}nsocCx:vVDIbiBpwtfdMWz/\t\x1b" {
 				r := newRig(s)
 				if s == nasty {
 					r.source.files[shopFile] = newFile(strings.Repeat("\t\"\x1b[2J日本語\"\n", 12))
 					r.stop(debug.Variable{Name: hostile, Type: hostile, Value: hostile})
+					r.decisive.arrive(shopWeighing(), nil)
 				}
 				r.press(pane + string(key))
 				size := sizes[turn%len(sizes)]
@@ -330,6 +332,7 @@ func BenchmarkKey(b *testing.B) {
 		}{"list": {s, "1G", "kj"}, "diagram": {s, "1dG", "kj"}, "folds": {writes(steps / stepsOfWrite), "1gj", "]["}} {
 			b.Run(fmt.Sprint(view, "/steps=", steps), func(b *testing.B) {
 				r := newRig(c.story)
+				r.decisive.arrive(shopWeighing(), nil)
 				r.press("BTake\r" + c.first)
 				for i := 0; b.Loop(); i++ {
 					r.press(c.keys[i%2 : i%2+1])
