@@ -50,6 +50,7 @@ var (
 	Sweep         = bind("explore.sweep", Explore, "S", "sweep", "try every known point with both kinds of failover")
 	DriveByHand   = bind("explore.drive", Explore, "m", "drive by hand", "drive one execution by hand")
 	OpenReaching  = bindYielding("explore.open-execution", Explore, "d", "debug", "open an execution that reaches the row, in Replay")
+	OpenFailover  = bindYielding("explore.open-failover", Explore, "D", "debug failover", "open an execution that fails over at the row, in Replay")
 	Uncovered     = bind("explore.uncovered", Explore, "u", "uncovered", "show only what is uncovered, then the points with no failover yet, then all")
 	Together      = bind("explore.all-tests", Explore, "t", "all tests", "show the coverage of all tests together, or of one")
 	Edit          = bind("explore.edit", Explore, "e", "edit", "edit the row: its value, or its source in $VISUAL or $EDITOR")

@@ -104,9 +104,7 @@ func TestSwitchStrategyInMidRun(t *testing.T) {
 	waitToRise(term, `\[x\] pos +(\d\S*)`)
 	hint(term, "copy command")
 	term.Wait("pswb test ./examples/bank", "--strategy pos")
-	if !strings.Contains(term.Output(), "\x1b]52;") {
-		t.Error("nothing was sent to the clipboard")
-	}
+	term.WaitFor("the command to be sent to the clipboard", func(string) bool { return strings.Contains(term.Output(), "\x1b]52;") })
 }
 
 func TestDPORSaysWhatItAssumes(t *testing.T) {
@@ -145,15 +143,15 @@ func TestArmAFailoverAndSeeItsCountRise(t *testing.T) {
 	term.WaitMatch(`Written +\S+ [─ ]+never`)
 
 	// The row opens at the step that reaches it, and its armed point at a failover there.
-	for pane, want := range map[string][]string{
-		"4":  {"reaches Teller.Loading.Books", `Teller\(\d+\) handles Books`},
-		"3g": {"fails over at handle:Teller.Loading.Books", `TellerService\(\d+\) (crashes|is terminated)`},
+	for _, c := range []struct{ keys, headline, row string }{
+		{"4", "reaches Teller.Loading.Books", `Teller\(\d+\) handles Books`},
+		{"3g", "fails over at handle:Teller.Loading.Books", `TellerService\(\d+\) (crashes|is terminated)`},
 	} {
-		term.Press(pane)
+		term.Press(c.keys)
 		hint(term, "debug")
-		step := term.WaitMatch(`step (\d+) ` + want[0])[1]
+		step := term.WaitMatch(`step (\d+) ` + c.headline)[1]
 		term.Wait("step " + step + "/")
-		term.WaitMatch(`\b` + step + ` .*` + want[1])
+		term.WaitMatch(`\b` + step + ` .*` + c.row)
 		term.Press(ptytest.Esc)
 		term.WaitGone("1 Trace")
 	}
@@ -216,9 +214,8 @@ func TestQuitAndFindEverythingAgain(t *testing.T) {
 
 	term = open(t, dir, bank)
 	term.Wait("› TestFixedRecovery", " "+iterations+" iterations", "states 5/5", "◆ armed", "[x] pos", "[ ] portfolio", "4711")
-	term.Press("4/loading.books", ptytest.Enter)
-	hint(term, "debug")
-	term.Wait("1 Trace", "reaches Teller.Loading.Books")
+	term.Press("4/loading.books", ptytest.Enter, "D")
+	term.Wait("1 Trace", "fails over at handle:Teller.Loading.Books")
 	term.Press(ptytest.Esc)
 	term.Click("✗ TestBuggyRecovery")
 	term.Click("money is not kept")

@@ -14,7 +14,7 @@ import (
 
 const (
 	// shortenFor bounds the shrinking by time, since a user waits for it and no result of a search depends on it.
-	shortenFor = 400 * time.Millisecond
+	shortenFor = time.Second
 	// stepsAfterTarget is enough to see what comes of a step, such as the restart after a failover.
 	stepsAfterTarget = 30
 )

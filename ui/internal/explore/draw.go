@@ -31,7 +31,7 @@ func (s *Screen) Draw(c *kit.Canvas, area kit.Rect) {
 	for pane := range rows {
 		rows[pane] = s.forms[pane].Len()
 	}
-	rows[strategiesPane] += headingRows + explanationRows
+	rows[strategiesPane] += s.strategies.rowsAround()
 	for pane, r := range s.panes.Place(area, layout(area, rows, s.panes.Focus)) {
 		switch {
 		case r.Empty():
@@ -51,7 +51,7 @@ func (s *Screen) drawForm(c *kit.Canvas, r kit.Rect, pane int) {
 	}
 	room := r.H - kit.FrameRows
 	if pane == strategiesPane {
-		room -= headingRows + explanationRows
+		room -= s.strategies.rowsAround()
 	}
 	if note == nil && pane != testsPane && f.Len() > max(1, room) {
 		note = kit.Line{kit.Dim.Ofs("%d/%d", f.Cursor()+1, f.Len())}

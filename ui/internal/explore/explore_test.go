@@ -159,6 +159,7 @@ func TestWhatCannotBeDoneSaysWhy(t *testing.T) {
 		"4/cancel\rd":    "no run has reached it",
 		"4/disk\rkd":     "this is a heading",
 		"4/allocated\rd": "these counts come from",
+		"4/disk\rD":      "no service has been killed",
 		"o":              "no strategy is selected",
 		"2/random\ro ":   "One strategy must stay on",
 		"+pct:0\r":       "takes a number from 1",

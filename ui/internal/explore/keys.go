@@ -22,7 +22,7 @@ var paneHints = [paneCount][]keymap.Action{
 	testsPane:      {keymap.Run, keymap.RunAll, keymap.DriveByHand, keymap.NextPane, keymap.Filter, keymap.CopyCommand, keymap.Rebuild, keymap.Reset},
 	strategiesPane: {keymap.Run, keymap.Toggle, keymap.OnlyStrategy, keymap.Edit, keymap.AddStrategy, keymap.NextPane, keymap.CopyCommand},
 	failoversPane:  {keymap.Run, keymap.Toggle, keymap.ArmTyped, keymap.Sweep, keymap.OpenReaching, keymap.NextPane, keymap.CopyCommand},
-	coveragePane:   {keymap.Run, keymap.OpenReaching, keymap.Arm, keymap.Uncovered, keymap.Together, keymap.Filter, keymap.NextPane, keymap.Toggle, keymap.Edit, keymap.Zoom},
+	coveragePane:   {keymap.Run, keymap.OpenReaching, keymap.Arm, keymap.Uncovered, keymap.Together, keymap.Filter, keymap.NextPane, keymap.OpenFailover, keymap.Toggle, keymap.Edit, keymap.Zoom},
 	violationsPane: {keymap.OpenViolation, keymap.KeepGoing, keymap.Edit, keymap.Reset, keymap.NextPane, keymap.Zoom},
 	settingsPane:   {keymap.Run, keymap.Toggle, keymap.Edit, keymap.CopyCommand, keymap.NextPane},
 }
@@ -62,7 +62,6 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.Run:           afterBuild(func() { s.runOrPause(false) }, cannotRun),
 		keymap.RunAll:        afterBuild(func() { s.runOrPause(true) }, noneToRun),
 		keymap.DriveByHand:   afterBuild(func() { s.DriveFrom(s.selected.Test, s.selected.Choices.Settings.Prefix) }, cannotRun),
-		keymap.OpenReaching:  s.opener.handler(noTest),
 		keymap.Rebuild:       {Do: s.Rebuild},
 		keymap.Messages:      {Do: s.showMessages},
 		keymap.Sweep:         {Do: on(s.failovers.sweep), Why: cannotRun},
@@ -80,10 +79,10 @@ func (s *Screen) Actions() kit.Actions {
 		keymap.Back:          {Do: func() { s.coverage.SetMode(covertree.All) }},
 	}.With(s.panes.Actions())
 	if s.panes.Focus == coveragePane {
-		return actions.With(s.coverage.actions(noTest), s.opener.actions())
+		return actions.With(s.coverage.actions(noTest), s.opener.actions(noTest))
 	}
 	f := s.forms[s.panes.Focus]
-	return actions.With(f.Actions(func(by int) { s.testList.followCursor(by == -1) }), s.shell.FilterActions(&f.List, s.refresh, nil), row.actions(noTest), s.opener.actions())
+	return actions.With(f.Actions(func(by int) { s.testList.followCursor(by == -1) }), s.shell.FilterActions(&f.List, s.refresh, nil), row.actions(noTest), s.opener.actions(noTest))
 }
 
 func (s *Screen) runOrPause(all bool) {

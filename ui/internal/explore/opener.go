@@ -36,50 +36,78 @@ func (o *opener) stop() {
 	}
 }
 
-func (o *opener) actions() kit.Actions {
-	if !o.busy() {
-		return nil
-	}
-	return kit.Actions{keymap.Back: {Do: o.stop}}
-}
-
-// handler returns what the key does to the selected row.
-func (o *opener) handler(noTest string) kit.Handler {
+func (o *opener) actions(noTest string) kit.Actions {
 	s := o.screen
-	if noTest != "" {
-		return kit.Handler{Why: noTest}
-	}
-	armed, row := s.forms[s.panes.Focus].current().point, s.coverage.Selected()
-	switch {
-	case armed != "":
-		return kit.Handler{Do: func() { o.openPoint(s.selected, armed) }}
-	case s.panes.Focus != coveragePane:
-		return kit.Handler{Why: fmt.Sprintf("select a row of Coverage (pane %d), or an armed point", coveragePane+1)}
-	case s.coverage.tree() == nil && s.selected.Totals.Changed:
-		return kit.Handler{Why: "the code has changed; run the test again first"}
-	case s.coverage.List.Len() == 0:
-		return kit.Handler{Why: "no row is selected; run the test first"}
-	case row == nil:
-		return kit.Handler{Why: "this is a heading, or only production has reached it"}
-	case row.Hits == 0 && row.Failovers() == 0:
-		return kit.Handler{Why: neverReached}
-	}
-	return kit.Handler{Do: func() { o.openRow(row) }}
-}
-
-// openRow prefers the selected test. A row in the coverage of all tests may be another's.
-func (o *opener) openRow(row *coverage.Row) {
-	s, target, words := o.screen, job.HitOf(row), "reaches "+nameOf(row)
-	if row.Hits == 0 { // A failover has come before the event each time.
-		target, words = job.FailoverAt(row), "fails over at "+row.Point()
-	}
-	t := s.selected
-	if !t.canShow(target) && s.coverage.all.on {
-		if i := slices.IndexFunc(s.tests, func(t *test) bool { return t.canShow(target) }); i >= 0 {
-			t = s.tests[i]
+	var hit, failover kit.Handler
+	if armed := s.forms[s.panes.Focus].current().point; armed != "" {
+		hit = kit.Handler{Do: func() { o.openPoint(s.selected, armed) }, Why: noTest}
+		failover = hit
+	} else {
+		row, why := s.coverage.Selected(), noTest
+		if why == "" {
+			why = o.whyNot(row)
+		}
+		hit = kit.Handler{Do: func() { o.openHit(row) }, Why: why}
+		failover = kit.Handler{Do: func() { o.openFailover(row) }, Why: why}
+		if why == "" && row.Failovers() == 0 {
+			failover.Why = "no service has been killed at this row"
 		}
 	}
-	o.open(t, target, words)
+	actions := kit.Actions{keymap.OpenReaching: hit, keymap.OpenFailover: failover}
+	if o.busy() {
+		actions[keymap.Back] = kit.Handler{Do: o.stop}
+	}
+	return actions
+}
+
+// whyNot says why no execution can be opened for the selected row of Coverage, or nothing if one can.
+func (o *opener) whyNot(row *coverage.Row) string {
+	switch s := o.screen; {
+	case s.panes.Focus != coveragePane:
+		return fmt.Sprintf("select a row of Coverage (pane %d), or an armed point", coveragePane+1)
+	case s.coverage.tree() == nil && s.selected.Totals.Changed:
+		return "the code has changed; run the test again first"
+	case s.coverage.tree() == nil:
+		return "there are no counts yet; run the test first"
+	case s.coverage.List.Len() == 0:
+		return "no row is selected"
+	case row == nil:
+		return "this is a heading, or only production has reached it"
+	case row.Hits == 0 && row.Failovers() == 0:
+		return neverReached
+	}
+	return ""
+}
+
+func (o *opener) openHit(row *coverage.Row) {
+	if row.Hits == 0 { // A failover has come before the event each time.
+		o.openFailover(row)
+		return
+	}
+	target := job.HitOf(row)
+	o.open(o.testFor(target), target, "reaches "+nameOf(row))
+}
+
+func (o *opener) openFailover(row *coverage.Row) {
+	target, place := job.FailoverAt(row), "at "+row.Point()
+	if row.Point() == point.Any {
+		place = "between two steps"
+	}
+	o.open(o.testFor(target), target, "fails over "+place)
+}
+
+// testFor prefers the selected test. A row in the coverage of all tests may be another's.
+func (o *opener) testFor(target job.Target) *test {
+	s := o.screen
+	if !s.coverage.all.on || s.selected.hasWitness(target) {
+		return s.selected
+	}
+	for _, t := range s.tests {
+		if t.hasWitness(target) {
+			return t
+		}
+	}
+	return s.selected
 }
 
 // openPoint opens a failover at an armed point, or if there has been none, a step that reaches the point.
@@ -112,13 +140,13 @@ func hasPoint(r *coverage.Row, name string) bool {
 	return name == r.Point() || strings.Contains(name, r.State) && strings.Contains(name, event) && slices.Contains(r.Points(), name)
 }
 
-func (t *test) canShow(target job.Target) bool {
+func (t *test) hasWitness(target job.Target) bool {
 	_, known := t.Totals.Witnesses.Of(target)
 	return known
 }
 
 func (o *opener) refuse(why error) {
-	o.screen.shell.Warn("Cannot open an execution that reaches the row: %v", why)
+	o.screen.shell.Warn("Cannot open an execution: %v", why)
 }
 
 // open has a worker make the execution. The words say what the step does that reaches the target.
@@ -130,12 +158,13 @@ func (o *opener) open(t *test, target job.Target, words string) {
 		o.refuse(errors.New(libraryTooOld))
 		return
 	case !known:
-		o.refuse(fmt.Errorf("these counts come from pswb merge or an earlier pswb; %s runs the test, until it gets there again", s.key(keymap.Run)))
+		o.refuse(fmt.Errorf("these counts come from pswb merge or an earlier pswb; run the test (%s) until it gets there again", s.key(keymap.Run)))
 		return
 	}
 	o.stop()
 	ctx, cancel := context.WithCancel(s.ctx)
-	o.cancel, s.plan = cancel, nil // The debugger's build needs the cores.
+	o.cancel = cancel
+	s.plan = nil // The debugger's build needs the cores.
 	s.shell.Async(s, func() func() {
 		out, err := s.Session.Reach(ctx, test, witness, target)
 		return func() {
@@ -164,9 +193,16 @@ func nameOf(r *coverage.Row) string {
 	case coverage.State:
 		return "the state " + state
 	case coverage.Event:
+		if r.Rule == coverage.Defer || r.Rule == coverage.Ignore {
+			return fmt.Sprintf("%s.%s (%s)", state, r.Event, r.Rule)
+		}
 		return state + "." + r.Event
 	case coverage.Transition:
-		return "the transition " + state + " → " + r.Target
+		name := "the transition " + state + " → " + r.Target
+		if r.Event != "" {
+			name += " on " + r.Event
+		}
+		return name
 	case coverage.Send:
 		return "a send of " + r.Event + " by " + r.Machine
 	case coverage.Fault, coverage.Goal:

@@ -6,12 +6,12 @@ import (
 	"github.com/pswb/pswb/ui/internal/kit"
 )
 
-// The rows of the Strategies pane that lie above and below its list.
-const headingRows, explanationRows = 1, 2
+// explanationRows is the room that the Strategies pane keeps below its list.
+const explanationRows = 2
 
 // explanations says what each kind of strategy does, in words that fit explanationRows of the narrowest column.
 var explanations = map[string]string{
-	portfolio: "a mix of strategies, which suits most tests",
+	portfolio: "a mix that suits most tests",
 	"random":  "picks any ready machine, for fine interleavings",
 	"lag":     "stalls some operations, for timeouts and late replies",
 	"prob":    "stays with one machine, so that it runs ahead",
@@ -33,16 +33,31 @@ func (t *test) explain(name string) string {
 	return explanations[word]
 }
 
+// heading returns the names of the columns, once they have anything in them.
+func (f *strategyForm) heading() []kit.Line {
+	if f.Len() == 0 || len(f.screen.selected.Totals.Result.Strategies) == 0 {
+		return nil
+	}
+	return []kit.Line{{kit.Gap, kit.Dim.Of("runs new bugs")}}
+}
+
+// rowsAround returns how many rows the pane wants above and below its list.
+func (f *strategyForm) rowsAround() int { return len(f.heading()) + explanationRows }
+
 // drawAround draws the heading, and explains the selected strategy, as far as there is room. It returns what is left for the list.
 func (f *strategyForm) drawAround(c *kit.Canvas, inside kit.Rect) kit.Rect {
-	if inside.H > headingRows {
-		c.Line(inside, 0, kit.Line{kit.Gap, kit.Dim.Of("runs new bugs")})
-		_, inside = inside.CutTop(headingRows)
+	if heading := f.heading(); inside.H > len(heading) {
+		c.Lines(inside, heading...)
+		_, inside = inside.CutTop(len(heading))
 	}
-	if inside.H > explanationRows {
-		list, below := inside.CutTop(min(f.Len(), inside.H-explanationRows))
-		c.Lines(below, kit.Wrap(f.screen.selected.explain(f.current().strategy), below.W, kit.Dim)...)
-		return list
+	room := inside.H
+	if room > explanationRows {
+		room -= explanationRows
 	}
-	return inside
+	list, below := inside.CutTop(min(f.Len(), room))
+	explanation := kit.Wrap(f.screen.selected.explain(f.current().strategy), below.W, kit.Dim)
+	if len(explanation) <= below.H {
+		c.Lines(below, explanation...)
+	}
+	return list
 }
