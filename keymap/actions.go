@@ -93,7 +93,7 @@ var (
 	ToViolation = bind("replay.violation", Replay, "v", "violation", "go to the violation")
 	ToDecisive  = bindYielding("replay.decisive", Replay, "D", "decisive", "go to the decisive step, or from one to the next")
 	WhatIf      = bindYielding("replay.what-if", Replay, "I", "what if", "show what else could have happened: the nearest execution that does not fail")
-	Details     = bind("replay.details", Replay, "V", "details", "show the whole message, and the commands that replay the trace")
+	Details     = bind("replay.details", Replay, "V", "details", "show the whole message, who is stuck, and the commands that replay the trace")
 	Break       = bind("replay.break", Replay, "b", "break", "set or remove a breakpoint: on the line, or in panes 1 and 3 on the event or machine")
 	BreakIf     = bind("replay.break-if", Replay, "i", "break if", "give the line's breakpoint a condition")
 	BreakOn     = bind("replay.break-on", Replay, "B", "break on", "set a breakpoint by name: a state, an event, a machine or file:line")

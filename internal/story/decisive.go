@@ -1,6 +1,7 @@
 package story
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -145,7 +146,11 @@ func (s *Story) turningPoint(n int) string {
 	// A choice beside a fault mostly says only what the fault hits.
 	for _, kind := range []NoteKind{Fault, Time, Choice} {
 		if i := slices.IndexFunc(step.Notes, func(n Note) bool { return n.Kind == kind }); i >= 0 {
-			return text + " and " + step.Notes[i].Text + logAfter(step.Notes[i+1:])
+			outcome := logAfter(step.Notes[i+1:])
+			if outcome == "" && kind == Choice { // A bare number says little, and what it led to says more.
+				outcome = cmp.Or(s.announcement(n), s.taskResult(n))
+			}
+			return text + " and " + step.Notes[i].Text + outcome
 		}
 	}
 	return text
@@ -158,6 +163,18 @@ func (s *Story) announcement(n int) string {
 			text, _, _ := strings.Cut(note.Text, "{")
 			return " and " + text
 		}
+	}
+	return ""
+}
+
+// taskResult returns the words that add what the task of step n gives, if that is short and comes at once.
+func (s *Story) taskResult(n int) string {
+	const longest = 60
+	if s.Steps[n-1].Action != RunTask || n == len(s.Steps) {
+		return ""
+	}
+	if next := &s.Steps[n]; next.Action == Result && next.Cause == n && len(next.Payload) <= longest {
+		return ", which gives " + next.Payload
 	}
 	return ""
 }

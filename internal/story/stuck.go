@@ -83,24 +83,18 @@ func (f Fact) withPlace() string {
 	return Printable(fmt.Sprintf("%s  (%v)", f.Text, callers.Site{File: f.File, Line: f.Line}))
 }
 
-// A StuckLine is one line of the report of who is stuck.
-type StuckLine struct {
-	Text   string // safe to print
-	IsFact bool   // it says more about the machine that an earlier line names
-	Step   int    // the one that Text names, or 0
-}
-
-// WhoIsStuck returns a line for each machine that matters, each followed by its facts, and
-// then one that counts the others. It returns nothing unless the story has a Stuck.
-func (s *Story) WhoIsStuck() []StuckLine {
-	if s.Stuck == nil {
-		return nil
+// WhoIsStuck returns the part of a report that has each machine that matters with its facts, and then
+// counts the others. It is safe to print, and ends in a line break. It is "" unless the story has a Stuck.
+func (s *Story) WhoIsStuck() string {
+	if s.Stuck == nil || len(s.Stuck.Machines)+len(s.Stuck.Others) == 0 {
+		return ""
 	}
-	var lines []StuckLine
+	var b strings.Builder
+	b.WriteString("who is stuck:\n")
 	for _, m := range s.Stuck.Machines {
-		lines = append(lines, StuckLine{Text: m.headline()})
+		fmt.Fprintf(&b, "    %s\n", m.headline())
 		for _, f := range m.Facts {
-			lines = append(lines, StuckLine{Text: f.withPlace(), IsFact: true, Step: f.Step})
+			fmt.Fprintf(&b, "        %s\n", f.withPlace())
 		}
 	}
 	var crowds []string
@@ -108,24 +102,7 @@ func (s *Story) WhoIsStuck() []StuckLine {
 		crowds = append(crowds, fmt.Sprintf("%d %s (%s)", c.Count, c.Status, strings.Join(c.Types, ", ")))
 	}
 	if len(crowds) > 0 {
-		lines = append(lines, StuckLine{Text: "others: " + Printable(strings.Join(crowds, ", "))})
+		fmt.Fprintf(&b, "    others: %s\n", Printable(strings.Join(crowds, ", ")))
 	}
-	return lines
-}
-
-// stuckSection returns that part of a report, with an empty line at its end, or "".
-func (s *Story) stuckSection() string {
-	lines := s.WhoIsStuck()
-	if len(lines) == 0 {
-		return ""
-	}
-	var b strings.Builder
-	b.WriteString("who is stuck:\n")
-	for _, line := range lines {
-		if line.IsFact {
-			b.WriteString("    ")
-		}
-		fmt.Fprintf(&b, "    %s\n", line.Text)
-	}
-	return b.String() + "\n"
+	return b.String()
 }

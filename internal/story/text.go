@@ -42,7 +42,9 @@ func (s *Story) Report(limit int) string {
 		}
 		b.WriteByte('\n')
 	}
-	b.WriteString(s.stuckSection())
+	if stuck := s.WhoIsStuck(); stuck != "" {
+		b.WriteString(stuck + "\n")
+	}
 	if causes := s.faultsAndFailovers(); len(causes) > 0 {
 		fmt.Fprintf(&b, "faults and failovers:\n%s\n\n", strings.Join(causes, "\n"))
 	}

@@ -106,6 +106,9 @@ func (s *Screen) details() string {
 		}
 		parts = append(parts, text)
 		parts = append(parts, s.decisive.sentences()...)
+		if stuck := s.story.WhoIsStuck(); stuck != "" {
+			parts = append(parts, strings.TrimSuffix(stuck, "\n"))
+		}
 	} else {
 		parts = append(parts, "This execution violates nothing.")
 	}

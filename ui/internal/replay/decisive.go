@@ -161,5 +161,10 @@ func (d *decisive) legend() kit.Line {
 	if d.weighing == nil {
 		return nil
 	}
-	return kit.Line{kit.Dim.Ofs("%s of runs from here fail", story.Percent(d.weighing.ShareAfter(d.screen.step)))}
+	step := d.screen.step
+	text := story.Percent(d.weighing.ShareAfter(step)) + " of runs from here fail"
+	if !slices.ContainsFunc(d.weighing.Odds, func(o story.Odds) bool { return o.Step == step }) {
+		text = "about " + text
+	}
+	return kit.Line{kit.Dim.Of(text)}
 }

@@ -41,9 +41,13 @@ func (s *Screen) violationLines(v *violation.Violation, width int, two bool) []k
 	message := kit.Plain.Of(story.Printable(strings.Join(strings.Fields(strings.ReplaceAll(v.Message, "\n", " · ")), " ")))
 	end := kit.Line{kit.Dim.Of(" " + v.Site.String())}
 	lines, whole := headed(kind, message, end, width, two)
-	if !whole {
-		lines, _ = headed(kind, message, slices.Concat(s.keyHint(keymap.Details, "more"), kit.Line{kit.Plain.Of(" ")}, end), width, two)
+	more := "more"
+	if s.story.Stuck != nil {
+		more = "who is stuck"
+	} else if whole {
+		return lines
 	}
+	lines, _ = headed(kind, message, slices.Concat(s.keyHint(keymap.Details, more), kit.Line{kit.Plain.Of(" ")}, end), width, two)
 	return lines
 }
 

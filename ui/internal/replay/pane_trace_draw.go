@@ -69,7 +69,7 @@ func (p *tracePane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 			gutter := kit.Line{p.mark(row.span), kit.Dim.Ofs(" %*d", digits, n), s.decisive.strip(n), edge}
 			label := s.decisive.label(row.span)
 			room := r.W - margin
-			if label != nil && !p.diagram {
+			if label != nil {
 				room -= label.Width() + 1
 			}
 			return slices.Concat(gutter, p.stepLine(row.span, lanes, room), label)

@@ -156,6 +156,11 @@ func TestEachKindOfViolation(t *testing.T) {
 		term.Press("1", ptytest.Enter)
 		term.stoppedAt(c.step, "<"+c.kind+">", append(c.texts, "✗ "+c.kind+": ")...)
 		switch c.kind {
+		case "deadlock":
+			term.Wait("V who is stuck")
+			term.Press("V")
+			term.Wait("who is stuck:", "Does(2) is ")
+			term.Press("V")
 		case "liveness": // the search may come to it either way
 			term.WaitMatch("↻ the cycle begins|fair scheduling from here")
 			term.Press("c")
