@@ -23,6 +23,9 @@ var stdlib = func() string {
 // IsUser reports whether s is in the user's code, and not in pswb's library,
 // the standard library or testify.
 func IsUser(s Site) bool {
+	if !strings.HasSuffix(s.File, ".go") {
+		return false
+	}
 	if rest, ours := strings.CutPrefix(s.Func, module); ours {
 		return strings.HasPrefix(rest, "examples") || strings.HasSuffix(s.File, "_test.go") || strings.Contains(s.File, "/testdata/")
 	}
@@ -31,7 +34,7 @@ func IsUser(s Site) bool {
 			return false
 		}
 	}
-	return strings.HasSuffix(s.File, ".go") && (stdlib == "" || !strings.HasPrefix(s.File, stdlib))
+	return stdlib == "" || !strings.HasPrefix(s.File, stdlib)
 }
 
 // Stack returns the user's frames on the calling goroutine, innermost first.

@@ -7,8 +7,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/go-delve/delve/service/api"
@@ -87,15 +87,21 @@ func calls(s *story.Step) bool {
 	return slices.Contains(calling, s.Action) && s.Site.Func != ""
 }
 
+// mayRun reports whether the first of the user's code in a call may be a function. For a method value or a
+// promoted method the compiler makes a wrapper. Its site is no file, or the rule's, and only its name leads to the method.
+func mayRun(called, function callers.Site) bool {
+	name := strings.TrimSuffix(called.Func[strings.LastIndexByte(called.Func, '.')+1:], "-fm")
+	return called.File == "" || function.File == called.File || strings.HasSuffix(function.Func, "."+name)
+}
+
 // enter goes from the start of a step into the function that it calls, if it calls one.
 func (p *replay) enter() (stop, error) {
 	n := p.at.step
 	if p.at.over || !calls(&p.story.Steps[n-1]) {
 		return stop{kind: reached}, nil
 	}
-	file := p.story.Steps[n-1].Site.File
-	wrapper := filepath.Ext(file) != ".go" // the compiler made it, and what it calls may be anywhere
-	if !p.armEntries(onGoroutine(p.taker(n)), func(s callers.Site) bool { return wrapper || s.File == file }) {
+	called := p.story.Steps[n-1].Site
+	if !p.armEntries(onGoroutine(p.taker(n)), func(s callers.Site) bool { return mayRun(called, s) }) {
 		return stop{kind: reached}, nil
 	}
 	s, err := p.run(p.ctx, api.Continue, n+1)

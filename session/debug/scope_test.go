@@ -39,7 +39,7 @@ func TestPrices(t *testing.T) {
 	t.Cleanup(func() { s.Close() })
 	tests, err := s.Build(t.Context(), nil)
 	require.NoError(t, err)
-	require.Len(t, tests, 2)
+	require.Len(t, tests, 3)
 	atViolation := func(test *session.Test) *replay {
 		found := s.Explore(test, job.Settings{}, job.Position{}, 1).Wait()
 		require.Len(t, found.Violations, 1)
@@ -68,6 +68,20 @@ func TestPrices(t *testing.T) {
 		assert.Equal(t, []string{
 			"s *Shelf[Put] = &Shelf[Put]{items: [Put{Limit: 5}]}", "p Put = Put{Limit: 3}", "item Put = Put{Limit: 5}",
 		}, generic.declared(0))
+	})
+	t.Run("a step leads into a handler that is generic or promoted", func(t *testing.T) {
+		promoted := atViolation(tests[2])
+		var functions []string
+		for _, r := range []*replay{generic, promoted} {
+			for i, step := range r.target.Story.Steps {
+				if step.Actor > 1 && step.Site.Func != "" {
+					r.toStep(i + 1)
+					require.True(t, r.at.Running, "%s %v", r.target.Story.Line(i+1), step.Site.Func)
+					functions = append(functions, r.at.Stacks[0].Frames[0].Func)
+				}
+			}
+		}
+		assert.Regexp(t, `Shelf.*put.*till.*open.*drawer.*keep`, functions)
 	})
 }
 

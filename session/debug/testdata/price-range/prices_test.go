@@ -51,3 +51,18 @@ func (s *Shelf[T]) put(_ *machine.Context, p Put) {
 func TestGeneric(t *testing.T) {
 	explorer.Run(t, func(c *machine.Context) { c.Send(c.Create(&Shelf[Put]{[]Put{{5}}}), Put{3}) })
 }
+
+// A Kiosk's handlers are all promoted from the fields that it embeds, and lie in another file.
+type Kiosk struct {
+	Number int
+	till
+	drawer[Put]
+}
+
+func (*Kiosk) Define(d *machine.Def) {
+	d.State("Open", machine.Entry((*Kiosk).open), machine.On((*Kiosk).keep))
+}
+
+func TestPromoted(t *testing.T) {
+	explorer.Run(t, func(c *machine.Context) { c.Send(c.Create(&Kiosk{}), Put{3}) })
+}
