@@ -97,9 +97,9 @@ doer(3) is busy in Doing
     keeps ignoring ack in Doing, 561 times`},
 		{"busy for ever", explorer.Liveness, owing(spin), `
 spinner(2) is busy in Spinning
+    keeps handling ack in Spinning
     keeps entering Spinning
-    keeps sending ack, last to spinner(2)
-    keeps handling ack in Spinning`},
+    keeps sending ack, last to spinner(2)`},
 		{"lost in a failover", explorer.Liveness, func(c ctx) {
 			addDebtor(c)
 			service := failover.Supervise(c, func() machine.Machine { return &foreman{} }, failover.At("point:working"), failover.CrashOnly())
@@ -147,4 +147,28 @@ others: 17 waiting (doer)`},
 func TestOnlyAReportOfWaitingSaysWhoIsStuck(t *testing.T) {
 	v := finds(t, explorer.Assertion, owing(func(c ctx) { c.Assert(false, "no") }))
 	require.NotContains(t, v.Story, "who is stuck")
+}
+
+// A quitter ticks for ever, and sends one event at one tick.
+type quitter struct{ ticks, sendsAt int }
+
+func (*quitter) Define(d *machine.Def) {
+	d.State("Ticking",
+		machine.Entry(func(_ *quitter, c ctx) { c.Send(c.Self(), ack{}) }),
+		machine.On(func(q *quitter, c ctx, _ ack) {
+			q.ticks++
+			if q.ticks == q.sendsAt {
+				c.Send(c.Self(), cool{})
+			}
+			c.Send(c.Self(), ack{})
+		}),
+		machine.On(func(*quitter, ctx, cool) {}))
+}
+
+func TestATailIsToldUntilNothingNewHappens(t *testing.T) {
+	const sendsAt, quietSteps = 15, 40
+	v := explore(t, owing(func(c ctx) { c.Create(&quitter{sendsAt: sendsAt}) }), explorer.MaxSteps(100)).Violations[0]
+	require.Regexp(t, `quitter\(2\) is busy in Ticking\n +no longer sends cool, last in step \d+\n`, v.Story)
+	_, after, _ := strings.Cut(v.Story, "handles cool{}")
+	require.Equal(t, quietSteps, strings.Count(after, " quitter(2) ")-strings.Count(after, "to quitter(2) "), v.Story)
 }

@@ -1,11 +1,9 @@
 package story
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 // A Weighing says when a violation became likely. It comes from running the execution on from
@@ -101,19 +99,21 @@ func (s *Story) Why() []string {
 	case w.Unfinished:
 		return []string{"no decisive step was found: the execution is too long to try enough of its steps"}
 	case rises:
-		return []string{fmt.Sprintf("no single step is decisive: the odds rise from %s to %s over steps %d to %d",
-			Percent(from.Share()), Percent(to.Share()), from.Step+1, to.Step)}
+		return []string{fmt.Sprintf("no single step is decisive: the odds rise from %s to %s over steps %d to %d%s",
+			Percent(from.Share()), Percent(to.Share()), from.Step+1, to.Step, Printable(s.overtaken(from.Step+1, to.Step)))}
 	}
 	return []string{"no step is decisive: the odds of this violation never jump"}
 }
 
 // Because tells a decisive step in a sentence, with its odds.
 func (s *Story) Because(d Decisive) string {
-	return fmt.Sprintf("%s (odds: %s before, %s after)", s.Turn(d), Percent(d.Before), Percent(d.After))
+	return fmt.Sprintf("%s (odds: %s before, %s after)%s", s.turn(d), Percent(d.Before), Percent(d.After), s.earlierMishaps(d.Step))
 }
 
 // Turn is Because without the odds.
-func (s *Story) Turn(d Decisive) string {
+func (s *Story) Turn(d Decisive) string { return s.turn(d) + s.earlierMishaps(d.Step) }
+
+func (s *Story) turn(d Decisive) string {
 	const likely = 0.5
 	word := "likelier"
 	switch {
@@ -125,77 +125,4 @@ func (s *Story) Turn(d Decisive) string {
 		word = "possible"
 	}
 	return Printable(fmt.Sprintf("%s from step %d, where %s", word, d.Step, s.turningPoint(d.Step)))
-}
-
-// turningPoint tells step n with what was decided in it. Payloads are left out, as the step's own line has them.
-func (s *Story) turningPoint(n int) string {
-	if n < 1 || n > len(s.Steps) {
-		return "it is not known what happens"
-	}
-	step := &s.Steps[n-1]
-	text := s.brief(n)
-	if step.Action.IsFailover() {
-		if last := s.lastDeedIn(step.Actor, n); last > 0 {
-			when := "just after"
-			if last < n-1 {
-				when = fmt.Sprintf("after step %d, in which", last)
-			}
-			return fmt.Sprintf("%s %s %s%s", strings.TrimSuffix(text, " at "+step.Point), when, s.brief(last), s.announcement(last))
-		}
-	}
-	// A choice beside a fault mostly says only what the fault hits.
-	for _, kind := range []NoteKind{Fault, Time, Choice} {
-		if i := slices.IndexFunc(step.Notes, func(n Note) bool { return n.Kind == kind }); i >= 0 {
-			outcome := logAfter(step.Notes[i+1:])
-			if outcome == "" && kind == Choice { // A bare number says little, and what it led to says more.
-				outcome = cmp.Or(s.announcement(n), s.taskResult(n))
-			}
-			return text + " and " + step.Notes[i].Text + outcome
-		}
-	}
-	return text
-}
-
-// announcement returns the words that add the last announcement of step n to its text, without the payload.
-func (s *Story) announcement(n int) string {
-	for _, note := range slices.Backward(s.Steps[n-1].Notes) {
-		if note.Kind == Announce {
-			text, _, _ := strings.Cut(note.Text, "{")
-			return " and " + text
-		}
-	}
-	return ""
-}
-
-// taskResult returns the words that add what the task of step n gives, if that is short and comes at once.
-func (s *Story) taskResult(n int) string {
-	const longest = 60
-	if s.Steps[n-1].Action != RunTask || n == len(s.Steps) {
-		return ""
-	}
-	if next := &s.Steps[n]; next.Action == Result && next.Cause == n && len(next.Payload) <= longest {
-		return ", which gives " + next.Payload
-	}
-	return ""
-}
-
-func (s *Story) brief(n int) string { return s.Name(s.Steps[n-1].Actor) + " " + s.Steps[n-1].Text }
-
-// lastDeedIn returns the last step before n in which a machine of a service ran, or 0.
-func (s *Story) lastDeedIn(service, n int) int {
-	for n--; n >= 1; n-- {
-		step := &s.Steps[n-1]
-		if step.Action != Approach && step.Action != Fire && step.Actor != service && s.descendsFrom(step.Actor, service) {
-			return n
-		}
-	}
-	return 0
-}
-
-func (s *Story) descendsFrom(actor, ancestor int) bool {
-	// A parent is older than its child, so this ends whatever a worker has sent.
-	for actor > ancestor && actor <= len(s.Actors) && s.Actors[actor-1].Parent < actor {
-		actor = s.Actors[actor-1].Parent
-	}
-	return actor == ancestor
 }

@@ -43,6 +43,7 @@ const (
 	Ignored    FactKind = "ignored" // by a rule
 	Dropped    FactKind = "dropped" // for any other reason
 	Repeats    FactKind = "repeats" // what a Busy machine keeps doing
+	Lapsed     FactKind = "lapsed"  // what a Busy machine has stopped sending
 	Armed      FactKind = "timer"
 	Replaces   FactKind = "replaces"   // it has come after a failover that ended one of its type
 	Unreplaced FactKind = "unreplaced" // a failover has ended it, and none of its type has come since

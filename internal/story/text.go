@@ -25,7 +25,7 @@ func (s *Story) Line(n int) string {
 }
 
 // Report tells the story as plain text: the violation and when it became likely, who is stuck,
-// the faults and failovers that led there, and the steps. If limit is positive, only that many of the
+// the faults and failovers that led there, and the steps. If limit is positive, only about that many of the
 // last steps are shown.
 func (s *Story) Report(limit int) string {
 	var b strings.Builder
@@ -52,6 +52,11 @@ func (s *Story) Report(limit int) string {
 	first := 1
 	if limit > 0 && len(s.Steps) > limit {
 		first = len(s.Steps) - limit + 1
+	}
+	if s.Tail > 0 { // A long tail must not crowd out the steps that led to it.
+		first = max(1, min(first, s.Tail-limit/2))
+	}
+	if first > 1 {
 		fmt.Fprintf(&b, "      (%d earlier steps; pswb replay shows them all)\n", first-1)
 	}
 	for n := first; n <= len(s.Steps); {

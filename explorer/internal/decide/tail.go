@@ -24,8 +24,8 @@ type TailOptions struct {
 const (
 	// TailFactor is the length of a tail, in step bounds. One in which timers are held up is a few times longer: see pacer.
 	TailFactor = 10
-	// tailRecorded is how many steps of a tail are told.
-	tailRecorded = 40
+	// A tail is told until nothing new has happened for tailRecorded steps, but for mostTailRecorded at most.
+	tailRecorded, mostTailRecorded = 40, 160
 )
 
 func (o TailOptions) window(w *sim.World, open []*core.Obligation) liveness.Window {
@@ -111,7 +111,7 @@ func (t *tail) Next(w *sim.World) sim.Move {
 		t.end(w, t.pacer.untried(w))
 		return sim.Move{}
 	}
-	if w.Step >= t.began+tailRecorded {
+	if w.Step >= min(max(t.began, w.LastNews())+tailRecorded, t.began+mostTailRecorded) {
 		w.StopRecording()
 	}
 	if timer == nil && t.timerIsDue(w) {

@@ -14,6 +14,23 @@ type activity struct {
 
 	world    *World
 	machines map[int]*history // by number
+	known    map[actOfType]bool
+	lastNews int // the last step with an act that was not known
+}
+
+// An actOfType is an act of any machine of one type.
+type actOfType struct {
+	act
+	by *core.Type
+}
+
+// LastNews returns the last step in which a machine has done what none of its type had done before.
+// It returns 0 unless the execution is being recorded in Full.
+func (w *World) LastNews() int {
+	if !w.telling() {
+		return 0
+	}
+	return w.recording.activity.lastNews
 }
 
 // A history is what one machine has done.
@@ -77,6 +94,9 @@ func (y *activity) count(a *core.Actor, what act) *tally {
 	if t == nil {
 		t = &tally{act: what}
 		h.byAct[what], h.tallies = t, append(h.tallies, t)
+	}
+	if key := (actOfType{what, a.Type}); !y.known[key] {
+		y.known[key], y.lastNews = true, y.world.Step
 	}
 	t.last = y.world.Step
 	if y.world.recording != nil {

@@ -55,7 +55,7 @@ func (r *Recording) reset(w *World, level Detail) {
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
 	}
 	if level == Full {
-		r.activity = activity{Observer: w.counter, world: w, machines: map[int]*history{}}
+		r.activity = activity{Observer: w.counter, world: w, machines: map[int]*history{}, known: map[actOfType]bool{}}
 		r.Observer = &r.activity
 	}
 	r.hasher.View, r.digester.View = value.Exact, value.Exact

@@ -156,7 +156,7 @@ const (
 	finished            // It has taken a step for the obligation, and has then halted of its own accord.
 	involved            // It has taken a step for the obligation, has replaced one that did, or is missed.
 	blocked             // It waits, or holds events back.
-	suspect             // It is involved, and it waits, holds or loses events, or was lost in a failover.
+	suspect             // It is involved, and it waits, holds or loses events, has stopped sending some, or was lost in a failover.
 )
 
 // A candidate is a machine that the report may describe.
@@ -179,7 +179,7 @@ func (s *survey) candidate(m *Machine) candidate {
 		c.relevance = bystander // A body that has started the work and returned is not stuck.
 	case done && c.step > 0:
 		c.relevance = finished
-	case c.step > 0 && (holds || loses || has(story.Unreplaced)):
+	case c.step > 0 && (holds || loses || has(story.Unreplaced, story.Lapsed)):
 		c.relevance = suspect
 	case holds:
 		c.relevance = blocked

@@ -36,7 +36,7 @@ func (s *survey) describe(m *Machine) story.StuckMachine {
 	if top := m.Top(); top != nil && m.Type != core.BodyType {
 		d.State = top.Name
 	}
-	kinds := [][]story.Fact{s.wait(m, d.Status), s.queued(m, d.Status), s.losses(m), s.habits(m), s.timers(m), s.succession(m), s.lastStep(m)}
+	kinds := [][]story.Fact{s.wait(m, d.Status), s.queued(m, d.Status), s.losses(m), s.lapses(m), s.habits(m), s.timers(m), s.succession(m), s.lastStep(m)}
 	for _, facts := range kinds {
 		if more := len(facts) - factsShown; more > 1 {
 			facts = append(facts[:factsShown], fact(facts[factsShown].Kind, callers.Site{}, "and %d more like these", more))
@@ -241,6 +241,22 @@ func (s *survey) habits(m *Machine) []story.Fact {
 			what = m.NameOf(t.event)
 		}
 		facts = append(facts, fact(story.Repeats, at, "keeps %s %s", t.verb, what))
+	}
+	return facts
+}
+
+// lapses says what a machine that keeps working has sent since the obligation opened, and sends no more, the latest first.
+func (s *survey) lapses(m *Machine) []story.Fact {
+	if !s.keepsWorking(m) {
+		return nil
+	}
+	tallies := slices.Clone(s.activity.of(m).tallies)
+	slices.SortStableFunc(tallies, func(a, b *tally) int { return cmp.Compare(b.last, a.last) })
+	var facts []story.Fact
+	for _, t := range tallies {
+		if t.verb == sending && t.later == 0 && t.since(s.since) > 0 {
+			facts = append(facts, s.withStep(fact(story.Lapsed, callers.Site{}, "no longer sends %s", m.NameOf(t.event)), "last in", t.last))
+		}
 	}
 	return facts
 }
