@@ -22,10 +22,11 @@ func (s *Session) coverMode() string {
 
 // compileForSearch returns the path of the binary that searches p's tests.
 func (s *Session) compileForSearch(ctx context.Context, p *Package) (string, error) {
+	flags := s.tool.SearchFlags()
 	if s.Config.Cover {
-		return s.compile(ctx, p, ".cover", []string{"-cover", "-covermode=" + s.coverMode()})
+		return s.compile(ctx, p, ".cover", append(flags, "-cover", "-covermode="+s.coverMode()))
 	}
-	return s.compile(ctx, p, "", nil)
+	return s.compile(ctx, p, "", flags)
 }
 
 // profileFolder returns where workers leave their profiles, or "" if none are wanted.

@@ -4,6 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"os/exec"
+	"path/filepath"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
@@ -18,6 +23,7 @@ var ErrUnreadable = errors.New("the code does not compile")
 // load parses and type-checks the packages that match patterns, their tests, and all that they import.
 func load(ctx context.Context, dir string, patterns, buildFlags []string) ([]*packages.Package, error) {
 	config := &packages.Config{Context: ctx, Dir: dir, BuildFlags: buildFlags, Tests: true, Mode: packages.LoadAllSyntax | packages.NeedModule}
+	config.ParseFile = parserFor(ctx, dir)
 	loaded, err := packages.Load(config, patterns...)
 	if err != nil {
 		return nil, err
@@ -40,10 +46,35 @@ func load(ctx context.Context, dir string, patterns, buildFlags []string) ([]*pa
 	return loaded, nil
 }
 
+// parserFor returns a parser that drops the bodies of the standard library's functions. The
+// Analyzer does not read them, and checking their types would take most of the time.
+// It returns nil, which stands for the usual parser, if the go command cannot be asked.
+func parserFor(ctx context.Context, dir string) func(*token.FileSet, string, []byte) (*ast.File, error) {
+	cmd := exec.CommandContext(ctx, "go", "env", "GOROOT")
+	cmd.Dir = dir
+	goroot, err := cmd.Output()
+	if err != nil {
+		return nil
+	}
+	standard := filepath.Join(strings.TrimSpace(string(goroot)), "src") + string(filepath.Separator)
+	return func(fset *token.FileSet, name string, source []byte) (*ast.File, error) {
+		if !strings.HasPrefix(name, standard) {
+			return parser.ParseFile(fset, name, source, parser.AllErrors|parser.ParseComments)
+		}
+		file, err := parser.ParseFile(fset, name, source, parser.SkipObjectResolution)
+		for _, decl := range file.Decls {
+			if function, ok := decl.(*ast.FuncDecl); ok {
+				function.Body = nil
+			}
+		}
+		return file, err
+	}
+}
+
 // isHarmless reports whether an error only shows that the go command is of a later
-// Go than pswb, and leaves whole all that the Analyzer reads. It does not read the
-// standard library; where code uses a part of that which was not understood, that
-// code has an error of its own.
+// Go than pswb, or that bodies were dropped, and leaves whole all that the Analyzer reads.
+// It does not read the standard library; where code uses a part of that which was not
+// understood, that code has an error of its own.
 func isHarmless(pkg *packages.Package, e packages.Error) bool {
 	if e.Kind == packages.ListError {
 		return false

@@ -15,6 +15,15 @@ const (
 	linkForDebugging = "-s=false -w=false -compressdwarf=false"
 )
 
+// SearchFlags returns the flags for Compile that build a target for workers. They leave out the
+// debug information, which takes a quarter of a link's time, unless GOFLAGS has flags for the linker.
+func (t *Tool) SearchFlags() []string {
+	if len(t.goFlag("ldflags")) > 0 {
+		return nil
+	}
+	return []string{"-ldflags=-w"}
+}
+
 // DebugFlags returns the flags for Compile that build a target for a debugger.
 // All but the standard library and the module named optimised is compiled without
 // optimisation, and nothing with the race detector.
