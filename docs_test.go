@@ -185,7 +185,7 @@ func patch(t *testing.T, path, diff string) {
 
 // The tutorial is followed literally. A block of text is the output before it; "…" stands for what it leaves out.
 func TestTutorial(t *testing.T) {
-	dir, output := t.TempDir(), ""
+	dir, output := filepath.Dir(moduleFolder(t)), ""
 	var workbench *ptytest.Terminal
 	for _, b := range blocks(t, "docs/tutorial.md") {
 		switch b.language {

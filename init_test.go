@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/pswb/pswb/devtools/ptytest"
 	"github.com/pswb/pswb/internal/scaffold"
 	"github.com/stretchr/testify/require"
 )
@@ -22,11 +23,21 @@ func write(t *testing.T, path, text string) {
 	require.NoError(t, os.WriteFile(path, []byte(text), 0o666))
 }
 
+// moduleFolder returns a path with a space and an accent, whose parent is an empty folder. The
+// tests that compile a copy of the library all have their module there, so that it is compiled once.
+func moduleFolder(t *testing.T) string {
+	parent := filepath.Join(ptytest.StableDir(t, "init"), "my café")
+	require.NoError(t, os.Mkdir(parent, 0o777))
+	return filepath.Join(parent, "tickets")
+}
+
 func TestInitInAnEmptyFolder(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "Mon café 2")
-	done, err := scaffold.Init(scaffold.Options{Dir: dir})
+	dir := moduleFolder(t)
+	oddlyNamed := filepath.Join(filepath.Dir(dir), "Mon café 2")
+	done, err := scaffold.Init(scaffold.Options{Dir: oddlyNamed})
 	require.NoError(t, err)
-	require.Equal(t, dir, done.Package)
+	require.Equal(t, oddlyNamed, done.Package)
+	require.NoError(t, os.Rename(oddlyNamed, dir))
 	goIn(t, dir, "mod", "tidy")
 	require.Regexp(t, `^ok\s+example.com/moncaf2\s`, goIn(t, dir, "test", "-vet=off", "./..."))
 
@@ -43,7 +54,8 @@ func TestInitInAnEmptyFolder(t *testing.T) {
 }
 
 func TestInitInAModule(t *testing.T) {
-	dir := t.TempDir()
+	dir := moduleFolder(t)
+	require.NoError(t, os.Mkdir(dir, 0o777))
 	write(t, filepath.Join(dir, "go.mod"), "// a remark\nmodule shop\n\ngo 1.21\n")
 	write(t, filepath.Join(dir, "main.go"), "package main\n\nfunc main() {}\n")
 	_, err := scaffold.Init(scaffold.Options{Dir: dir, Module: "other"})

@@ -66,7 +66,7 @@ func write(t *testing.T, path, text string) {
 
 // unpack writes the frozen programs into a new folder. Their module has no library yet.
 func unpack(t *testing.T) string {
-	dir := t.TempDir()
+	dir := ptytest.StableDir(t, "frozen")
 	for _, path := range glob(t, pinned(t, "programs/*.txtar")) {
 		archive, err := txtar.ParseFile(path)
 		require.NoError(t, err)

@@ -38,7 +38,7 @@ type release struct{ source, binary string }
 
 // TestRelease needs git, tar and apidiff.
 func TestRelease(t *testing.T) {
-	r := release{source: t.TempDir(), binary: filepath.Join(t.TempDir(), "pswb")}
+	r := release{source: ptytest.StableDir(t, "release"), binary: filepath.Join(t.TempDir(), "pswb")}
 	archive := filepath.Join(t.TempDir(), "release.tar")
 	expect(t, exitClean, command(t, ptytest.Root(t), "git", "archive", "-o", archive, releasedCommit))
 	expect(t, exitClean, command(t, r.source, "tar", "-xf", archive))
@@ -176,8 +176,10 @@ func (r release) testOutput(t *testing.T) {
 		{exitViolation, "test ./shop --run TestOrders --failover sweep --iterations 500"},
 		{exitClean, "test ./shop --run TestCoin --shard 0/1"},
 		{exitClean, "merge"},
-		{exitClean, "cover ./shop --run TestWanted"},
-		{exitViolation, "cover ./shop --run TestWanted --min 100"},
+		// These name the kind of failover. Which kinds come before the first violation is up to the search.
+		{exitClean, "cover ./shop --run TestCalm --failover-kind terminate --iterations 100"},
+		{exitClean, "cover ./shop --run TestWanted --failover-kind crash"},
+		{exitViolation, "cover ./shop --run TestWanted --failover-kind crash --min 100"},
 		{exitViolation, "replay " + pinned(t, "command/ForcedByFlags.trace")},
 		{exitClean, "replay " + stale},
 		{exitError, "replay missing.trace"},
@@ -232,7 +234,7 @@ func interrupt(t *testing.T, dir, binary string) string {
 
 // testStarterModule uses today's command on what the release's "pswb init" wrote, and two frozen packages with bugs.
 func (r release) testStarterModule(t *testing.T) {
-	dir := t.TempDir()
+	dir := ptytest.StableDir(t, "frozen") // where the other subtests have compiled the same library
 	expect(t, exitClean, command(t, dir, r.binary, "init", "--module", "example.com/frozen"))
 	frozen := unpack(t)
 	for _, folder := range []string{"small", "shop"} {

@@ -3,6 +3,7 @@
 package ptytest
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"log"
@@ -56,7 +57,9 @@ var (
 			return nil
 		})
 		path := filepath.Join(scratch, "pswb")
-		_, err = goOutput("build", "-C", dir, "-buildvcs=false", "-ldflags=-s -w", "-o", path, "./cmd/pswb")
+		// The build cache keeps what go run links, but not what go build does. So the
+		// packages that need the command share one link, and each runs "cp binary path".
+		_, err = goOutput("run", "-C", dir, "-exec", "cp", "./cmd/pswb", path)
 		return path, err
 	})
 )
@@ -76,11 +79,34 @@ func Root(t testing.TB) string { return must(t, root) }
 // Binary returns the path of pswb, which is built once.
 func Binary(t testing.TB) string { return must(t, build) }
 
+// StableDir returns an empty folder that is removed when the test ends. Unlike that of
+// t.TempDir, its path is the same from run to run, unless another run is using it. The
+// build cache knows a package by its folder, so what is unchanged there is not compiled again.
+func StableDir(t testing.TB, name string) string {
+	t.Helper()
+	for n := 1; ; n++ {
+		dir := filepath.Join(os.TempDir(), fmt.Sprintf("pswb-%s-%d", name, n))
+		err := os.Mkdir(dir, 0o700)
+		if errors.Is(err, fs.ErrExist) {
+			continue
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() {
+			if err := os.RemoveAll(dir); err != nil {
+				t.Error(err)
+			}
+		})
+		return dir
+	}
+}
+
 // Module makes a module named example.com/user that depends on the checkout and
 // holds copies of the files in the folder from. Its path has a space and an accent.
 func Module(t testing.TB, from string) string {
 	t.Helper()
-	dir := filepath.Join(t.TempDir(), "my café")
+	dir := filepath.Join(StableDir(t, filepath.Base(from)), "my café")
 	if err := os.CopyFS(dir, os.DirFS(from)); err != nil {
 		t.Fatal(err)
 	}
