@@ -198,6 +198,7 @@ func (w *World) peek() view {
 	v := view{glimpse: w.coroutines.glimpse(), schedule: w.Schedule, verdict: w.Violation, culprit: &core.Actor{}, unwinding: w.coroutines.unwinding}
 	decisions := v.schedule.Decisions
 	v.schedule.Decisions = make([]trace.Decision, len(decisions))
+	//lint:ignore S1001 The race detector watches copy even here, since the runtime does the work.
 	for i := range decisions {
 		v.schedule.Decisions[i] = decisions[i]
 	}
