@@ -177,7 +177,7 @@ func (r release) testOutput(t *testing.T) {
 		{exitClean, "test ./shop --run TestCoin --shard 0/1"},
 		{exitClean, "merge"},
 		// These name the kind of failover. Which kinds come before the first violation is up to the search.
-		{exitClean, "cover ./shop --run TestCalm --failover-kind terminate --iterations 100"},
+		{exitClean, "cover ./shop --run TestWanted --failover-kind terminate"},
 		{exitClean, "cover ./shop --run TestWanted --failover-kind crash"},
 		{exitViolation, "cover ./shop --run TestWanted --failover-kind crash --min 100"},
 		{exitViolation, "replay " + pinned(t, "command/ForcedByFlags.trace")},
