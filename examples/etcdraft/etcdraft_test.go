@@ -2,9 +2,8 @@ package etcdraft
 
 import (
 	"fmt"
+	"strings"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/pswb/pswb/explorer"
 )
@@ -36,9 +35,11 @@ func (b knownBug) find(t *testing.T) {
 func TestTheCrashThatLosesTheVoteIsDecisive(t *testing.T) {
 	scenario := durability.with(VoteBeforeSave)
 	report, err := explorer.Explore(t.Context(), scenario.run, maxSteps, explorer.Iterations(10_000))
-	require.NoError(t, err)
-	require.Len(t, report.Violations, 1)
+	if err != nil || len(report.Violations) != 1 {
+		t.Fatalf("want one violation, got %v and the error %v", report, err)
+	}
 	steps, err := explorer.Decisive(t.Context(), scenario.run, report.Violations[0].Trace, maxSteps)
-	require.NoError(t, err)
-	require.Contains(t, fmt.Sprint(steps), "crashes")
+	if err != nil || !strings.Contains(fmt.Sprint(steps), "crashes") {
+		t.Fatalf("want a crash among the decisive steps, got %v and the error %v", steps, err)
+	}
 }
