@@ -93,7 +93,7 @@ func explore(ctx context.Context, runner *search.Runner, settings job.Settings, 
 	for i, find := range result.Finds {
 		out := runner.Explain(ctx, find, settings)
 		if weighs && !find.Wanted && !find.Fatal && i < job.MostWeighed {
-			out.Story.Weighing, _ = runner.Weigh(ctx, out.Trace, settings) // Where that fails, the report does without.
+			runner.WeighForReport(ctx, &out, settings)
 		}
 		report.Violations = append(report.Violations, violationOf(out, find.Count))
 		report.Warnings = job.Union(report.Warnings, out.Warnings)

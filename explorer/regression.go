@@ -132,7 +132,7 @@ func (t *test) replay(tr *trace.Trace, path, repeat string) {
 	case t.settings.Wants(kind, out.Trace.Message):
 		t.Logf("reproduced the wanted violation: %s: %s", kind, story.Printable(out.Trace.Message))
 	default:
-		out.Story.Weighing, _ = t.runner.Weigh(t.Context(), out.Trace, t.settings) // Where that fails, the report does without.
+		t.runner.WeighForReport(t.Context(), &out, t.settings)
 		t.Errorf("%s\n%s", out.Story.Report(storySteps), repeat)
 	}
 }

@@ -44,6 +44,14 @@ func (r *Runner) Weigh(ctx context.Context, t *trace.Trace, s job.Settings) (*st
 	return weighing, nil
 }
 
+// WeighForReport gives an outcome's story its decisive steps. Where that fails, the report does without.
+// So it does under a debugger, which would stop at the user's breakpoints in each of the many runs.
+func (r *Runner) WeighForReport(ctx context.Context, out *job.Outcome, s job.Settings) {
+	if !beingDebugged() {
+		out.Story.Weighing, _ = r.Weigh(ctx, out.Trace, s)
+	}
+}
+
 // A weigher runs one execution on from its steps.
 type weigher struct {
 	ctx      context.Context
