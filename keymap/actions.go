@@ -9,6 +9,7 @@ const (
 	Replay            Scope = "Replay"
 	ReplayTrace       Scope = "Replay/Trace"
 	ReplaySource      Scope = "Replay/Source"
+	ReplayMachines    Scope = "Replay/Machines"
 	ReplayVariables   Scope = "Replay/Variables"
 	ReplayBreakpoints Scope = "Replay/Breakpoints"
 )
@@ -25,7 +26,7 @@ var (
 	Pane1     = bind("pane-1", Everywhere, "1", "pane 1", "go to pane 1")
 	Pane2     = bind("pane-2", Everywhere, "2", "pane 2", "go to pane 2")
 	Pane3     = bind("pane-3", Everywhere, "3", "pane 3", "go to pane 3")
-	Pane4     = bind("pane-4", Everywhere, "4", "pane 4", "go to pane 4")
+	Pane4     = bind("pane-4", Everywhere, "4", "pane 4", "go to pane 4; in Replay, then on to its next tab")
 	Pane5     = bind("pane-5", Everywhere, "5", "pane 5", "go to pane 5")
 	Pane6     = bind("pane-6", Everywhere, "6", "pane 6", "go to pane 6")
 	Zoom      = bind("zoom", Everywhere, "z", "zoom", "give the pane the whole screen, or undo that")
@@ -112,6 +113,7 @@ var (
 	OneMachine     = bind("replay.one-machine", ReplayTrace, "M", "one machine", "show only the selected step's machine, or all again")
 	Causes         = bind("replay.causes", ReplayTrace, "W", "why", "show only the key steps, then the causes of the violation, then all again")
 	RunToLine      = bind("replay.run-to-line", ReplaySource, "enter", "run to line", "continue to the selected line")
+	OpenMachine    = bind("replay.open-machine", ReplayMachines, "enter", "open", "fold or unfold the machine, or show the whole of a field")
 	OpenVariable   = bind("replay.open-variable", ReplayVariables, "enter", "unfold", "fold or unfold the variable")
 	DropWatch      = bind("replay.remove-watch", ReplayVariables, "d delete", "unwatch", "remove the watch")
 	ShowBreakpoint = bind("replay.show-breakpoint", ReplayBreakpoints, "enter", "show", "show the breakpoint's place")

@@ -124,6 +124,21 @@ func (v *View) Selected() int {
 	return max(0, owner)
 }
 
+// SelectedDetail returns the whole of the field or event under the cursor, and the name of its machine or monitor.
+// The old and the new value of a field get a line each.
+func (v *View) SelectedDetail() (owner, text string, ok bool) {
+	actor, offset := v.selected()
+	if offset == 0 {
+		return "", "", false
+	}
+	line := slices.Clone(v.rows[v.List.Cursor()].line)
+	if i := slices.Index(line, becomes); i >= 0 {
+		line[i].Text = "\n→ "
+	}
+	const nameSpan = 1 // It follows the arrow.
+	return v.rows[v.head(actor)].line[nameSpan].Text, strings.TrimSpace(line.String()), true
+}
+
 // Select moves the cursor to an actor, if it is shown.
 func (v *View) Select(actor int) {
 	if i := v.head(actor); i >= 0 {

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"github.com/pswb/pswb/keymap"
 	"github.com/pswb/pswb/session/debug"
 	"github.com/pswb/pswb/ui/internal/kit"
 	"github.com/pswb/pswb/ui/internal/machines"
@@ -13,11 +14,18 @@ type machinesPane struct {
 }
 
 func newMachinesPane(s *Screen) *machinesPane {
-	return &machinesPane{basePane: basePane{screen: s, title: "Machines"}}
+	hints := []keymap.Action{keymap.OpenMachine}
+	return &machinesPane{basePane: basePane{screen: s, title: "Machines", scope: keymap.ReplayMachines, hints: hints}}
 }
 
 func (p *machinesPane) actions() kit.Actions {
-	return p.view.Actions().With(p.screen.shell.FilterActions(&p.view.List, p.view.Refresh, nil))
+	actions := p.view.Actions()
+	if owner, text, ok := p.view.SelectedDetail(); ok {
+		actions[keymap.OpenMachine] = kit.Handler{Do: func() { p.screen.shell.Show(owner, text) }}
+	} else if toggle, ok := actions[keymap.Toggle]; ok {
+		actions[keymap.OpenMachine] = toggle
+	}
+	return actions.With(p.screen.shell.FilterActions(&p.view.List, p.view.Refresh, nil))
 }
 
 func (p *machinesPane) mouse(m kit.Mouse) { p.view.Mouse(m) }
@@ -37,7 +45,7 @@ func (p *machinesPane) breakpoint() (debug.Breakpoint, bool) {
 }
 
 func (p *machinesPane) heading() (string, kit.Line) {
-	return p.title, append(kit.Line{kit.Dim.Ofs("step %d", p.screen.step)}, p.view.List.Note()...)
+	return p.title, append(kit.Line{kit.Dim.Ofs("after step %d", p.screen.step)}, p.view.List.Note()...)
 }
 
 func (p *machinesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) { p.view.Draw(c, r, focused) }

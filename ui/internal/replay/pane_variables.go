@@ -21,6 +21,9 @@ type variablesPane struct {
 	printed string            // the expression last evaluated at this moment
 }
 
+// variableMargin is the width of the arrow and the mark before a variable's name.
+const variableMargin = 2
+
 func newVariablesPane(s *Screen) *variablesPane {
 	hints := []keymap.Action{keymap.OpenVariable, keymap.Print, keymap.Watch, keymap.NextTab}
 	base := basePane{screen: s, title: "Variables", short: "Vars", scope: keymap.ReplayVariables, hints: hints}
@@ -171,6 +174,9 @@ func (p *variablesPane) draw(c *kit.Canvas, r kit.Rect, focused bool) {
 	} else if v := p.rows[0]; v.Bad && v.Name == p.printed {
 		// The error of a printed expression is shown in full, above the list.
 		r = drawAbove(c, r, kit.Wrap(v.Name+": "+v.Value, r.W, kit.Bad))
+	} else if answer := v.Name + " = " + v.Value; v.Name == p.printed && kit.Width(answer)+variableMargin > r.W {
+		// So is a value that its row would cut off.
+		r = drawAbove(c, r, kit.Wrap(v.Value, r.W, kit.Literal))
 	}
 	p.list.Draw(c, r, kit.CursorIfFocused(focused), func(i int) kit.Line {
 		v := p.rows[i]

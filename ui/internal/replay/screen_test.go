@@ -240,6 +240,29 @@ func TestNarrowingTheTrace(t *testing.T) {
 	}
 }
 
+func TestEnterOpensAMachineOrAField(t *testing.T) {
+	s := shop()
+	long := strings.Repeat("many ", 40) + "END"
+	s.Steps[9].Machines[0].Fields[0].Value = long
+	r := newRig(s)
+	r.stop()
+	r.press("3\r")
+	require.Contains(t, r.picture(80, 24), "▸ Store(2)")
+	r.press("\rj\r")
+	picture := r.picture(80, 24)
+	require.Contains(t, picture, "→ many many")
+	require.Contains(t, picture, "END")
+}
+
+func TestAPrintedValueIsNotCutOff(t *testing.T) {
+	r := newRig(shop())
+	expression := `s.projects["documentation"].active`
+	r.variables.printed = expression
+	r.stop(debug.Variable{Name: expression, Path: expression, Value: "false", Watch: true})
+	r.press("4")
+	require.Contains(t, r.picture(80, 24), "false")
+}
+
 func TestWithoutADebugger(t *testing.T) {
 	r := newRig(shop())
 	r.debugger.lose(errors.New("no ptrace"))

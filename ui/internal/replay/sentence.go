@@ -42,6 +42,9 @@ func tellStep(s *story.Story, n int) (words kit.Line, contents kit.Span) {
 	if step.Action == story.Fire {
 		after += fmt.Sprint(" of ", step.Delay)
 	}
+	if step.Action == story.Result && step.Cause > 0 { // Several tasks may be under way.
+		after = fmt.Sprint(" from the task of step ", step.Cause)
+	}
 	return kit.Line{kit.Plain.Of(before + " "), event, kit.Plain.Of(after)}, payload(step)
 }
 
