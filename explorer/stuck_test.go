@@ -2,6 +2,7 @@ package explorer_test
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/pswb/pswb/explorer"
 	"github.com/pswb/pswb/failover"
 	"github.com/pswb/pswb/machine"
+	"github.com/pswb/pswb/monitor"
 )
 
 // placeInReport matches a file and line, which the texts below leave out.
@@ -171,4 +173,60 @@ func TestATailIsToldUntilNothingNewHappens(t *testing.T) {
 	require.Regexp(t, `quitter\(2\) is busy in Ticking\n +no longer sends cool, last in step \d+\n`, v.Story)
 	_, after, _ := strings.Cut(v.Story, "handles cool{}")
 	require.Equal(t, quietSteps, strings.Count(after, " quitter(2) ")-strings.Count(after, "to quitter(2) "), v.Story)
+}
+
+type (
+	chore struct {
+		Number  int
+		ReplyTo machine.ID
+	}
+	choreDone struct{ Number int }
+)
+
+// chores stays hot for as long as any chore is open.
+type chores struct{ open []int }
+
+func (*chores) Define(d *monitor.Def) {
+	asked := monitor.On(func(m *chores, c *monitor.Context, e chore) {
+		m.open = append(m.open, e.Number)
+		c.Goto("Busy")
+	})
+	d.Cold("Quiet", asked)
+	d.Hot("Busy", asked, monitor.On(func(m *chores, c *monitor.Context, e choreDone) {
+		m.open = slices.DeleteFunc(m.open, func(number int) bool { return number == e.Number })
+		if len(m.open) == 0 {
+			c.Goto("Quiet")
+		}
+	}))
+}
+
+// A runner forgets every chore but the first.
+type runner struct{}
+
+func (*runner) Define(d *machine.Def) {
+	d.State("Ready", machine.On(func(_ *runner, c ctx, e chore) {
+		if e.Number == 1 {
+			c.Send(e.ReplyTo, choreDone{e.Number})
+		}
+	}))
+}
+
+func TestAHotMonitorLeadsToTheRequestWithNoAnswer(t *testing.T) {
+	body := func(c ctx) {
+		monitor.Add(c, &chores{})
+		to := c.Create(&runner{})
+		spawn(c, func(c ctx) {
+			c.Send(to, chore{1, c.Self()})
+			spawn(c, func(c ctx) { c.Send(to, chore{2, c.Self()}) })
+			machine.Receive[choreDone](c)
+		})
+	}
+	section := stuckSection(t, explorer.Liveness, body)
+	require.Contains(t, section, "\nthe monitor ends as chores{open: [2]}\nrunner(2) is idle in Ready\n")
+	require.Contains(t, section, "\ndoer(4) is idle")
+	require.NotContains(t, section, "doer(3)")
+
+	report := finds(t, explorer.Liveness, body).Story
+	step := regexp.MustCompile(`, step (\d+)\n`).FindStringSubmatch(report)[1]
+	require.Contains(t, report, " "+step+" doer(4) sends chore{Number: 2")
 }

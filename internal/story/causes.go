@@ -29,7 +29,7 @@ func (s *Step) hasNote(kind NoteKind) bool {
 // A step depends on the earlier steps of its machine, on the step that sent its
 // event, and on earlier uses of shared objects if it uses one. Any task may use a mock,
 // so it counts as such a use. Failovers always count, and so do earlier changes to a
-// monitor that the violation's step changed.
+// monitor that the violation's step changed. A violation by waiting also depends on the steps that Stuck names.
 func (s *Story) Causes() []bool {
 	needed := make([]bool, len(s.Steps)+1)
 	v, last := s.Violation, len(s.Steps)
@@ -42,6 +42,9 @@ func (s *Story) Causes() []bool {
 	needed[last] = true
 	for _, w := range v.Waiters {
 		needed[min(w.Step, last)] = true
+	}
+	for _, n := range s.stuckSteps() {
+		needed[n] = true
 	}
 	changedByLast := func(m Monitor) bool {
 		return slices.ContainsFunc(s.Steps[last-1].Monitors, func(other Monitor) bool { return other.Index == m.Index })

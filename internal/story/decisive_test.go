@@ -51,3 +51,16 @@ func TestARaceNamesWhoFallsBehind(t *testing.T) {
 	require.Equal(t, "inevitable from step 2, where Door(1) gets expired from a timer at 1s"+delay, s.Turn(Decisive{2, 0, 1}))
 	require.Equal(t, "inevitable from step 4, where Signer(2) handles Sign", s.Turn(Decisive{4, 0, 1}))
 }
+
+func TestAChoiceIsToldWithWhatItLeadsTo(t *testing.T) {
+	s := Story{
+		Actors: []Actor{{Name: "Client(1)"}, {Name: "Server(2)"}},
+		Steps: []Step{
+			{Action: Send, Actor: 1, Text: "sends Submit to Server(2)", Notes: []Note{{Kind: Choice, Text: "chooses 3 from 0..3"}}},
+			{Action: Start, Actor: 2, Text: "starts"},
+			{Action: Send, Actor: 1, Text: "sends Cancel to Server(2)"},
+		},
+	}
+	require.Equal(t, "inevitable from step 1, where Client(1) sends Submit to Server(2) and chooses 3 from 0..3, and then sends Cancel to Server(2)",
+		s.Turn(Decisive{Step: 1, After: 1}))
+}

@@ -14,7 +14,7 @@ import (
 // Nearly every step of a shrunk execution is among its Causes, since the shrinker has
 // removed the others. The key steps are far fewer, and make no claim to be all that
 // matters. They are what the failing monitor saw, the events that the failing machine
-// took, what went wrong on the way, and the violation's step with the one that led to it.
+// took, what went wrong on the way, those that Stuck names, and the violation's step with the one that led to it.
 func (s *Story) KeySteps() []bool {
 	key := make([]bool, len(s.Steps)+1)
 	v := s.Violation
@@ -30,6 +30,9 @@ func (s *Story) KeySteps() []bool {
 	mark(v.Step)
 	for _, w := range v.Waiters {
 		mark(w.Step)
+	}
+	for _, n := range s.stuckSteps() {
+		key[n] = true
 	}
 	monitors := s.failingMonitors()
 	for i := range s.Steps {

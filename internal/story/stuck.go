@@ -12,7 +12,9 @@ import (
 // Its JSON is part of the command's output.
 type Stuck struct {
 	// Since is the first step that the counts of ignored and dropped events cover.
-	Since    int            `json:"since"`
+	Since int `json:"since"`
+	// Monitor shows the fields of the monitor that stays in a hot state, if there is one and it has any.
+	Monitor  string         `json:"monitor,omitempty"`
 	Machines []StuckMachine `json:"machines"` // the few that matter most, in that order
 	Others   []Crowd        `json:"others,omitempty"`
 }
@@ -92,6 +94,9 @@ func (s *Story) WhoIsStuck() string {
 	}
 	var b strings.Builder
 	b.WriteString("who is stuck:\n")
+	if s.Stuck.Monitor != "" {
+		fmt.Fprintf(&b, "    the monitor ends as %s\n", Printable(s.Stuck.Monitor))
+	}
 	for _, m := range s.Stuck.Machines {
 		fmt.Fprintf(&b, "    %s\n", m.headline())
 		for _, f := range m.Facts {
@@ -106,4 +111,20 @@ func (s *Story) WhoIsStuck() string {
 		fmt.Fprintf(&b, "    others: %s\n", Printable(strings.Join(crowds, ", ")))
 	}
 	return b.String()
+}
+
+// stuckSteps returns the steps that the facts about the stuck machines name.
+func (s *Story) stuckSteps() []int {
+	if s.Stuck == nil {
+		return nil
+	}
+	var steps []int
+	for _, m := range s.Stuck.Machines {
+		for _, f := range m.Facts {
+			if f.Step >= 1 && f.Step <= len(s.Steps) {
+				steps = append(steps, f.Step)
+			}
+		}
+	}
+	return steps
 }

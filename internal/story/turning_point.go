@@ -28,7 +28,7 @@ func (s *Story) turningPoint(n int) string {
 		if i := slices.IndexFunc(step.Notes, func(n Note) bool { return n.Kind == kind }); i >= 0 {
 			outcome := logAfter(step.Notes[i+1:])
 			if outcome == "" && kind == Choice { // A bare number says little, and what it led to says more.
-				outcome = cmp.Or(s.announcement(n), s.taskResult(n))
+				outcome = cmp.Or(s.announcement(n), s.taskResult(n), s.sequel(n))
 			}
 			return text + " and " + step.Notes[i].Text + outcome
 		}
@@ -96,6 +96,21 @@ func (s *Story) taskResult(n int) string {
 	}
 	if next := &s.Steps[n]; next.Action == Result && next.Cause == n && len(next.Payload) <= longest {
 		return ", which gives " + next.Payload
+	}
+	return ""
+}
+
+// sequel returns the words that add the next step of step n's handler, if that sends an event.
+func (s *Story) sequel(n int) string {
+	for i := n; i < len(s.Steps); i++ {
+		next := &s.Steps[i]
+		if next.Actor != s.Steps[n-1].Actor || next.Action == Fire || next.Action == Result {
+			continue
+		}
+		if next.Action == Send {
+			return ", and then " + next.Text
+		}
+		break
 	}
 	return ""
 }

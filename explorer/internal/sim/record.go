@@ -47,6 +47,8 @@ type Recording struct {
 	sharing  sharing.Watch
 	activity activity     // if Full
 	stuck    *story.Stuck // if Full, once the execution is over
+	// request is the step of the oldest request with no answer, if the one that made a monitor hot has had its own.
+	request int
 }
 
 func (r *Recording) reset(w *World, level Detail) {

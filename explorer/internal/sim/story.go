@@ -96,6 +96,9 @@ func (r *Recording) Story() *story.Story {
 	if x.Violation != nil {
 		s.Violation = new(*x.Violation)
 		s.Violation.Step = min(cmp.Or(x.Violation.Step, x.Steps), len(s.Steps))
+		if r.stuck != nil && r.request > 0 {
+			s.Violation.PointAt(s.Steps[r.request-1].Site, r.request)
+		}
 	}
 	return s
 }

@@ -68,7 +68,37 @@ func (s *survey) origins() []int {
 		opened = cmp.Or(w.overdue.Since, opened)
 	}
 	s.since = min(max(opened, 1), len(s.frames)+1)
+	if w.overdue != nil && w.overdue.State != nil {
+		if requests := s.unanswered(opened); len(requests) > 0 {
+			if oldest := slices.Min(requests); oldest > opened {
+				s.request = oldest
+			}
+			return requests
+		}
+	}
 	return []int{opened, w.Violation.Step}
+}
+
+// unanswered returns the steps, from first on, that send the same type of event as first does, and whose
+// senders have taken no event since. A monitor may stay hot for many requests, of which the first is long done.
+func (s *survey) unanswered(first int) []int {
+	if first < 1 || first > len(s.frames) || s.frames[first-1].action != story.Send {
+		return nil
+	}
+	request := core.TypeIDOf(s.frames[first-1].event)
+	var steps []int
+	answered := map[int]bool{}
+	for n := len(s.frames); n >= first; n-- {
+		f := &s.frames[n-1]
+		ranOn := s.world.Machines[f.actor.Num-1].Since > len(s.frames)
+		switch {
+		case f.action == story.Handle || f.action == story.Receive || ranOn:
+			answered[f.actor.Num] = true
+		case f.action == story.Send && core.TypeIDOf(f.event) == request && !answered[f.actor.Num]:
+			steps = append(steps, n)
+		}
+	}
+	return steps
 }
 
 // lastWoken returns the step in which each of the machines last began a turn or received an event.
@@ -208,7 +238,7 @@ func (s *survey) report() *story.Stuck {
 	slices.SortStableFunc(candidates, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(b.relevance, a.relevance), cmp.Compare(b.step, a.step))
 	})
-	stuck := &story.Stuck{Since: s.since, Machines: []story.StuckMachine{}}
+	stuck := &story.Stuck{Since: s.since, Monitor: s.hotMonitor(), Machines: []story.StuckMachine{}}
 	var chosen []candidate
 	for _, c := range candidates {
 		m := c.machine

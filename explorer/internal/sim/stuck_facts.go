@@ -10,6 +10,7 @@ import (
 	"github.com/pswb/pswb/internal/callers"
 	"github.com/pswb/pswb/internal/core"
 	"github.com/pswb/pswb/internal/story"
+	"github.com/pswb/pswb/internal/value"
 )
 
 const (
@@ -29,6 +30,15 @@ func (s *survey) withStep(f story.Fact, words string, step int) story.Fact {
 		f.Text, f.Step = fmt.Sprintf("%s, %s step %d", f.Text, words, step), step
 	}
 	return f
+}
+
+// hotMonitor returns the fields of the monitor whose hot state is overdue. Unlike an Expect, a state does not say what is owed.
+func (s *survey) hotMonitor() string {
+	o := s.world.overdue
+	if o == nil || o.State == nil || len(value.Fields(o.Monitor.Value())) == 0 {
+		return ""
+	}
+	return value.Event(reflect.Indirect(reflect.ValueOf(o.Monitor.Value())).Interface())
 }
 
 func (s *survey) describe(m *Machine) story.StuckMachine {
