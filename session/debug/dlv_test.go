@@ -27,6 +27,7 @@ func TestPlainDlv(t *testing.T) {
 
 	dlv := exec.CommandContext(t.Context(), "dlv", "test", test.Package.ImportPath,
 		"--output", filepath.Join(dir, "debug.test"), "--init", script, "--allow-non-terminal-interactive",
+		"--build-flags=-gcflags=std=", // The standard library is then not compiled again.
 		"--", "-test.run", "^TestAssertion$")
 	dlv.Env = append(os.Environ(), "PSWB_REPLAY="+v.Path, "XDG_CONFIG_HOME="+dir, "DEBUGINFOD_URLS=")
 	out, err := dlv.CombinedOutput()
