@@ -132,11 +132,13 @@ func parseQuery(r *http.Request) (query, error) {
 func (h *Handler) snapshot(q query) *snapshot.Snapshot {
 	s := &snapshot.Snapshot{
 		Header: snapshot.Header{Format: snapshot.Format, Version: snapshot.Version},
-		Since:  h.since, Taken: time.Now().UTC(), Rows: h.watcher.counts.rows(),
+		Since:  h.since, Taken: time.Now().UTC(),
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		s.Program = info.Path
 	}
 	h.listMachines(s, q)
+	// The counts are read last, so that they include all that has led to the listed states.
+	s.Rows = h.watcher.counts.rows()
 	return s
 }

@@ -124,6 +124,27 @@ func TestRowsAreThoseOfTheExplorer(t *testing.T) {
 	require.True(t, slices.ContainsFunc(s.Rows, func(r coverage.Row) bool { return r.Rule == coverage.Receive && r.Line > 0 }))
 }
 
+func TestCountsAreNoOlderThanTheListOfMachines(t *testing.T) {
+	first := Block{make(chan struct{}), make(chan struct{})}
+	second := Block{make(chan struct{}), make(chan struct{})}
+	defer close(second.until)
+	// While the idle door is being listed, the busy one goes on to its second event.
+	h, rt := start(t, inspect.WithFields(func(machine.Machine) string {
+		close(first.until)
+		<-second.entered
+		return "listed"
+	}))
+	send(t, rt, rt.Create(&Door{}), first, second)
+	<-first.entered
+	rt.Create(&Door{})
+
+	s := await(t, h, "", func(s snapshot.Snapshot) bool {
+		return slices.ContainsFunc(s.Machines, func(m snapshot.Machine) bool { return m.Fields == "listed" })
+	})
+	blocks := slices.IndexFunc(s.Rows, func(r coverage.Row) bool { return r.Event == "Block" })
+	require.EqualValues(t, 2, s.Rows[blocks].Hits)
+}
+
 func TestGoalsWithValuesInTheirTextsAreBounded(t *testing.T) {
 	h, rt := start(t)
 	require.NoError(t, rt.Run(t.Context(), func(c *machine.Context) {
