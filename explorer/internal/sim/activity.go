@@ -94,9 +94,9 @@ func (y *activity) count(a *core.Actor, what act) *tally {
 	if t == nil {
 		t = &tally{act: what}
 		h.byAct[what], h.tallies = t, append(h.tallies, t)
-	}
-	if key := (actOfType{what, a.Type}); !y.known[key] {
-		y.known[key], y.lastNews = true, y.world.Step
+		if key := (actOfType{what, a.Type}); !y.known[key] {
+			y.known[key], y.lastNews = true, y.world.Step
+		}
 	}
 	t.last = y.world.Step
 	if y.world.recording != nil {
