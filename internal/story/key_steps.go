@@ -37,7 +37,7 @@ func (s *Story) KeySteps() []bool {
 	monitors := s.failingMonitors()
 	for i := range s.Steps {
 		step, n := &s.Steps[i], i+1
-		taken := failing[step.Actor] && (step.Action == Handle || step.Action == Receive || step.Action == Ignore)
+		taken := failing[step.Actor] && (step.Action.TakesEvent() || step.Action == Ignore)
 		// A monitor's first snapshot only says that it has been added.
 		seen := slices.ContainsFunc(step.Monitors, func(m Monitor) bool {
 			added, fails := monitors[m.Index]

@@ -83,6 +83,12 @@ func (a Action) InHandler() bool {
 	return slices.Contains([]Action{Send, Create, Receive, Wait, Shared, Point, Continue}, a)
 }
 
+// TakesEvent reports whether a is Handle or Receive.
+func (a Action) TakesEvent() bool { return a == Handle || a == Receive }
+
+// isArrival reports whether a only puts a timer's event or a task's result in the inbox. The machine itself does nothing then.
+func (a Action) isArrival() bool { return a == Fire || a == Result }
+
 // IsFailover reports whether a is Terminate or Crash.
 func (a Action) IsFailover() bool { return a == Terminate || a == Crash }
 

@@ -47,18 +47,16 @@ func (s *Story) overtaken(first, last int) string {
 	acted := map[int]bool{}
 	for n := max(first, 1); n <= len(s.Steps); n++ {
 		step := &s.Steps[n-1]
-		if n <= last || step.Action != Fire && step.Action != Result { // The scheduler only puts those in the inbox.
-			takes := step.Action == Handle || step.Action == Receive
-			if n > last && !acted[step.Actor] && takes && step.Cause >= 1 && step.Cause < first {
-				delays = append(delays, fmt.Sprintf("%s has yet to take %s from step %d", s.Name(step.Actor), step.Event, step.Cause))
-			}
-			acted[step.Actor] = true
+		if n > last && step.Action.isArrival() {
+			continue
 		}
+		sentBefore := step.Cause >= 1 && step.Cause < first
+		if n > last && !acted[step.Actor] && step.Action.TakesEvent() && sentBefore {
+			delays = append(delays, fmt.Sprintf("%s has yet to take %s from step %d", s.Name(step.Actor), step.Event, step.Cause))
+		}
+		acted[step.Actor] = true
 	}
-	if len(delays) == 0 {
-		return ""
-	}
-	return ", while " + strings.Join(delays[max(0, len(delays)-most):], " and ") // those that wait longest
+	return listLast(", while ", delays, most) // The last are those that wait longest.
 }
 
 // earlierMishaps returns the words that name the last few faults, timeouts and failovers before step n.
@@ -71,10 +69,15 @@ func (s *Story) earlierMishaps(n int) string {
 			mishaps = append(mishaps, fmt.Sprintf("the %s in step %d", kind, i+1))
 		}
 	}
-	if len(mishaps) == 0 {
+	return listLast("; it may also need ", mishaps, most)
+}
+
+// listLast returns the opening words and the last n phrases, or "" if there are no phrases.
+func listLast(opening string, phrases []string, n int) string {
+	if len(phrases) == 0 {
 		return ""
 	}
-	return "; it may also need " + strings.Join(mishaps[max(0, len(mishaps)-most):], " and ")
+	return opening + strings.Join(phrases[max(0, len(phrases)-n):], " and ")
 }
 
 // announcement returns the words that add the last announcement of step n to its text, without the payload.
@@ -104,7 +107,7 @@ func (s *Story) taskResult(n int) string {
 func (s *Story) sequel(n int) string {
 	for i := n; i < len(s.Steps); i++ {
 		next := &s.Steps[i]
-		if next.Actor != s.Steps[n-1].Actor || next.Action == Fire || next.Action == Result {
+		if next.Actor != s.Steps[n-1].Actor || next.Action.isArrival() {
 			continue
 		}
 		if next.Action == Send {

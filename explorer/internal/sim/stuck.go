@@ -92,7 +92,7 @@ func (s *survey) unanswered(first int) []int {
 		f := &s.frames[n-1]
 		ranOn := s.world.Machines[f.actor.Num-1].Since > len(s.frames)
 		switch {
-		case f.action == story.Handle || f.action == story.Receive || ranOn:
+		case f.action.TakesEvent() || ranOn:
 			answered[f.actor.Num] = true
 		case f.action == story.Send && core.TypeIDOf(f.event) == request && !answered[f.actor.Num]:
 			steps = append(steps, n)
@@ -106,7 +106,7 @@ func (s *survey) lastWoken(machines []int) []int {
 	woken := make([]int, len(s.world.Machines)+1)
 	for i := range s.frames {
 		f := &s.frames[i]
-		if f.action == story.Start || f.action == story.Handle || f.action == story.Receive {
+		if f.action == story.Start || f.action.TakesEvent() {
 			woken[f.actor.Num] = i + 1
 		}
 	}

@@ -108,7 +108,7 @@ func (l lanes) row(steps span, sign kit.Span) kit.Line {
 	case sign.Text != "" || step.Action == story.RunTask:
 		words, _ := tell(l.story, steps)
 		return l.with(n, from, slices.Insert(words, 0, kit.Accent.Of(cmp.Or(sign.Text, "○ "))))
-	case step.Action == story.Handle || step.Action == story.Receive:
+	case step.Action.TakesEvent():
 		return l.with(n, from, kit.Line{kit.Accent.Of("● "), kit.Plain.Of(step.Event)})
 	case to < 0 || to == from || !hasArrow(step):
 		return l.with(n, from, kit.Line{kit.Accent.Of("○ "), kit.Dim.Of(step.Text)})
