@@ -97,7 +97,7 @@ func (e *Engine) Run(p Plan) *Execution {
 	w.reset(p)
 	if p.Record != None {
 		e.Recording.reset(w, p.Record)
-		w.recording, w.tree.Observer = &e.Recording, &e.Recording
+		w.recording, w.tree.Observer = &e.Recording, &e.Recording.recorder
 	}
 	w.watchdog.enter(w)
 	failedBefore := e.test.Failed == nil || e.test.Failed()

@@ -27,10 +27,9 @@ const (
 )
 
 // A Recording keeps a frame for each step of an execution. The scheduler tells it
-// what each step is. As a core.Observer it learns what else happens during the step.
+// what each step is. From its recorder it learns what else happens during the step.
 type Recording struct {
-	core.Observer // the one that it passes the news on to
-
+	recorder recorder
 	world    *World
 	level    Detail
 	frames   []frame
@@ -53,12 +52,13 @@ type Recording struct {
 
 func (r *Recording) reset(w *World, level Detail) {
 	*r = Recording{
-		Observer: w.counter, world: w, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*Machine]*callers.Mark{},
+		world: w, level: level, frames: r.frames[:0], born: r.born[:0], waits: map[*Machine]*callers.Mark{},
 		slab: r.slab, tags: r.slab, hasher: r.hasher,
 	}
+	r.recorder = recorder{Observer: w.counter, recording: r}
 	if level == Full {
 		r.activity = activity{Observer: w.counter, world: w, machines: map[int]*history{}, known: map[actOfType]bool{}}
-		r.Observer = &r.activity
+		r.recorder.Observer = &r.activity
 	}
 	r.hasher.View, r.digester.View = value.Exact, value.Exact
 	switch traced := level == Full || w.plan.Debugged != nil; {

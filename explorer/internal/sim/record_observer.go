@@ -9,10 +9,16 @@ import (
 	"github.com/pswb/pswb/internal/value"
 )
 
-// This file has the Recording's side of core.Observer. Each method first passes the news on.
+// A recorder is the core.Observer through which a Recording learns what happens during a step.
+type recorder struct {
+	core.Observer // the one that each method first passes the news on to
 
-func (r *Recording) Created(child, parent *core.Actor) {
-	r.Observer.Created(child, parent)
+	recording *Recording
+}
+
+func (o *recorder) Created(child, parent *core.Actor) {
+	o.Observer.Created(child, parent)
+	r := o.recording
 	r.sharing.Created(child, parent)
 	r.born = append(r.born, len(r.frames))
 	if len(r.frames) > 0 && r.frame().to == nil {
@@ -28,8 +34,9 @@ func (r *Recording) Created(child, parent *core.Actor) {
 	r.actors = append(r.actors, a)
 }
 
-func (r *Recording) Moved(a *core.Actor, from, to *core.State, entered bool) {
-	r.Observer.Moved(a, from, to, entered)
+func (o *recorder) Moved(a *core.Actor, from, to *core.State, entered bool) {
+	o.Observer.Moved(a, from, to, entered)
+	r := o.recording
 	switch {
 	case r.level != Full || a.Type == core.BodyType:
 		return
@@ -46,27 +53,30 @@ func (r *Recording) entered(t *core.Type, s *core.State) {
 	r.step().Entered = append(r.step().Entered, t.Name+"."+s.Name)
 }
 
-func (r *Recording) Received(a *core.Actor, m core.Matcher, env core.Envelope) {
-	r.Observer.Received(a, m, env)
-	r.took(env)
+func (o *recorder) Received(a *core.Actor, m core.Matcher, env core.Envelope) {
+	o.Observer.Received(a, m, env)
+	o.recording.took(env)
 }
 
-func (r *Recording) Dropped(a *core.Actor, env core.Envelope, why core.DropReason) {
-	r.Observer.Dropped(a, env, why)
+func (o *recorder) Dropped(a *core.Actor, env core.Envelope, why core.DropReason) {
+	o.Observer.Dropped(a, env, why)
+	r := o.recording
 	if r.level == Full && why != core.Ignored {
 		r.noteAt(story.Drop, fmt.Sprintf("%s for %v is dropped: %s", value.Event(env.Event), a, why), callers.Site{})
 	}
 }
 
-func (r *Recording) Halted(a *core.Actor) {
-	r.Observer.Halted(a)
+func (o *recorder) Halted(a *core.Actor) {
+	o.Observer.Halted(a)
+	r := o.recording
 	if r.level == Full && !a.Killed() && a.Type != core.BodyType {
 		r.noteAt(story.Move, a.String()+" halts", callers.Site{})
 	}
 }
 
-func (r *Recording) MonitorMoved(m *core.Monitor, from, to *core.State) {
-	r.Observer.MonitorMoved(m, from, to)
+func (o *recorder) MonitorMoved(m *core.Monitor, from, to *core.State) {
+	o.Observer.MonitorMoved(m, from, to)
+	r := o.recording
 	if from == nil {
 		r.sharing.Added(m)
 	}

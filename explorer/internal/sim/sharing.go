@@ -10,9 +10,9 @@ import (
 // This file connects package sharing. Tasks and values are watched only while steps are recorded.
 
 // Began implements core.Observer.
-func (r *Recording) Began(a *core.Actor, kind core.TurnKind, rule *core.Rule, env core.Envelope) {
-	r.Observer.Began(a, kind, rule, env)
-	r.sharing.Began(a, kind)
+func (o *recorder) Began(a *core.Actor, kind core.TurnKind, rule *core.Rule, env core.Envelope) {
+	o.Observer.Began(a, kind, rule, env)
+	o.recording.sharing.Began(a, kind)
 }
 
 // checkDefine ends the running handler if the Define of a type that it creates uses its receiver.

@@ -133,7 +133,7 @@ func (w *World) StopRecording() {
 	if w.recording != nil {
 		w.recording.closeStep()
 		w.Warnings = job.Union(w.Warnings, w.recording.sharing.End())
-		w.recording, w.tree.Observer = nil, w.recording.Observer
+		w.recording, w.tree.Observer = nil, w.recording.recorder.Observer
 	}
 }
 
